@@ -1,0 +1,29 @@
+"""Exact, fast quantiles: a drop-in for `np.percentile` and `np.quantile`."""
+
+from . import plot
+from ._confidence import confidence_interval, min_sample_size
+from ._distribution import cdf, rank_range
+from ._intervals import iqr, quantile_interval
+from ._median import median, nanmedian
+from ._quantile import nanpercentile, nanquantile, percentile, quantile
+from ._reducer import reducer
+from ._select._threads import get_num_threads, set_num_threads
+
+__all__ = [
+    "cdf",
+    "confidence_interval",
+    "get_num_threads",
+    "iqr",
+    "median",
+    "min_sample_size",
+    "nanmedian",
+    "nanpercentile",
+    "nanquantile",
+    "percentile",
+    "plot",
+    "quantile",
+    "quantile_interval",
+    "rank_range",
+    "reducer",
+    "set_num_threads",
+]

@@ -1,0 +1,157 @@
+"""Lazy, exact quantiles of Dask arrays: the graph. Imported only when given such an array."""
+
+import math
+from collections.abc import Callable
+from functools import partial
+from itertools import product
+from typing import Any
+
+import dask.array as da
+import numpy as np
+from dask.base import tokenize
+from dask.highlevelgraph import HighLevelGraph
+from dask.task_spec import Task, TaskRef
+
+from .._lanes import reduced_axes, reduced_shape
+from .._levels import Levels
+from .._reduction import mark_undefined, refuse_complex, refuse_foreign
+from .._types import Axis
+from . import _search, _tasks
+from ._reload import Reloader
+
+# Below this many values of a lane in a chunk, a summary saves too little to pay for its loop.
+SHORT = 2**14
+# Larger summaries narrow the brackets, but a merge holds FAN_IN of them: 4 MB for each lane.
+MAX_SUMMARY_SIZE = 2**14
+FAN_IN = 16
+
+
+def lazy_quantile(
+    a: Any, levels: Levels, method: str, nan_policy: str, axis: Axis, keepdims: bool
+) -> Any:
+    refuse_foreign(a._meta)
+    refuse_complex(a)
+    axes = reduced_axes(axis, a.shape)
+    masked = isinstance(a._meta, np.ma.MaskedArray)
+    keepdims = len(reduced_shape(a.shape, axes, keepdims)) == a.ndim
+    job = _tasks.Job(levels, method, nan_policy, axes, keepdims, a.dtype, a.ndim, masked)
+    length = math.prod(a.shape[axis] for axis in axes)
+    marked = mark_undefined(np.zeros(1, job.plan().dtype), np.array([length != 0]), masked)
+
+    a = _gather_short_lanes(a, job, length)
+    token = tokenize(a.name, vars(levels), method, nan_policy, axes, keepdims)
+    graph = _Graph(token)
+    kept = [axis for axis in range(a.ndim) if axis not in axes or keepdims]
+    blocks: dict[Any, list[Any]] = {}  # for each block of the result, the chunks of its lanes
+    for index in product(*map(range, a.numblocks)):
+        place = [0 if axis in axes else index[axis] for axis in kept]
+        key = (f"quantile-{token}", *[0] * len(levels.shape), *place)
+        blocks.setdefault(key, []).append((a.name, *index))
+    if all(a.numblocks[axis] == 1 for axis in axes):
+        for key, (chunk,) in blocks.items():
+            graph.tasks[key] = Task(key, _tasks.reduce_whole_lanes, job, TaskRef(chunk))
+        graph.close_layer(f"quantile-{token}", {*a.__dask_layers__()})
+    else:
+        _add_search(graph, a, job, blocks)
+
+    chunks = [(size,) for size in levels.shape]
+    chunks += [(1,) if axis in axes else a.chunks[axis] for axis in kept]
+    layers = HighLevelGraph(a.dask.layers | graph.layers, a.dask.dependencies | graph.needs)
+    return da.Array(layers, f"quantile-{token}", tuple(chunks), meta=marked)
+
+
+def plan_rounds(chunk_length: float, n_chunks: int, n_levels: int) -> tuple[int, int]:
+    """The size of a summary, and how many rounds leave less than an average chunk for sure."""
+    thinnings = 1 + math.ceil(math.log(n_chunks, FAN_IN))
+    # Each thinning blurs a rank by up to n / size, and a bracket spans the blur twice.
+    blur = 2 * thinnings * max(n_levels, 1)
+    share = MAX_SUMMARY_SIZE // 4 if math.isnan(chunk_length) else int(chunk_length) // (2 * FAN_IN)
+    size = max(min(share, MAX_SUMMARY_SIZE), 8 * blur)
+    return size, math.ceil(math.log(n_chunks, size / blur))
+
+
+def _gather_short_lanes(a: Any, job: _tasks.Job, length: float) -> Any:
+    """Rechunk to whole lanes where a lane is short, or fits a chunk and is thinly spread."""
+    if math.isnan(length) or all(a.numblocks[axis] == 1 for axis in job.axes):
+        return a
+    in_chunk, chunk_size = math.prod(a.chunksize[axis] for axis in job.axes), math.prod(a.chunksize)
+    if not (length <= SHORT or (in_chunk < SHORT and length <= chunk_size)):
+        return a
+    chunks: dict[int, Any] = dict.fromkeys(job.axes, -1)
+    limit = max(chunk_size, 4 * SHORT)
+    if length and chunk_size / in_chunk * length > limit and a.dtype.kind != "O":
+        chunks = dict.fromkeys(range(a.ndim), "auto") | chunks
+    # The peer-to-peer method drops masks.
+    method = "tasks" if job.masked else None
+    return a.rechunk(chunks, block_size_limit=limit * a.dtype.itemsize, method=method)
+
+
+class _Graph:
+    """The layers that we add, and the tasks of the one being built."""
+
+    def __init__(self, token: str) -> None:
+        self.token = token
+        self.tasks: dict[Any, Any] = {}
+        self.layers: dict[str, Any] = {}
+        self.needs: dict[str, set[str]] = {}
+        self._count = 0
+
+    def add(self, label: str, function: Callable[..., Any], *arguments: Any) -> Any:
+        self._count += 1
+        key = (f"{label}-{self.token}", self._count)
+        self.tasks[key] = Task(key, function, *arguments)
+        return TaskRef(key)
+
+    def each(self, label: str, step: Callable[..., Any], *states: Any) -> Any:
+        return self.add(label, _tasks.each, step, *states)
+
+    def tree(self, label: str, step: Callable[..., Any], parts: list[Any]) -> Any:
+        while len(parts) > 1:
+            groups = [parts[start : start + FAN_IN] for start in range(0, len(parts), FAN_IN)]
+            parts = [self.each(label, step, *group) for group in groups]
+        return parts[0]
+
+    def close_layer(self, name: str, needs: set[str]) -> None:
+        self.layers[name], self.needs[name], self.tasks = self.tasks, needs, {}
+
+
+def _add_search(graph: _Graph, a: Any, job: _tasks.Job, blocks: dict[Any, list[Any]]) -> None:
+    if a.dtype.kind not in "biufmM":
+        raise TypeError(
+            f"a has dtype {a.dtype}, but a slice over many chunks must hold numbers or times. "
+            "Convert it with astype, or rechunk it to whole slices"
+        )
+    in_chunk = math.prod(a.chunksize[axis] for axis in job.axes)
+    n_chunks = math.prod(a.numblocks[axis] for axis in job.axes)
+    size, rounds = plan_rounds(in_chunk, n_chunks, job.levels.size)
+
+    def aim(parts: list[Any], search: Any) -> Any:
+        summarise = partial(_search.summarise, limit=size)
+        summaries = [graph.each("summarise", summarise, part) for part in parts]
+        summary = graph.tree("merge", partial(_search.merge, size), summaries)
+        search = Task(None, _tasks.begin, job, summary) if search is None else search
+        return graph.each("aim", _search.aim, search, summary)
+
+    def lanes_of(chunk: Any) -> Any:
+        return Task(None, _tasks.split, job, TaskRef(chunk))
+
+    aims = {key: aim([lanes_of(chunk) for chunk in chunks], None) for key, chunks in blocks.items()}
+    gate = graph.add("gate", _tasks.nothing, *aims.values())
+    first_pass = gate.key[0]
+    graph.close_layer(first_pass, {*a.__dask_layers__()})
+    reloader = Reloader(a, graph.token)
+    for name, (layer, needs) in reloader.layers(gate.key, first_pass).items():
+        graph.layers[name], graph.needs[name] = layer, needs
+
+    for key, chunks in blocks.items():
+        target, parts = aims[key], [lanes_of(reloader.key(chunk)) for chunk in chunks]
+        sifted = [graph.each("sift", _search.sift, part, target) for part in parts]
+        for _ in range(rounds - 1):
+            counts = [graph.each("count", _search.counts_only, part) for part in sifted]
+            total = graph.tree("add", _search.add, counts)
+            parts = [Task(None, _tasks.each, _tasks.kept_lane, part) for part in sifted]
+            target = aim(parts, graph.each("advance", _search.advance, target, total))
+            sifted = [graph.each("narrow", _search.sift, part, target) for part in parts]
+        total = graph.tree("gather", _search.add, sifted)
+        graph.tasks[key] = Task(key, _tasks.finish, job, target, total)
+    graph.close_layer(f"quantile-{graph.token}", {*a.__dask_layers__(), *graph.layers})

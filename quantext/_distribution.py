@@ -1,0 +1,135 @@
+"""From values to shares and ranks: `cdf` and `rank_range`."""
+
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ._containers import unwrap
+from ._messages import check_choice
+from ._reduction import Reduction, report
+from ._select._counting import Cuts, Tally, count
+from ._thresholds import Thresholds
+from ._types import SPOILED, Array, Axis, NanPolicy
+
+
+class RankRange(NamedTuple):
+    low: Any
+    high: Any
+
+
+def cdf(
+    a: object,
+    y: object,
+    axis: Axis = None,
+    *,
+    method: Literal["empirical", "linear"] = "empirical",
+    weights: ArrayLike | None = None,
+    keepdims: bool = False,
+    nan_policy: NanPolicy = "propagate",
+) -> Any:
+    """Compute the share of the values of `a` that are at most `y`.
+
+    Parameters
+    ----------
+    a, axis, keepdims
+        As for `quantile`.
+    y : array_like
+        Values of the same kind as those of `a`, in any shape. NaN gives NaN.
+    method : {"empirical", "linear"}, optional
+        ``"linear"`` inverts the ``"linear"`` quantile. It joins the points
+        ``(x(k), (k - 1) / (n - 1))`` by straight lines, and takes the highest share at a tie.
+    weights : array_like, optional
+        As for `quantile`, with the empirical method only.
+    nan_policy : {"propagate", "omit", "raise"}, optional
+        What NaN or NaT in a slice does: make its result NaN, drop out, or raise `ValueError`.
+
+    Returns
+    -------
+    float or ndarray
+        The axes of `y`, then those of `a` that are left.
+
+    Examples
+    --------
+    >>> quantext.cdf([10, 20, 30, 40], [5, 20, 25])
+    array([0. , 0.5, 0.5])
+    """
+    check_choice("method", method, ("empirical", "linear"))
+    linear = method == "linear"
+    if linear and weights is not None:
+        raise ValueError("weights work only with method='empirical'")
+    reduction = Reduction(*unwrap(a), axis, keepdims, nan_policy, weights)
+    lanes = reduction.lanes
+    if linear and lanes.dtype.kind not in "biufmMO":
+        raise TypeError(f"a has dtype {lanes.dtype}, with no values between its values")
+    thresholds = Thresholds(y, lanes.dtype, reduction.container)
+
+    def shares(tally: Tally) -> Array:
+        with np.errstate(all="ignore"):
+            found = _linear_shares(tally, thresholds) if linear else tally.passed / tally.total
+        return np.where(thresholds.missing, np.nan, found)
+
+    values = np.zeros((len(thresholds.floor), *lanes.kept))
+    counts = count(lanes, thresholds.up_to(), shares, values, neighbours=linear)
+    reduction.report(counts)
+    return reduction.bare(reduction.finish(values, counts, thresholds.shape))
+
+
+def rank_range(
+    a: object,
+    y: object,
+    axis: Axis = None,
+    *,
+    keepdims: bool = False,
+    nan_policy: NanPolicy = "propagate",
+) -> RankRange:
+    """Find the ranks, from 1, that `y` has among the values of `a`.
+
+    Parameters
+    ----------
+    a, y, axis, keepdims, nan_policy
+        As for `cdf`.
+
+    Returns
+    -------
+    low, high : int or ndarray
+        ``count(a < y) + 1`` and ``count(a <= y)``, so ``low > high`` where `y` is absent. They are
+        floats if any is NaN, for a NaN in `y` or one that propagates from `a`.
+
+    Examples
+    --------
+    >>> quantext.rank_range([10, 20, 20, 40], 20)
+    RankRange(low=np.int64(2), high=np.int64(3))
+    """
+    reduction = Reduction(*unwrap(a), axis, keepdims, nan_policy)
+    lanes = reduction.lanes
+    thresholds = Thresholds(y, lanes.dtype, reduction.container)
+    cuts = Cuts(*map(np.concatenate, zip(thresholds.below(), thresholds.up_to(), strict=True)))
+    values = np.zeros((len(cuts.ends), *lanes.kept), np.int64)
+    counts = count(lanes, cuts, lambda tally: tally.passed, values, neighbours=False)
+    # A slice with no values needs no warning: y would come first in it.
+    report(counts[counts != 0], nan_policy, masked=False, empty=False)
+    ranks = values.reshape(2, len(thresholds.floor), counts.size)
+    ranks[0] += 1
+    if (undefined := thresholds.missing | (counts.ravel() == SPOILED)).any():
+        ranks = np.where(undefined, np.nan, ranks)
+    if reduction.masked:
+        ranks = np.ma.MaskedArray(ranks, np.broadcast_to(counts.ravel() == 0, ranks.shape).copy())
+    shape = thresholds.shape + reduction.shape
+    return RankRange(*[reduction.bare(side.reshape(shape)) for side in ranks])
+
+
+def _linear_shares(tally: Tally, thresholds: Thresholds) -> Array:
+    passed, n = tally.passed, tally.total
+    assert tally.neighbours is not None
+    inside = (passed > 0) & (passed < n) & ~thresholds.missing
+    y, left, right = (
+        np.broadcast_to(side, passed.shape)[inside].astype(thresholds.position.dtype)
+        for side in (thresholds.position, *tally.neighbours)
+    )
+    fraction = np.zeros(passed.shape)
+    # The linear quantile stays at -inf all the way to the next value, if that is finite.
+    from_minus_infinity = (left == -np.inf) & (right != np.inf)
+    between = np.where(from_minus_infinity, 1, (y - left) / (right - left))
+    fraction[inside] = np.where(y == left, 0, between)
+    return np.where(inside, (passed - 1 + fraction) / (n - 1), passed > 0)

@@ -1,0 +1,162 @@
+"""Pairs of order statistics: the interval of quantiles, and the interquartile range."""
+
+import math
+from numbers import Real
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ._compute import compute, run
+from ._containers import is_dask, unwrap
+from ._levels import Levels
+from ._messages import check_choice
+from ._methods import METHODS, Method, MethodName
+from ._plan import Plan
+from ._reduction import NAN_POLICIES, Reduction, missing_value, refuse_foreign
+from ._types import Array, Axis, LevelsLike, NanPolicy
+
+NORMAL_IQR = 1.3489795003921634  # twice the standard normal's upper quartile
+
+
+class Interval(NamedTuple):
+    low: Any
+    high: Any
+
+
+def quantile_interval(
+    a: object,
+    q: LevelsLike,
+    axis: Axis = None,
+    *,
+    weights: ArrayLike | None = None,
+    keepdims: bool = False,
+    nan_policy: NanPolicy = "propagate",
+) -> Interval:
+    """Find all the q-quantiles: the values with at most a share q below and 1 - q above them.
+
+    Parameters
+    ----------
+    a, q, axis, weights, keepdims
+        As for `quantile`.
+    nan_policy : {"propagate", "omit", "raise"}, optional
+        As for `cdf`.
+
+    Returns
+    -------
+    low, high : scalar or ndarray
+        The ``"empirical_min"`` and ``"empirical_max"`` quantiles, as floats for integer data.
+        `low` is open at q = 0 and `high` at q = 1: -inf or inf, or NaT for times.
+
+    Examples
+    --------
+    >>> quantext.quantile_interval([10, 20, 30, 40], [0, 0.5, 0.6])
+    Interval(low=array([-inf,  20.,  30.]), high=array([10., 30., 30.]))
+    """
+    levels = Levels(q)
+    reduction = Reduction(*unwrap(a), axis, keepdims, nan_policy, weights)
+    values, counts = select_ends(reduction, levels, METHODS["midpoint_empirical"])
+    shares = levels.as_meant()
+    return Interval(*finish_ends(reduction, levels, values, counts, shares == 0, shares == 1))
+
+
+def iqr(
+    a: object,
+    axis: Axis = None,
+    *,
+    method: MethodName = "midpoint_empirical",
+    scale: float | Literal["normal"] = 1.0,
+    keepdims: bool = False,
+    nan_policy: NanPolicy = "propagate",
+) -> Any:
+    """Compute the interquartile range, ``(Q(0.75) - Q(0.25)) / scale``.
+
+    Parameters
+    ----------
+    a, axis, method, keepdims
+        As for `quantile`.
+    scale : float or "normal", optional
+        A positive divisor. ``"normal"`` is 1.349, with which the result estimates the standard
+        deviation of normal data.
+    nan_policy : {"propagate", "omit", "raise"}, optional
+        As for `cdf`.
+
+    Returns
+    -------
+    scalar or ndarray
+        Floats for numbers, and durations for times.
+
+    Examples
+    --------
+    >>> quantext.iqr([1, 2, 3, 4, 5, 6, 7, 8])
+    np.float64(4.0)
+    """
+    divisor = _divisor(scale)
+    check_choice("nan_policy", nan_policy, NAN_POLICIES)
+    data, container = unwrap(a)
+    if not is_dask(data):
+        refuse_foreign(data)
+    if data.dtype.kind not in "biufcmMO":
+        raise TypeError(f"a has dtype {data.dtype}, whose values have no differences")
+    quartiles = compute(data, [0.25, 0.75], False, method, nan_policy, axis, keepdims)
+    if is_dask(data):
+        dtype = _spread(np.zeros((2, 0), quartiles.dtype), data.dtype, divisor).dtype
+        meta = quartiles._meta.astype(dtype)
+        spread = quartiles.map_blocks(_spread, data.dtype, divisor, drop_axis=0, meta=meta)
+    else:
+        spread = _spread(quartiles, data.dtype, divisor)
+    return container.wrap(spread, difference=True)
+
+
+def select_ends(reduction: Reduction, levels: Levels, method: Method) -> tuple[Array, Array]:
+    """The values at both indices of `method`, shaped `(2, levels, lanes)`, and the counts."""
+    lanes = reduction.lanes
+    plan = Plan(method._replace(blend="both"), levels, lanes.dtype, lanes.weights is not None)
+    values, counts = run(lanes, plan)
+    reduction.report(counts)
+    if values.dtype.kind not in "fmMO":
+        values = values.astype(np.float64 if values.dtype.kind in "biu" else object)
+    return values.reshape(2, levels.size, counts.size), counts.ravel()
+
+
+def finish_ends(
+    reduction: Reduction, levels: Levels, values: Array, counts: Array, *is_open: Array
+) -> list[Any]:
+    """The low and the high ends as results, with infinity or NaT where `is_open`."""
+    ends = []
+    for side, where, infinity in zip(values, is_open, (-np.inf, np.inf), strict=True):
+        np.copyto(
+            side, missing_value(side.dtype) if side.dtype.kind in "mM" else infinity, where=where
+        )
+        ends.append(reduction.wrap(reduction.finish(side, counts, levels.shape)))
+    return ends
+
+
+def _divisor(scale: object) -> float:
+    if isinstance(scale, str):
+        check_choice("scale", scale, ["normal"])
+        return NORMAL_IQR
+    if not isinstance(scale, Real):
+        raise TypeError(f"scale must be a number or 'normal', not {scale!r}")
+    if not 0 < float(scale) < math.inf:
+        raise ValueError(f"scale must be positive and finite, not {scale}")
+    return float(scale)
+
+
+def _spread(quartiles: Array, data: np.dtype[Any], divisor: float) -> Any:
+    low, high = np.split(np.asarray(quartiles), 2)
+    spread: Array
+    with np.errstate(all="ignore"):
+        if low.dtype.kind in "biu":  # unsigned, a difference cannot overflow
+            spread = (high.astype(np.uint64) - low.astype(np.uint64)).astype(np.float64)
+        else:
+            spread = high.astype(np.float32) - low if low.dtype == np.float16 else high - low
+        if data.kind in "mM" and (spread.view(np.int64)[~np.isnat(low)] < 0).any():
+            raise OverflowError(f"the interquartile range of a does not fit in {spread.dtype}")
+        if divisor != 1:  # a long duration would lose digits
+            spread = spread / divisor
+        if data.kind == "f":
+            spread = spread.astype(np.result_type(data, np.float32))
+    if isinstance(quartiles, np.ma.MaskedArray):
+        spread = np.ma.MaskedArray(spread, np.ma.getmaskarray(quartiles)[:1])
+    return spread[0]

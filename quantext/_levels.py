@@ -1,0 +1,67 @@
+"""The argument `q`: its checks, and the numbers that each kind of method computes with."""
+
+from decimal import Decimal
+from fractions import Fraction
+from numbers import Rational, Real
+from typing import Any
+
+import numpy as np
+
+from ._containers import as_numpy
+from ._types import Array
+
+
+class Levels:
+    """A checked `q`. Its readings are columns of shares between 0 and 1."""
+
+    def __init__(self, q: Any, percent: bool = False, name: str = "q") -> None:
+        given = np.asarray(as_numpy(name, q))
+        _check(given, percent, name)
+        self.shape = given.shape
+        self.size = given.size
+        self.percent = percent
+        self.weak = type(q) in (int, float)  # a Python number leaves the result dtype to the data
+        self._column = given.reshape(-1, 1)
+        self.as_given = self._shares(self._column)
+
+    def widened(self) -> Array:
+        return self._shares(self._column.astype(np.float64))
+
+    def as_meant(self) -> Array:
+        """float64, or Fractions among floats if any q is exact."""
+        column = self._column
+        if column.dtype.kind == "O":
+            return self._shares(np.frompyfunc(_as_meant, 1, 1)(column))
+        if column.dtype.kind == "f" and column.itemsize < 8:
+            column = np.array([_as_meant(q) for q in column.flat]).reshape(column.shape)
+        return self._shares(column.astype(np.float64))
+
+    def _shares(self, column: Array) -> Array:
+        return column / 100 if self.percent else column
+
+
+def _as_meant(q: Any) -> float | Fraction:
+    if isinstance(q, np.floating):
+        return float(np.format_float_scientific(q))
+    return Fraction(q) if isinstance(q, Rational | Decimal) else float(q)
+
+
+def _check(q: Array, percent: bool, name: str) -> None:
+    top = 100 if percent else 1
+    if q.dtype.kind not in "biufO":
+        raise TypeError(f"{name} must hold real numbers, not {q.dtype}")
+    if q.ndim > 2:
+        raise ValueError(f"{name} must be a scalar, 1-D or 2-D, but has shape {q.shape}")
+    # A loop beats two reductions on a few values; on many it only runs to name the culprit.
+    if q.size > 16 and q.dtype.kind != "O" and q.min() >= 0 and q.max() <= top:
+        return
+    for value in q.ravel().tolist():
+        if type(value) is not float and not issubclass(type(value), Real | Decimal):
+            raise TypeError(f"{name} must hold real numbers, but has {value!r}")
+        if value != value or not 0 <= value <= top:
+            kind = "Percentiles" if percent else "Quantiles"
+            is_percent = value == value and top < value <= 100
+            hint = "; for a percentage, use percentile" if is_percent else ""
+            raise ValueError(
+                f"{kind} must be in the range [0, {top}], but {name} has {value}{hint}"
+            )

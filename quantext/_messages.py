@@ -1,0 +1,27 @@
+"""Errors and warnings that several modules give."""
+
+import sys
+import warnings
+from collections.abc import Collection
+from types import FrameType
+
+
+def check_choice(name: str, value: object, choices: Collection[str]) -> None:
+    """Refuse a `value` that is not one of `choices`, and suggest the nearest."""
+    if isinstance(value, str) and value in choices:
+        return
+    import difflib  # only a failing call pays for the import
+
+    nearest = difflib.get_close_matches(str(value).lower(), choices, n=1)
+    hint = f" Did you mean {nearest[0]!r}?" if nearest else ""
+    valid = ", ".join(map(repr, choices))
+    raise ValueError(f"{value!r} is not a valid {name}.{hint} Use one of: {valid}")
+
+
+def warn(message: str, category: type[Warning] = RuntimeWarning) -> None:
+    """Warn at the line that called into the package, however deep we are."""
+    frame: FrameType | None = sys._getframe()
+    level = 1
+    while frame and frame.f_globals.get("__name__", "").partition(".")[0] == "quantext":
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, category, stacklevel=level)

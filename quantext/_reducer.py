@@ -1,0 +1,113 @@
+"""One quantile as a callable, for libraries that take a reducing function."""
+
+from decimal import Decimal
+from fractions import Fraction
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ._compute import compute
+from ._levels import Levels
+from ._messages import check_choice
+from ._methods import MethodName, find_method
+from ._reduction import NAN_POLICIES
+from ._types import Axis, Level, NanPolicy
+
+
+class Reducer:
+    """What `reducer` returns. Two are equal if they were made from the same arguments."""
+
+    def __init__(self, percent: bool, q: Level, method: str, nan_policy: str, name: str | None):
+        self._job = q, percent, method, nan_policy
+        self._arguments: dict[str, Any] = {
+            "percentile" if percent else "quantile": q,
+            "method": method,
+            "nan_policy": nan_policy,
+            **({} if name is None else {"name": name}),
+        }
+        self.__name__ = self.__qualname__ = _default_name(q, percent) if name is None else name
+
+    def __call__(self, a: Any, axis: Axis = None, *, keepdims: bool = False) -> Any:
+        # pandas 2 first tries a function on single values, and keeps the answers if that works.
+        if _is_single_value(a):
+            raise TypeError(f"a must have at least one dimension, but is the single value {a!r}")
+        return compute(a, *self._job, axis, keepdims)
+
+    def __repr__(self) -> str:
+        arguments = ", ".join(f"{key}={value!r}" for key, value in self._arguments.items())
+        return f"quantext.reducer({arguments})"
+
+    def __eq__(self, other: object) -> bool:
+        return repr(self) == repr(other) if isinstance(other, Reducer) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash(repr(self))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # Stored pickles name only quantext.reducer and its keywords, which cannot change.
+        return partial(reducer, **self._arguments), ()
+
+
+def reducer(
+    *,
+    percentile: Level | None = None,
+    quantile: Level | None = None,
+    method: MethodName = "linear",
+    nan_policy: NanPolicy = "propagate",
+    name: str | None = None,
+) -> Reducer:
+    """Make a function that reduces an array to one quantile, for pandas, xarray or SciPy.
+
+    Parameters
+    ----------
+    percentile, quantile : float, Fraction or Decimal
+        Exactly one of them: a number between 0 and 100, or between 0 and 1.
+    method : str, optional
+        As for `quantile`.
+    nan_policy : {"propagate", "omit", "raise"}, optional
+        What NaN or NaT in a slice does: make its result NaN, drop out, or raise `ValueError`.
+    name : str, optional
+        Its ``__name__``, which pandas uses as a label. By default one like ``"p99.9"``.
+
+    Returns
+    -------
+    callable
+        ``f(a, axis=None, *, keepdims=False)``. It is hashable and can be pickled. A single value
+        in the place of `a` raises `TypeError`.
+
+    Examples
+    --------
+    >>> p90 = quantext.reducer(percentile=90, method="empirical_min")
+    >>> p90.__name__, p90(range(1, 11))
+    ('p90', np.int64(9))
+    """
+    q = quantile if percentile is None else percentile
+    if q is None or (percentile is not None and quantile is not None):
+        raise TypeError("reducer needs exactly one of percentile and quantile")
+    percent = percentile is not None
+    keyword = "percentile" if percent else "quantile"
+    if Levels(q, percent, keyword).shape:
+        raise TypeError(f"{keyword} must be one number; make a reducer for each")
+    find_method(method)
+    check_choice("nan_policy", nan_policy, NAN_POLICIES)
+    if name is not None and not isinstance(name, str):
+        raise TypeError(f"name must be a string, not {name!r}")
+    # A scalar cannot change later, as the caller's 0-d array could.
+    level: Any = q if np.isscalar(q) else np.asarray(q)[()]
+    return Reducer(percent, level, method, nan_policy, name)
+
+
+reducer.__module__ = "quantext"
+
+
+def _is_single_value(a: Any) -> bool:
+    if hasattr(a, "ndim"):
+        return bool(a.ndim == 0)
+    return isinstance(a, str | bytes) or not (hasattr(a, "__len__") or hasattr(a, "__array__"))
+
+
+def _default_name(q: Any, percent: bool) -> str:
+    value = float(q) if isinstance(q, Fraction | int | np.bool_) else float(str(q))
+    # Twelve digits hide the rounding in 1 - 0.95 and 0.999 * 100.
+    return f"p{Decimal(f'{value if percent else value * 100:.12g}'):f}"
