@@ -1,0 +1,94 @@
+"""Each implementation, set up for a case.
+
+A peer takes a case and its data and returns a call without arguments, so that conversions are not
+timed. It raises NotImplementedError where it has no way to compute the case's definition.
+"""
+
+import importlib
+from functools import partial
+
+import numpy as np
+
+import quantext
+
+# The nearest definition in NumPy. It differs from ours only where q * n is whole.
+NUMPY_NAMES = {
+    "empirical_min": "inverted_cdf",
+    "empirical_max": "inverted_cdf",
+    "midpoint_empirical": "averaged_inverted_cdf",
+}
+PLOTTING_POSITIONS = {"linear": (1, 1), "hazen": (0.5, 0.5), "weibull": (0, 0)}
+
+
+def _require(condition):
+    if not condition:
+        raise NotImplementedError
+
+
+def _optional(module):
+    try:
+        return importlib.import_module(module)
+    except ImportError:
+        raise NotImplementedError from None
+
+
+def _like_numpy(library, case, a, method):
+    function = library.nanquantile if case.nan_share else library.quantile
+    return partial(function, a, case.q, case.axis, method=method, weights=case.weights())
+
+
+def with_quantext(case, a):
+    return _like_numpy(quantext, case, a, case.method)
+
+
+def with_numpy(case, a):
+    return _like_numpy(np, case, a, NUMPY_NAMES.get(case.method, case.method))
+
+
+def with_mquantiles(case, a):
+    _require(case.method in PLOTTING_POSITIONS and a.dtype.kind in "iuf")
+    mquantiles = _optional("scipy.stats.mstats").mquantiles
+    data = np.ma.masked_invalid(a) if case.nan_share else a
+    call = partial(mquantiles, data, case.q, *PLOTTING_POSITIONS[case.method], case.axis)
+    return (lambda: call().T) if case.axis == 1 else call
+
+
+def with_scipy(case, a):
+    stats = _optional("scipy.stats")
+    _require(hasattr(stats, "quantile") and a.dtype.kind in "iuf" and not case.weighted)
+    method = NUMPY_NAMES.get(case.method, case.method)
+    policy = "omit" if case.nan_share else "propagate"
+    _require(a.ndim == 1 or np.ndim(case.q) == 0)
+    q = np.asarray(case.q)
+    return partial(stats.quantile, a, q, method=method, axis=case.axis, nan_policy=policy)
+
+
+def with_polars(case, a):
+    _require(a.ndim == 1 and case.method == "linear")
+    series = _optional("polars").Series(a, nan_to_null=True)
+    if a.dtype.kind == "m":
+        series = series.to_physical()  # its durations come back cut to microseconds
+    return partial(series.quantile, list(case.q) if np.ndim(case.q) else case.q, "linear")
+
+
+def with_numbagg(case, a):
+    _require(case.method == "linear" and a.dtype.kind in "iuf")
+    return partial(_optional("numbagg").nanquantile, a, case.q, axis=case.axis)
+
+
+def with_fastpercentile(case, a):
+    _require(case.method == "linear" and a.dtype.kind in "iuf")
+    library = _optional("fastpercentile")
+    function = library.nanpercentile if case.nan_share else library.percentile
+    return partial(function, a, np.multiply(case.q, 100), axis=case.axis)
+
+
+PEERS = {
+    "quantext": with_quantext,
+    "NumPy": with_numpy,
+    "mquantiles": with_mquantiles,
+    "scipy.stats.quantile": with_scipy,
+    "polars": with_polars,
+    "numbagg": with_numbagg,
+    "fastpercentile": with_fastpercentile,
+}

@@ -1,0 +1,50 @@
+"""Set up a virtual environment and run one job in it. Needs only Python 3.11 or later.
+
+    python run.py test      the tests
+    python run.py flights   the example on New York's 2013 flights
+    python run.py compare   the side-by-side benchmark
+    python run.py cluster   the Dask benchmark
+    python run.py asv       the asv suite on the working tree, or `asv` with the arguments given
+
+Further arguments go to the job. The environment is .venv, or the folder in QUANTEXT_VENV.
+"""
+
+import os
+import subprocess
+import sys
+import venv
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent
+JOBS = {  # the extras that each needs, and Python's arguments
+    "test": ("test", ["-m", "pytest"]),
+    "flights": ("flights", ["examples/flights.py"]),
+    "compare": ("plot,peers", ["-m", "benchmarks.compare"]),
+    "cluster": ("cluster", ["-m", "benchmarks.cluster"]),
+    "asv": ("bench", ["-m", "asv"]),
+}
+
+
+def call(*command, folder=ROOT):
+    if status := subprocess.call(command, cwd=folder):
+        sys.exit(status)
+
+
+def main(job="", *arguments):
+    if job not in JOBS:
+        sys.exit(__doc__)
+    extras, command = JOBS[job]
+    environment = Path(os.environ.get("QUANTEXT_VENV", ROOT / ".venv")).resolve()
+    python = environment / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+    if not python.exists():
+        venv.create(environment, with_pip=True)
+    print(f"Installing quantext[{extras}] into {environment}", file=sys.stderr)
+    call(python, "-m", "pip", "install", "--quiet", "--editable", f".[{extras}]")
+    if job != "asv":
+        return call(python, *command, *arguments)
+    call(python, *command, "machine", "--yes", folder=ROOT / "benchmarks")
+    call(python, *command, *(arguments or ["run", "--python=same"]), folder=ROOT / "benchmarks")
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
