@@ -1,0 +1,58 @@
+import matplotlib
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import settings
+
+import quantext
+from examples.flights import flights_file
+from quantext._select import _bracket, _rows, _threads, _tiles
+
+matplotlib.use("agg")
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture
+def rng():
+    return np.random.default_rng(20131231)
+
+
+@pytest.fixture(scope="session")
+def flights():
+    return pd.read_csv(flights_file(), parse_dates=["time_hour"])
+
+
+@pytest.fixture(params=[1, 3], ids=["serial", "threads"])
+def tiny_pieces(request, monkeypatch):
+    """Blocks, tiles and threads on inputs small enough for the oracle."""
+    monkeypatch.setattr(_bracket, "BLOCK_SIZE", 64)
+    monkeypatch.setattr(_tiles, "TILE_SIZE", 96)
+    monkeypatch.setattr(_rows, "MAX_SORT_PIECE", 50)
+    monkeypatch.setattr(_threads, "MIN_THREADED_SIZE", 4)
+    monkeypatch.setattr(_threads, "_chosen", request.param)
+
+
+@pytest.fixture
+def force(monkeypatch):
+    def force_kernel(name):
+        kernel = getattr(quantext._select, name)
+        monkeypatch.setattr(quantext._select, "choose_kernel", lambda *_: kernel)
+        monkeypatch.setattr(quantext._small, "MAX_SIZE", 0)
+
+    return force_kernel
+
+
+@pytest.fixture
+def spy(monkeypatch):
+    def record_calls(owner, name):
+        original, calls = getattr(owner, name), []
+
+        def recording(*arguments, **options):
+            calls.append(arguments)
+            return original(*arguments, **options)
+
+        monkeypatch.setattr(owner, name, recording)
+        return calls
+
+    return record_calls

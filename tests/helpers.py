@@ -1,0 +1,68 @@
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+
+from quantext._methods import METHODS
+
+ROOT = Path(__file__).parent.parent
+NUMPY_METHODS = [name for name, method in METHODS.items() if method.in_numpy]
+INTERPOLATING = [name for name, method in METHODS.items() if method.blend != "pick"]
+IGNORE_ALL_NAN = "ignore:All-NaN slice:RuntimeWarning"
+
+
+def assert_same(actual, expected):
+    """The same type, dtype, shape and values."""
+    assert type(actual) is type(expected)
+    np.testing.assert_array_equal(actual, expected, strict=True)
+    np.testing.assert_array_equal(np.ma.getmaskarray(actual), np.ma.getmaskarray(expected))
+
+
+def run_python(*arguments, **options):
+    result = subprocess.run(
+        [sys.executable, *arguments],
+        cwd=ROOT,
+        capture_output=True,
+        text=True,
+        timeout=240,
+        **options,
+    )
+    assert result.returncode == 0, result.stdout + result.stderr
+    return result.stdout
+
+
+def awkward(rng, shape, kind):
+    """Float data of a kind that kernels tend to get wrong."""
+    a = rng.normal(size=shape)
+    chance = rng.random(shape)
+    if kind == "ties":
+        return a.round()
+    if kind == "constant":
+        return np.full(shape, 3.0)
+    if kind == "sorted":
+        return np.sort(a, axis=None).reshape(shape)
+    if kind == "periodic":
+        return np.arange(a.size).reshape(shape) % 7.0
+    if kind == "infinite":
+        return np.where(chance < 0.4, np.copysign(np.inf, a), a)
+    if kind == "some NaN":
+        return np.where(chance < 0.2, np.nan, np.where(chance > 0.9, np.inf, a))
+    if kind == "mostly NaN":
+        return np.where(chance < 0.97, np.nan, a)
+    if kind == "one NaN":
+        a.flat[rng.integers(a.size)] = np.nan
+    return a
+
+
+AWKWARD = (
+    "plain",
+    "ties",
+    "constant",
+    "sorted",
+    "periodic",
+    "infinite",
+    "some NaN",
+    "mostly NaN",
+    "one NaN",
+)

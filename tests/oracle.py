@@ -1,0 +1,80 @@
+"""The definitions, slowly and obviously: sorted() and Fraction. Ranks start at 1."""
+
+import math
+from fractions import Fraction
+
+import numpy as np
+
+EMPIRICAL = ("empirical_min", "empirical_max", "midpoint_empirical")
+TEXTBOOK = ("casella_berger", "mendenhall_sincich")
+TOLERANCE = Fraction(1, 2**50)
+HALF = Fraction(1, 2)
+
+
+def meant(q, n):
+    """The fraction that `q` stands for, in a slice of `n`."""
+    if not isinstance(q, float):
+        return Fraction(q)
+    k = round(Fraction(q) * n)
+    return (
+        Fraction(k, n)
+        if 0 < k < n and abs(Fraction(q) - Fraction(k, n)) <= TOLERANCE
+        else Fraction(q)
+    )
+
+
+def ranks(n, q, method):
+    """The two ranks whose mean is the quantile."""
+    if method in EMPIRICAL:
+        position = meant(q, n) * n
+        low, high = math.ceil(position), math.floor(position) + 1
+        pair = {"empirical_min": (low, low), "empirical_max": (high, high)}.get(method, (low, high))
+    elif method == "mendenhall_sincich":
+        pair = (math.floor((n + 1) * meant(q, 2 * (n + 1)) + HALF),) * 2
+    elif (share := meant(q, 2 * n)) < HALF:
+        pair = (math.floor(n * share + HALF),) * 2
+    elif share > HALF:
+        pair = (n + 1 - math.floor(n * (1 - share) + HALF),) * 2
+    else:
+        pair = math.ceil(n * HALF), n // 2 + 1
+    return tuple(min(max(rank, 1), n) for rank in pair)
+
+
+def mean(low, high):
+    if math.isinf(low) or math.isinf(high):
+        return low + high
+    return low if low == high else float((Fraction(low) + Fraction(high)) / 2)
+
+
+def quantile(values, q, method, omit=False):
+    present = sorted(value for value in values if value == value)
+    if not present or (len(present) < len(values) and not omit):
+        return math.nan
+    low, high = ranks(len(present), q, method)
+    return mean(present[low - 1], present[high - 1])
+
+
+def weighted_quantile(values, weights, q, method, omit=False):
+    pairs = [
+        (value, Fraction(weight)) for value, weight in zip(values, weights, strict=True) if weight
+    ]
+    present = sorted(pair for pair in pairs if pair[0] == pair[0])
+    if not present or (len(present) < len(pairs) and not omit):
+        return math.nan
+    total, running, shares = sum(weight for _, weight in present), 0, []
+    for _, weight in present:
+        running += weight
+        shares.append(running / total)
+    share = Fraction(q)
+    nearest = min(shares[:-1], key=lambda one: abs(one - share), default=2)
+    if isinstance(q, float) and 0 < q < 1 and abs(nearest - share) <= TOLERANCE:
+        share = nearest
+    low = present[sum(one < share for one in shares)][0]
+    high = present[sum(one <= share for one in shares[:-1])][0]
+    return {"empirical_min": low, "empirical_max": high}.get(method, mean(low, high))
+
+
+def rows(a, qs, method, omit=False):
+    """The quantiles of each row of a 2-D array, masked or not, shaped (q, row)."""
+    lanes = [np.ma.compressed(row).tolist() for row in a]
+    return np.array([[quantile(lane, q, method, omit) for lane in lanes] for q in qs])

@@ -1,0 +1,65 @@
+"""Dask arrays on two worker processes."""
+
+import logging
+import os
+import signal
+
+import dask.array as da
+import numpy as np
+import pytest
+from distributed import Client, LocalCluster
+
+import quantext
+
+from .helpers import assert_same
+
+Q = [0.5, 0.999]
+
+
+@pytest.fixture(scope="module")
+def client():
+    options = {
+        "host": "127.0.0.1",
+        "dashboard_address": "127.0.0.1:0",
+        "silence_logs": logging.CRITICAL,
+    }
+    with (
+        LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster,
+        Client(cluster) as client,
+    ):
+        yield client
+
+
+def test_sources(client, tmp_path):
+    generated = da.random.default_rng(0).lognormal(size=(200_000, 3), chunks=(20_000, 2))
+    generated.to_zarr(str(tmp_path / "a.zarr"))
+    a = generated.compute()
+    moved = generated.rechunk((50_000, 1), method="p2p")
+    for source in (generated, generated.persist(), da.from_zarr(str(tmp_path / "a.zarr")), moved):
+        for axis in (None, 0):
+            assert_same(quantext.quantile(source, Q, axis).compute(), quantext.quantile(a, Q, axis))
+
+
+def test_short_lanes_with_and_without_a_mask(client, rng):
+    a = rng.random((60, 9000))
+    for data in (a, np.ma.masked_greater(a, 0.8)):
+        lazy = quantext.quantile(da.from_array(data, (2, 9000), asarray=False), Q, 0)
+        assert_same(lazy.compute(), quantext.quantile(data, Q, 0))
+
+
+@pytest.mark.parametrize("fatal_read", [1, 2], ids=["first pass", "second pass"])
+def test_a_worker_dies_in_mid_run(client, fatal_read, tmp_path):
+    def read(chunk, block_id=None):
+        if block_id == (17,):
+            reads = len(list(tmp_path.iterdir())) + 1
+            (tmp_path / str(reads)).touch()
+            if reads == fatal_read:
+                os.kill(os.getpid(), signal.SIGKILL)
+        return chunk
+
+    client.wait_for_workers(2)
+    a = da.random.default_rng(1).normal(size=10**6, chunks=40_000)
+    result = quantext.quantile(a.map_blocks(read, meta=np.empty(0)), Q).compute()
+    assert len(list(tmp_path.iterdir())) >= 3
+    assert_same(result, np.quantile(a.compute(), Q))
+    client.wait_for_workers(2)

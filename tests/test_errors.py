@@ -1,0 +1,78 @@
+"""Bad input gets a clear error, and changes nothing."""
+
+from decimal import Decimal
+
+import numpy as np
+import pytest
+from numpy.exceptions import AxisError
+
+import quantext
+from quantext._methods import METHODS
+
+WEIGHTED = {"method": "empirical_min", "axis": 1}
+READ_ONLY = np.broadcast_to(0.0, 2)
+
+
+@pytest.mark.parametrize("function", [quantext.quantile, quantext.nanquantile])
+@pytest.mark.parametrize(
+    ("arguments", "error", "message"),
+    [
+        ({"q": 95}, ValueError, r"\[0, 1\], but q has 95.*use percentile"),
+        ({"q": -0.1}, ValueError, "q has -0.1$"),
+        ({"q": np.nan}, ValueError, "q has nan"),
+        ({"q": Decimal("NaN")}, ValueError, "q has NaN"),
+        ({"q": [0.5] * 40 + [np.nan]}, ValueError, "q has nan"),
+        ({"q": "0.5"}, TypeError, "q must hold real numbers"),
+        ({"q": None}, TypeError, "q must hold real numbers"),
+        ({"q": 0.5j}, TypeError, "q must hold real numbers"),
+        ({"q": [[[0.5]]]}, ValueError, "q must be a scalar, 1-D or 2-D"),
+        ({"method": "empirical_mn"}, ValueError, "Did you mean 'empirical_min'"),
+        ({"method": None}, ValueError, ".*".join(METHODS)),
+        ({"method": ["linear"]}, TypeError, "method must be a string"),
+        ({"axis": 2}, AxisError, "axis 2 is out of bounds"),
+        ({"axis": (0, -2)}, ValueError, "repeated axis"),
+        ({"axis": 1.0}, TypeError, "axis must be"),
+        ({"out": [0, 0]}, TypeError, "out must be a NumPy array"),
+        ({"out": np.zeros(3)}, ValueError, r"out has shape \(3,\)"),
+        ({"out": READ_ONLY}, ValueError, "out is read-only"),
+        ({"out": np.zeros(2, int), **WEIGHTED}, TypeError, "out has dtype int64"),
+        ({"weights": [1, 1, 1]}, ValueError, "supports weights.*empirical_min.*'linear'"),
+        ({**WEIGHTED, "weights": [1, 1]}, ValueError, "Shape of weights"),
+        ({**WEIGHTED, "weights": [1, 1, 1], "axis": None}, TypeError, "Axis must be specified"),
+        ({**WEIGHTED, "weights": [1, -1, 1]}, ValueError, "non-negative, but weights has -1"),
+        ({**WEIGHTED, "weights": [1, np.inf, 1]}, ValueError, "finite"),
+        ({**WEIGHTED, "weights": [1, np.nan, 1]}, ValueError, "finite"),
+        ({**WEIGHTED, "weights": [[1, 1, 1], [0, 0, 0]]}, ValueError, "all zero"),
+        ({**WEIGHTED, "weights": ["a", "b", "c"]}, TypeError, "weights must hold real numbers"),
+    ],
+)
+def test_bad_arguments_leave_a_and_out_untouched(function, arguments, error, message):
+    a, out = np.array([[3.0, 1, 2], [6, 5, 4]]), np.full(2, 7.0)
+    with pytest.raises(error, match=message):
+        function(a, **{"q": 0.5, "axis": 1, "out": out, "overwrite_input": True, **arguments})
+    assert a.tolist() == [[3, 1, 2], [6, 5, 4]]
+    assert out.tolist() == [7, 7]
+
+
+@pytest.mark.parametrize(
+    ("a", "message"),
+    [
+        ([1j, 2], "real numbers"),
+        (["1", "2"], "a has dtype <U1"),
+        (np.array([1, "b", None], object), "a has values that cannot be ordered"),
+        ([Decimal(1), Decimal(2)], "a has values that cannot be ordered or combined"),
+    ],
+)
+def test_data_that_cannot_be_reduced(a, message):
+    with pytest.raises(TypeError, match=message):
+        quantext.percentile(a, 30)
+
+
+def test_percentiles_have_their_own_range():
+    with pytest.raises(ValueError, match=r"Percentiles must be in the range \[0, 100\]"):
+        quantext.percentile([1, 2], 100.5)
+
+
+def test_an_integer_out_cannot_take_an_interpolated_result():
+    with pytest.raises(TypeError, match="out has dtype"):
+        quantext.quantile([1, 2], 0.5, out=np.zeros((), int))

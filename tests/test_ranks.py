@@ -1,0 +1,86 @@
+"""Which q is meant, and the ranks that the exact methods give for it."""
+
+from decimal import Decimal
+from fractions import Fraction
+
+import numpy as np
+import pytest
+
+import quantext
+from quantext._ranks import floor_and_ceil
+
+from . import oracle
+
+EXACT = oracle.EMPIRICAL + oracle.TEXTBOOK
+
+
+def test_every_percent_of_every_length_to_1000():
+    percent = np.arange(101)
+    for n in range(1, 1001):
+        a = np.arange(n, 0, -1)
+        low, high = np.clip([-(-percent * n // 100), percent * n // 100 + 1], 1, n)
+        for method, expected in zip(oracle.EMPIRICAL, (low, high, (low + high) / 2), strict=True):
+            assert (quantext.percentile(a, percent, method=method) == expected).all()
+            assert (quantext.quantile(a, percent / 100, method=method) == expected).all()
+
+
+@pytest.mark.parametrize("method", EXACT)
+@pytest.mark.parametrize("n", [1, 2, 3, 6, 7, 24, 49, 50, 99, 100, 300, 1000])
+def test_scalars_arrays_and_fractions_follow_the_oracle(method, n):
+    a = np.arange(1, n + 1)
+    fractions = [Fraction(k, d) for d in (6, 7, 200) for k in range(d + 1)]
+    expected = [oracle.quantile(a.tolist(), q, method) for q in fractions]
+    floats = [float(q) for q in fractions]
+    assert [quantext.quantile(a, q, method=method) for q in floats] == expected
+    assert quantext.quantile(a, floats, method=method).tolist() == expected
+    assert quantext.quantile(a, fractions, method=method).tolist() == expected
+
+
+def test_the_tolerance_ends_exactly_where_the_rule_says(rng):
+    for n in [3, 10, 999, 10**6 + 3, 10**12, 2**46]:
+        centres = rng.integers(1, n, 20) / n
+        q = (centres[:, None] + np.arange(-36, 37) * 2.0**-55).ravel()
+        exact = [oracle.meant(one, n) * n for one in q.tolist()]
+        expected = [(x // 1, -(-x // 1)) for x in exact]
+        assert list(zip(*floor_and_ceil(n, q), strict=True)) == expected
+        assert [floor_and_ceil(n, one) for one in q.tolist()] == expected
+
+
+def test_fractions_and_decimals_get_no_tolerance():
+    a, speck = np.arange(1, 11), Fraction(1, 10**30)
+    q = [
+        Fraction(9, 10),
+        Fraction(9, 10) + speck,
+        Decimal("0.9"),
+        Decimal("0.9" + "0" * 40 + "1"),
+        0.9,
+    ]
+    assert quantext.quantile(a, q, method="empirical_min").tolist() == [9, 10, 9, 10, 9]
+    assert quantext.percentile(a, Decimal("90." + "0" * 40 + "1"), method="empirical_min") == 10
+
+
+@pytest.mark.parametrize("narrow", [np.float16, np.float32])
+def test_a_narrow_q_means_the_decimal_it_prints_as(narrow):
+    a = np.arange(1, 1001)
+    assert quantext.quantile(a, narrow(0.07), method="midpoint_empirical") == 70.5
+    assert quantext.percentile(a, np.array([99.9], narrow), method="empirical_min") == [999]
+
+
+def test_ranks_beyond_what_a_narrow_q_holds_are_computed_in_float64():
+    a = np.tile(np.arange(1.0, 4100), (2, 1))
+    a[1, 1001:] = np.nan
+    q = np.float16(0.5)
+    assert quantext.nanquantile(a, q, axis=1, method="inverted_cdf").tolist() == [2050, 501]
+    assert quantext.nanquantile(a, q, axis=1).tolist() == [2050, 501]
+
+
+def test_halves_that_floats_hide():
+    assert 50 * 0.29 < 14.5
+    assert quantext.quantile(range(1, 51), 0.29, method="casella_berger") == 15
+    assert quantext.quantile(range(1, 51), 0.71, method="casella_berger") == 36
+    assert quantext.quantile(range(1, 50), 0.29, method="mendenhall_sincich") == 15
+
+
+def test_a_slice_that_is_too_long_is_refused_at_once():
+    with pytest.raises(ValueError, match=r"2\*\*46"):
+        quantext.quantile(np.broadcast_to(1.0, 2**46 + 1), 0.5)

@@ -1,0 +1,118 @@
+import itertools
+import multiprocessing
+import os
+import signal
+import threading
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+
+import quantext
+from quantext._select import _bracket, _threads
+
+from .helpers import assert_same, run_python
+
+
+@pytest.fixture(autouse=True)
+def default_settings(monkeypatch):
+    monkeypatch.setattr(_threads, "_chosen", None)
+    monkeypatch.delenv("QUANTEXT_NUM_THREADS", raising=False)
+    monkeypatch.delenv("OMP_NUM_THREADS", raising=False)
+
+
+def test_where_the_number_of_threads_comes_from(monkeypatch):
+    monkeypatch.setattr(os, "sched_getaffinity", lambda pid: {0, 4, 5}, raising=False)
+    assert quantext.get_num_threads() == 3
+    monkeypatch.setenv("OMP_NUM_THREADS", "many")
+    assert quantext.get_num_threads() == 3
+    monkeypatch.setenv("OMP_NUM_THREADS", "5,2")
+    assert quantext.get_num_threads() == 5
+    monkeypatch.setenv("QUANTEXT_NUM_THREADS", "7")
+    assert quantext.get_num_threads() == 7
+    quantext.set_num_threads(np.int8(2))
+    assert quantext.get_num_threads() == 2
+    quantext.set_num_threads(None)
+    monkeypatch.setenv("QUANTEXT_NUM_THREADS", "0")
+    with pytest.raises(ValueError, match="QUANTEXT_NUM_THREADS"):
+        quantext.get_num_threads()
+
+
+@pytest.mark.parametrize(("n", "error"), [(0, ValueError), (1.5, TypeError), (True, TypeError)])
+def test_a_bad_number_of_threads(n, error):
+    with pytest.raises(error, match="n must be"):
+        quantext.set_num_threads(n)
+
+
+@pytest.mark.parametrize(("threads", "rows", "started"), [(2, 50, 0), (2, 900, 1), (1, 900, 0)])
+def test_threads_start_only_for_large_input_and_are_joined(threads, rows, started, spy, rng):
+    starts = spy(threading.Thread, "start")
+    quantext.set_num_threads(threads)
+    quantext.quantile(rng.random((rows, 1000)), 0.5, axis=1)
+    assert len(starts) == started
+    assert not any(thread.is_alive() for (thread,) in starts)
+
+
+def test_work_goes_on_when_no_thread_can_start(monkeypatch, rng):
+    def refuse(thread):
+        raise RuntimeError("can't start new thread")
+
+    monkeypatch.setattr(threading.Thread, "start", refuse)
+    quantext.set_num_threads(2)
+    a = rng.random((900, 1000))
+    assert_same(quantext.quantile(a, 0.5, axis=1), np.quantile(a, 0.5, axis=1))
+
+
+def test_calls_from_many_threads(tiny_pieces, force, rng):
+    force("by_bracket")
+    arrays = list(rng.random((24, 3000)))
+    with ThreadPoolExecutor(8) as pool:
+        results = list(pool.map(lambda a: quantext.quantile(a, 0.3), arrays))
+    assert results == np.quantile(arrays, 0.3, axis=1).tolist()
+
+
+@pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning")
+def test_calls_after_fork(rng):
+    quantext.set_num_threads(2)
+    a = rng.random((900, 1000))
+    expected = quantext.median(a, 1)
+    with multiprocessing.get_context("fork").Pool(1) as pool:
+        assert_same(pool.apply_async(quantext.median, (a, 1)).get(60), expected)
+
+
+@pytest.mark.parametrize("threads", [1, 3])
+def test_ctrl_c_stops_a_long_call_early(threads, monkeypatch):
+    blocks, load_block = itertools.count(1), _bracket.load_block
+
+    def interrupt_at_the_fifth(block):
+        if next(blocks) == 5:
+            signal.raise_signal(signal.SIGINT)
+        return load_block(block)
+
+    monkeypatch.setattr(_bracket, "load_block", interrupt_at_the_fifth)
+    quantext.set_num_threads(threads)
+    with pytest.raises(KeyboardInterrupt):
+        quantext.median(np.broadcast_to(1.0, 2**32))
+    for thread in threading.enumerate():
+        if thread.name == "quantext":
+            thread.join()
+    assert next(blocks) < 1000  # of 16,384
+
+
+def test_numpys_global_random_state_is_left_alone():
+    a = np.arange(10.0**6)
+    before = np.random.get_state()  # noqa: NPY002
+    quantext.median(a)
+    np.testing.assert_equal(np.random.get_state(), before)  # noqa: NPY002
+
+
+def test_import_and_plain_calls_load_nothing_heavy_and_start_no_thread():
+    script = """
+import sys, threading
+before = set(sys.modules)
+import quantext
+quantext.reducer(percentile=5)([1, 2]), quantext.cdf(range(9), 2), quantext.iqr([[1.0]], axis=0)
+loaded = {name.partition(".")[0] for name in set(sys.modules) - before}
+print(sorted(loaded - set(sys.stdlib_module_names)), threading.active_count())
+"""
+    assert run_python("-c", script).strip() == "['numpy', 'quantext'] 1"

@@ -1,0 +1,121 @@
+from fractions import Fraction
+
+import numpy as np
+import pytest
+from numpy.testing import assert_array_equal
+from scipy.stats import binom
+
+import quantext
+from quantext._select import _bracket, _weighted
+
+from . import oracle
+from .helpers import AWKWARD, IGNORE_ALL_NAN, assert_same, awkward
+
+MIDDLE = "midpoint_empirical"
+KERNELS = ["by_weighted_sorting", "by_weighted_bracket"]
+
+
+@pytest.mark.filterwarnings(IGNORE_ALL_NAN)
+@pytest.mark.parametrize("kind", AWKWARD)
+@pytest.mark.parametrize("kernel", KERNELS)
+def test_kernels_follow_the_oracle(kernel, kind, force, tiny_pieces, rng):
+    force(kernel)
+    for n in (1, 2, 10, 65, 400):
+        a = awkward(rng, (2, n), kind)
+        for weights in (rng.integers(4, size=n), rng.pareto(0.7, n), np.full(n, 0.1)):
+            weights[0] = weights[0] or 1
+            for function, omit in ((quantext.quantile, False), (quantext.nanquantile, True)):
+                q = [0.0, 0.1, 0.5, 1.0]
+                expected = [
+                    [
+                        oracle.weighted_quantile(row, weights.tolist(), one, MIDDLE, omit)
+                        for row in a.tolist()
+                    ]
+                    for one in q
+                ]
+                assert_array_equal(function(a, q, 1, method=MIDDLE, weights=weights), expected)
+
+
+@pytest.mark.parametrize("method", oracle.EMPIRICAL)
+@pytest.mark.parametrize("scale", [1, 0.1, 1 / 3, 1e-300, 5e-324, 1e300])
+def test_whole_weights_at_any_scale_equal_repeated_values(method, scale, rng):
+    a, weights = rng.permutation(30), rng.integers(5, size=30)
+    q = np.arange(2 * weights.sum() + 1) / (2 * weights.sum())
+    expected = quantext.quantile(np.repeat(a, weights), q, method=method)
+    assert_same(quantext.quantile(a, q, method=method, weights=weights * scale), expected)
+
+
+@pytest.mark.parametrize("q", [[0.07, 0.5, 0.999], np.linspace(0, 1, 1001)], ids=["few", "many"])
+def test_a_million_weights_of_a_tenth_equal_no_weights(q, rng):
+    a = rng.permutation(10**6)
+    weighted = quantext.quantile(a, q, method=MIDDLE, weights=np.full(a.size, 0.1))
+    assert_same(weighted, quantext.quantile(a, q, method=MIDDLE))
+
+
+def test_a_misled_sample_falls_back_to_sorting(force, spy, rng):
+    force("by_weighted_bracket")
+    sorts = spy(_weighted, "by_weighted_sorting")
+    a, weights = rng.normal(size=8000), rng.random(8000)
+    for seed in range(3):
+        a[_bracket.sample_positions(a.size, seed)] = 99
+    expected = oracle.weighted_quantile(a.tolist(), weights.tolist(), 0.3, MIDDLE)
+    assert quantext.quantile(a, 0.3, method=MIDDLE, weights=weights) == expected
+    assert len(sorts) == 1
+
+
+def test_ordinary_weights_need_no_sort(spy, rng):
+    sorts = spy(_weighted, "by_weighted_sorting")
+    a, options = (
+        rng.normal(size=300_000),
+        {"method": "inverted_cdf", "weights": rng.random(300_000)},
+    )
+    assert_same(
+        quantext.quantile(a, [0.01, 0.6], **options), np.quantile(a, [0.01, 0.6], **options)
+    )
+    assert not sorts
+
+
+@pytest.mark.parametrize("kernel", KERNELS)
+def test_the_extremes_are_those_of_positive_weight_however_small(kernel, force):
+    force(kernel)
+    weights = [0, 1e-200, 1, 1e-200, 0]
+    for method in oracle.EMPIRICAL:
+        assert quantext.quantile(range(5), [0, 1], method=method, weights=weights).tolist() == [
+            1,
+            3,
+        ]
+
+
+def test_an_exact_q_is_compared_with_exact_shares():
+    q = [Fraction(1, 2), Fraction(1, 2) + Fraction(1, 10**40), 0.5]
+    for weights in ([0.3] * 6, [7] * 6, [Fraction(1, 7)] * 6, [True] * 6):
+        result = quantext.quantile(range(1, 7), q, method=MIDDLE, weights=weights)
+        assert result.tolist() == [3.5, 4, 3.5]
+
+
+def test_a_mass_function_gives_the_quantiles_of_its_distribution():
+    k, q = np.arange(41), np.linspace(0.001, 0.999, 200)
+    result = quantext.quantile(k, q, method="empirical_min", weights=binom.pmf(k, 40, 0.3))
+    assert_array_equal(result, binom.ppf(q, 40, 0.3))
+    fair = binom.pmf(range(4), 3, 0.5)
+    low, high = quantext.quantile_interval(range(4), [0.125, 0.5, 0.6], weights=fair)
+    assert (low.tolist(), high.tolist()) == ([0, 1, 2], [1, 2, 2])
+
+
+def test_weights_follow_the_order_of_a_tuple_axis(rng):
+    a, weights = rng.random((3, 4, 5)), rng.random((5, 3))
+    options = {"method": "empirical_min", "axis": (2, 0)}
+    full = np.broadcast_to(weights.T[:, np.newaxis], a.shape)
+    expected = [
+        oracle.weighted_quantile(a[:, i].ravel(), full[:, i].ravel(), 0.4, options["method"])
+        for i in range(4)
+    ]
+    assert quantext.quantile(a, 0.4, weights=weights, **options).tolist() == expected
+
+
+def test_the_weight_of_a_value_left_out_may_be_anything_but_negative():
+    options = {"method": "empirical_min", "weights": [1, np.nan, 3]}
+    assert quantext.nanquantile([1, np.nan, 3], 0.5, **options) == 3
+    assert quantext.quantile(np.ma.masked_equal([1, 2, 3], 2), 0.5, **options) == 3
+    masked_weights = np.ma.masked_equal([1, 9, 3], 9)
+    assert quantext.quantile([1, 2, 3], 0.5, method="empirical_min", weights=masked_weights) == 3
