@@ -125,8 +125,11 @@ def _prepare_out(out: Any, shape: tuple[int, ...], plan: Plan, lanes: Lanes) -> 
 
 
 def _write(result: Any, out: Array, container: Container) -> Any:
-    if np.ma.is_masked(result) and not np.ma.isMaskedArray(out) and out.dtype.kind in "biu":
-        raise ValueError("out must be a masked or float array: a slice of a is wholly masked")
+    if out.dtype.kind in "biu":
+        if np.ma.is_masked(result) and not np.ma.isMaskedArray(out):
+            raise ValueError("out must be a masked or float array: a slice of a is wholly masked")
+        if result.dtype.kind == "f" and not np.isfinite(np.ma.filled(result, 0)).all():
+            raise TypeError(f"out has dtype {out.dtype}, but the result has NaN or infinity")
     if np.ma.is_masked(result) and result.dtype.kind in "biu" and out.dtype.kind == "f":
         result = np.ma.MaskedArray(np.ma.filled(result.astype(out.dtype), np.nan), result.mask)
     return container.write(result, out)

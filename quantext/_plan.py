@@ -76,6 +76,13 @@ class Plan:
 
     def _compute(self, n: Any) -> tuple[Array, Array]:
         q = self.q
+        if type(n) is int and 0 < q.size <= 8 and q.dtype == np.float64 and self.blend != "both":
+            # On so few numbers, Python's arithmetic is several times quicker than NumPy's.
+            lower, upper, weight = zip(
+                *[self.method.locate(n, x) for (x,) in q.tolist()], strict=True
+            )
+            indices = lower if self.blend == "pick" else lower + upper
+            return np.array([[min(max(i, 0), n - 1)] for i in indices]), np.array([weight]).T
         if q.itemsize >= 8:
             return self._apply(n if q.dtype.kind != "O" else np.asarray(n, object), q, n)
         # NumPy computes ranks in the dtype of q, which works only while that holds n.

@@ -37,7 +37,7 @@ def means(q: Any, part: Any, whole: Any) -> Any:
 def floor_and_ceil(n: Any, q: Any) -> tuple[Any, Any]:
     """The whole numbers on either side of `n * q`: equal where `q` means some `k / n`."""
     product = n * q
-    nearest = floor(2 * product + 1) // 2
+    nearest = floor(product + 0.5)
     product = product + means(q, nearest, n) * (nearest - product)
     return floor(product), ceil(product)
 

@@ -11,6 +11,7 @@ from ._methods import Method
 from ._types import Array
 
 MAX_SIZE = 2**17
+MAX_LEVELS = 8
 # Two values within these limits have a sum and a difference that their dtype and float64 hold.
 _LIMITS: dict[np.dtype[Any], float] = {
     **{np.dtype(code): float(np.finfo(code).max / 2) for code in "fd"},
@@ -21,8 +22,13 @@ _LIMITS: dict[np.dtype[Any], float] = {
 def small_quantile(a: Array, q: Any, percent: bool, method: Method, omit: bool) -> Any:
     """The quantiles of all of `a`, or None to leave them to the general path."""
     n, limit = a.size, _LIMITS.get(a.dtype)
+    if limit is None or not 0 < n < MAX_SIZE:
+        return None
+    weak = type(q) in (float, int)  # a Python number leaves the result dtype to the data
+    if type(q) in (np.ndarray, np.float64) and q.dtype == np.float64 and q.size <= MAX_LEVELS:
+        q = q.tolist()
     several = type(q) in (list, tuple)
-    if limit is None or not 0 < n < MAX_SIZE or (several and not 0 < len(q) <= 8):
+    if several and not 0 < len(q) <= MAX_LEVELS:
         return None
     shares = []
     for level in q if several else (q,):
@@ -34,7 +40,7 @@ def small_quantile(a: Array, q: Any, percent: bool, method: Method, omit: bool) 
             return None
     # A sort in registers beats a partition, and more so for each further q.
     ordered = n <= 256 << 2 * (len(shares) - 1)
-    if several and not ordered:
+    if len(shares) > 1 and not ordered:
         return None
     values = a.flatten()
     if ordered:
@@ -62,9 +68,9 @@ def small_quantile(a: Array, q: Any, percent: bool, method: Method, omit: bool) 
         elif not (low > -limit and high < limit):
             return None
         elif method.blend == "mean":
-            results.append((np.float64(low) + high) / 2 if several else (low + high) / 2)
+            results.append((low + high) / 2 if weak else (np.float64(low) + high) / 2)
         else:
-            weight = np.float64(weight) if several else weight
+            weight = weight if weak else np.float64(weight)
             gap = high - low
             results.append(low + gap * weight if weight < 0.5 else high - gap * (1 - weight))
     return np.array(results) if several else results[0]

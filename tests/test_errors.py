@@ -76,3 +76,5 @@ def test_percentiles_have_their_own_range():
 def test_an_integer_out_cannot_take_an_interpolated_result():
     with pytest.raises(TypeError, match="out has dtype"):
         quantext.quantile([1, 2], 0.5, out=np.zeros((), int))
+    with pytest.raises(TypeError, match="the result has NaN"):
+        quantext.quantile([1, np.nan], 0.5, out=np.zeros((), int), method="lower")

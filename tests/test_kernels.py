@@ -116,6 +116,15 @@ def test_the_short_way_agrees_with_the_general_path(dtype, rng):
         a = (rng.random(n) * 1000).astype(dtype)
         a[1::7] = np.nan if dtype[0] == "f" else 0
         for method in quantext._methods.METHODS:
-            for q in (0.0, 0.5, 0.29, 1.0, [0.1, 0.75], (0.999,)):
+            for q in (
+                0.0,
+                0.5,
+                0.29,
+                1.0,
+                [0.1, 0.75],
+                (0.999,),
+                np.float64(0.3),
+                np.array([0.3, 1]),
+            ):
                 general = quantext.nanquantile(a[np.newaxis], q, 1, method=method)[..., 0][()]
                 assert_same(quantext.nanquantile(a, q, method=method), general)

@@ -125,6 +125,15 @@ def test_the_linear_cdf_at_ties_and_beyond_the_data(dtype, either_kernel):
     assert_array_equal(cdf(a, y, method="linear"), [0, 0, 0.125, 0.5, 0.625, 0.9375, 1, 1, nan])
 
 
+def test_the_linear_cdf_of_long_slices_with_nan(either_kernel, rng):
+    a, y = awkward(rng, (2, 3000), "plain"), [-9, -1, 0.1, 2, 9]
+    a[0, ::3] = nan
+    lanes = [np.sort(lane[~np.isnan(lane)]) for lane in a]
+    expected = np.array([np.interp(y, x, np.linspace(0, 1, x.size)) for x in lanes]).T
+    assert_allclose(cdf(a, y, 1, method="linear", nan_policy="omit"), expected)
+    assert_allclose(cdf(a, y, 1, method="linear"), expected * [nan, 1])
+
+
 def test_the_linear_cdf_with_extreme_neighbours():
     assert cdf([-1.5e308, 1.5e308], 0, method="linear") == 0.5
     assert cdf([-inf, 0, inf], [-inf, -5, 5, inf], method="linear").tolist() == [0, 0.5, 0.5, 1]

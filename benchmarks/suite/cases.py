@@ -51,6 +51,8 @@ HEADLINE = {
     "100 values": Case((100,), arrays=64),
     "10,000 values": Case((10_000,), arrays=64),
     "10,000 values, one array": Case((10_000,)),
+    "(10, 10), axis 0": Case((10, 10), axis=0, arrays=64),
+    "1,000 values, weighted": Case((1000,), method="inverted_cdf", weighted=True, arrays=64),
     "1e6, median": Case((10**6,)),
     "1e7, median": Case((10**7,)),
     "1e7, p99": Case((10**7,), 0.99),

@@ -30,7 +30,7 @@ SORT_LENGTH = 400
 def choose_kernel(lanes: Lanes, q: Array) -> Callable[..., Any]:
     length, numeric = lanes.length, lanes.data.dtype.kind != "O"
     # Narrow data is widened when it is copied, and weights need an argsort: both filter sooner.
-    sooner = 4 if lanes.data.itemsize < 4 or lanes.weights is not None else 1
+    sooner = 16 if lanes.weights is not None else 4 if lanes.data.itemsize < 4 else 1
     # Each q costs two comparisons of every value, and brackets narrow with the cube root.
     few = q.size <= max(4, length ** (1 / 3) / 16)
     filters = numeric and few and length * sooner >= MIN_BRACKET_LENGTH

@@ -8,12 +8,13 @@ import numpy as np
 from .._lanes import Lanes
 from .._types import SPOILED, Array, Counts
 from . import _tiles
-from ._load import count_rows, limits, load_rows, sorting_dtype
+from ._bracket import by_bracket
+from ._load import count_rows, load_rows, sorting_dtype
 from ._rows import search_rows, sort_rows, take_ranks
 from ._threads import for_each, threads_for
 from ._weighted import count_and_total, load_weights, sort_with_weights, split_limbs
 
-# A sort costs about as much as this many comparisons of every value, neighbours aside.
+# A sort costs about as much as this many comparisons of every value.
 MAX_SCANNED_CUTS = 16
 
 
@@ -42,8 +43,8 @@ def count(
         return np.full(lanes.kept, length)
     cuts = Cuts(cuts.ends.astype(sorting_dtype(lanes.data.dtype)), cuts.inclusive)
     scans = len(cuts.ends) <= MAX_SCANNED_CUTS and lanes.data.dtype.kind != "O"
-    # Weights are scaled by their total, which a scan takes for one lane at a time.
-    scans &= lanes.weights is None or length > _tiles.TILE_SIZE
+    # A scan finds neighbours, and the total that scales weights, for one lane at a time.
+    scans &= length > _tiles.TILE_SIZE or not (neighbours or lanes.weights is not None)
     kernel = by_scanning if scans else by_searching
 
     def count_tile(tile: Lanes) -> tuple[Array, Counts]:
@@ -79,7 +80,6 @@ def by_scanning(lanes: Lanes, cuts: Cuts, neighbours: bool) -> tuple[Tally, Coun
         size, total_weight = count_and_total(lanes)
         if size <= 0:
             return Tally(np.zeros(cuts.ends.shape), 0.0), size
-    bottom, top = limits(cuts.ends.dtype)
     parts = []
 
     def scan(block: Lanes) -> None:
@@ -87,23 +87,26 @@ def by_scanning(lanes: Lanes, cuts: Cuts, neighbours: bool) -> tuple[Tally, Coun
         counts = np.broadcast_to(counts, len(rows))
         if weighted:
             limbs = split_limbs(load_weights(block, absent), total_weight, lanes.length)
-        passed, lefts, rights = [], [], []
+        passed = []
         for (end,), (inclusive,) in zip(*cuts, strict=True):
             flags = rows <= end if inclusive else rows < end
             if weighted:
                 passed.append(np.einsum("ijk,jk->ij", limbs, flags.astype(np.float64)))
             else:
                 passed.append(np.minimum(count_rows(flags), counts))
-            if neighbours:
-                lefts.append(np.where(flags, rows, bottom).max(axis=1))
-                rights.append(np.where(flags, top, rows).min(axis=1))
-        parts.append((counts, passed, limbs.sum(axis=2) if weighted else counts, lefts, rights))
+        parts.append((counts, passed, limbs.sum(axis=2) if weighted else counts))
 
     for_each(scan, lanes.blocks(_tiles.TILE_SIZE), threads_for(lanes.length))
-    counts, passed, total, lefts, rights = map(np.array, zip(*parts, strict=True))
+    counts, passed, total = map(np.array, zip(*parts, strict=True))
     counts = np.where((counts == SPOILED).any(axis=0), SPOILED, counts.sum(axis=0))
     passed, total = passed.sum(axis=0), total.sum(axis=0)
     if weighted:
         return Tally(passed.sum(axis=1), total.sum(axis=0)), counts
-    sides = (lefts.max(axis=0), rights.min(axis=0)) if neighbours else None
-    return Tally(np.maximum(passed, 0), counts, sides), counts
+    passed = np.maximum(passed, 0)
+    if not neighbours:
+        return Tally(passed, counts), counts
+    # The bracket asks for ranks at an estimated count first, so give them as shares of the true one.
+    size = max(int(counts[0]), 1)
+    ranks = np.concatenate([passed - 1, passed]).clip(0, size - 1)
+    found, _ = by_bracket(lanes, lambda n: (ranks * (np.maximum(n, 1) / size)).astype(np.intp))
+    return Tally(passed, counts, (found[: len(passed)], found[len(passed) :])), counts

@@ -5,6 +5,7 @@ two whole numbers, its *limbs*, whose sums are exact in any order.
 """
 
 import math
+from collections.abc import Iterator
 from fractions import Fraction
 from typing import Any
 
@@ -87,13 +88,17 @@ def by_weighted_bracket(lane: Lanes, q: Array) -> tuple[Array, Array, Counts]:
 
 def count_and_total(lane: Lanes) -> tuple[int, float]:
     count, totals = 0, []
-    for block in lane.blocks(_bracket.BLOCK_SIZE):
+    for block in _blocks(lane):
         _, size, weights = load_block(block)
         if weights is None:
             return SPOILED, 0.0
         count += size
         totals.append(weights.sum())
     return count, math.fsum(totals)
+
+
+def _blocks(lane: Lanes) -> Iterator[Lanes]:
+    return lane.blocks(_bracket.BLOCK_SIZE // 4)  # each value brings a weight and two limbs
 
 
 def _interval(running: Array, q: Array, last: Any) -> tuple[Array, Array]:
@@ -146,7 +151,7 @@ def _condense(lane: Lanes, sieve: Sieve, total: float) -> tuple[Array, Array, Ar
         tallies.append([[0, 0, 0], *measures, [*limbs.sum(axis=1), size]])
         kept.append((values.take(positions), limbs.take(positions, axis=1)))
 
-    for_each(sift, lane.blocks(_bracket.BLOCK_SIZE), threads_for(lane.length))
+    for_each(sift, _blocks(lane), threads_for(lane.length))
     values, limbs = (np.concatenate(parts, axis=-1) for parts in zip(*kept, strict=True))
     order = values.argsort()
     cells = np.diff(np.sum(tallies, axis=0), axis=0).T
