@@ -61,12 +61,14 @@ def compute(
     levels = Levels(q, percent)
     reduction = Reduction(a, container, axis, keepdims, nan_policy, weights)
     lanes = reduction.lanes
-    lanes.may_overwrite = bool(overwrite_input) and a.flags.writeable and weights is None
+    # Not where lanes could overlap, nor where an error could still come after the reordering.
+    if overwrite_input and a.flags.forc and a.dtype.kind != "O" and out is None and weights is None:
+        lanes.may_overwrite = a.flags.writeable
     scalars = not levels.shape and (nan_policy == "omit" or not lanes.n_kept)
     plan = Plan(method, levels, a.dtype, weights is not None, scalars)
     if out is not None:
         _prepare_out(out, levels.shape + reduction.shape, plan, lanes)
-    values, counts = run(lanes, plan)
+    values, counts = select(lanes, plan)
     reduction.report(counts)
     result = reduction.finish(values, counts, levels.shape)
     if out is not None:
@@ -74,15 +76,6 @@ def compute(
     if method.in_numpy and scalars:
         result = _as_if_from_scalars(result, counts, lanes)
     return reduction.wrap(result)
-
-
-def run(lanes: Lanes, plan: Plan) -> tuple[Array, Array]:
-    try:
-        return select(lanes, plan)
-    except TypeError as error:
-        if object not in (lanes.dtype, plan.dtype):
-            raise
-        raise TypeError(f"a has values that cannot be ordered or combined at q: {error}") from error
 
 
 def _as_if_from_scalars(result: Array, counts: Array, lanes: Lanes) -> Array:

@@ -26,7 +26,7 @@ class Container:
         values, container = unwrap(y)
         if isinstance(container, _Units | _Zoned):
             raise TypeError("y has units or a time zone, but a has none")
-        return np.asarray(as_numpy("y", values))
+        return as_numpy("y", values)
 
 
 class _Subclass(Container):
@@ -104,8 +104,10 @@ def unwrap(a: Any) -> tuple[Any, Container]:
         return a, PLAIN
     if isinstance(a, np.ndarray):
         return np.asarray(a), PLAIN if isinstance(a, np.matrix) else _Subclass(a)
-    if hasattr(a, "__dask_graph__"):
-        raise TypeError("a lazy collection must be a Dask array: call its to_dask_array() first")
+    if hasattr(a, "__dask_graph__") and a.__dask_graph__() is not None:
+        raise TypeError(
+            f"a Dask {type(a).__name__} is not an array: convert it first, as with to_dask_array()"
+        )
     array = np.asarray(a)
     if array.dtype.kind == "O" and type(a).__module__.partition(".")[0] in ("polars", "pyarrow"):
         array = _nulls_to_nan(array, np.equal(array, np.array(None)))

@@ -7,13 +7,14 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._compute import compute, run
+from ._compute import compute
 from ._containers import is_dask, unwrap
 from ._levels import Levels
 from ._messages import check_choice
 from ._methods import METHODS, Method, MethodName
 from ._plan import Plan
 from ._reduction import NAN_POLICIES, Reduction, missing_value, refuse_foreign
+from ._select import select
 from ._types import Array, Axis, LevelsLike, NanPolicy
 
 NORMAL_IQR = 1.3489795003921634  # twice the standard normal's upper quartile
@@ -112,7 +113,7 @@ def select_ends(reduction: Reduction, levels: Levels, method: Method) -> tuple[A
     """The values at both indices of `method`, shaped `(2, levels, lanes)`, and the counts."""
     lanes = reduction.lanes
     plan = Plan(method._replace(blend="both"), levels, lanes.dtype, lanes.weights is not None)
-    values, counts = run(lanes, plan)
+    values, counts = select(lanes, plan)
     reduction.report(counts)
     if values.dtype.kind not in "fmMO":
         values = values.astype(np.float64 if values.dtype.kind in "biu" else object)

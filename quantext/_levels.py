@@ -15,7 +15,7 @@ class Levels:
     """A checked `q`. Its readings are columns of shares between 0 and 1."""
 
     def __init__(self, q: Any, percent: bool = False, name: str = "q") -> None:
-        given = np.asarray(as_numpy(name, q))
+        given = np.array(as_numpy(name, q))  # a copy, since a lazy result reads it later
         _check(given, percent, name)
         self.shape = given.shape
         self.size = given.size

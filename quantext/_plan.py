@@ -26,7 +26,9 @@ class Plan:
         self.blend, self.dtype = _blend_and_dtype(method, levels, data_dtype)
         self.out_dtype = self.dtype
         self.size = levels.size * (2 if self.blend == "both" else 1)
-        exact_q = levels.as_given.dtype.kind == "O" and self.dtype.kind != "O"
+        # A Decimal does not mix with floats, so it stays one only where there are none.
+        with_floats = self.dtype.kind != "O" or not method.rational
+        exact_q = levels.as_given.dtype.kind == "O" and with_floats
         self.q = levels.as_meant() if method.exact or weighted or exact_q else levels.as_given
         if self.q.dtype.kind in "biu":
             self.q = self.q.astype(np.float64)

@@ -39,10 +39,12 @@ class Reducer:
         return f"quantext.reducer({arguments})"
 
     def __eq__(self, other: object) -> bool:
-        return repr(self) == repr(other) if isinstance(other, Reducer) else NotImplemented
+        if not isinstance(other, Reducer):
+            return NotImplemented
+        return (self._job, self.__name__) == (other._job, other.__name__)
 
     def __hash__(self) -> int:
-        return hash(repr(self))
+        return hash(self._job)
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Stored pickles name only quantext.reducer and its keywords, which cannot change.

@@ -17,7 +17,8 @@ class Thresholds:
     def __init__(self, y: Any, dtype: np.dtype[Any], container: Container) -> None:
         values = container.comparable(y)
         self.shape = values.shape
-        values, dtype = values.reshape(-1, 1), native(dtype)
+        masked = np.ma.getmaskarray(values).reshape(-1, 1)
+        values, dtype = np.asarray(values).reshape(-1, 1), native(dtype)
         self.in_range = np.ones(values.shape, bool)  # not below every value of the dtype
         with np.errstate(all="ignore"):
             if dtype.kind in "mM":
@@ -30,6 +31,7 @@ class Thresholds:
                 self.floor = self.position = values.astype(object)
                 self.missing = self.floor != self.floor
                 self.above_floor = ~self.in_range
+        self.missing |= masked
         if self.missing.any():
             self.floor = np.where(self.missing, self.floor[self.missing.argmin()], self.floor)
 
@@ -41,7 +43,8 @@ class Thresholds:
 
     def _read_numbers(self, y: Array, dtype: np.dtype[Any]) -> None:
         try:
-            y = y.astype(np.float64) if y.dtype.kind == "O" else y
+            if y.dtype.kind == "O":  # astype would take None for NaN
+                y = np.array([float(one) for one in y.flat]).reshape(y.shape)
         except (TypeError, ValueError) as error:
             raise TypeError(f"y must hold real numbers, as a does: {error}") from None
         if y.dtype.kind not in "biuf":

@@ -38,7 +38,7 @@ def compare_methods(
 ) -> "Axes":
     """Draw the quantiles of `a` against q, for each method.
 
-    At a jump, a filled mark is the method's value and a hollow mark is an open end. Later methods
+    At a jump, a dot is the method's value and a ring is an open end. Later methods
     are drawn thinner, so that those which coincide all show.
 
     Parameters
@@ -80,7 +80,7 @@ def compare_methods(
     ax = _new_axes() if ax is None else ax
 
     for order, (name, method) in enumerate(zip(names, found, strict=True)):
-        thickness = 1 + 2.5 * (len(names) - 1 - order) / max(len(names) - 1, 1)
+        thickness = 1 + 2.5 * (len(names) - 1 - order) / max(len(names) - 1, 3)
         style: dict[str, Any] = {"label": name, "lw": 1.3 * thickness, "solid_capstyle": "butt"}
         if in_view > _MAX_DRAWN_VALUES:
             q = np.linspace(float(start), float(stop), _MAX_DRAWN_VALUES)
@@ -89,7 +89,7 @@ def compare_methods(
             q = _corners(method, n, float(start), float(stop))
             ax.plot(q, _values(data, q, name), **style)
         else:
-            mark = 2 + 3 * thickness if in_view <= _MAX_MARKED_VALUES else 0
+            mark = 1.3 * thickness if in_view <= _MAX_MARKED_VALUES else 0
             _draw_steps(ax, data, name, _possible_jumps(n, start, stop), mark, style)
     ax.set(xlabel="q", ylabel="quantile")
     ax.legend(loc="upper left")
@@ -143,8 +143,9 @@ def _draw_steps(
     ys = np.ma.MaskedArray(right[:-1].repeat(3), np.tile([False, False, True], len(q) - 1))
     (line,) = ax.plot(xs, ys, **style)
     if mark:
-        marks: dict[str, Any] = {"color": line.get_color(), "markersize": mark}
+        # A method's dot lies on top of, and fits inside, the rings of the others.
+        color = line.get_color()
         hollow = np.concatenate([left != at_edge, right != at_edge])
         ends = np.concatenate([left, right])[hollow]
-        ax.plot(np.tile(q, 2)[hollow], ends, "o", markerfacecolor="white", zorder=3, **marks)
-        ax.plot(q, at_edge, "o", zorder=3, **marks)
+        ax.plot(np.tile(q, 2)[hollow], ends, "o", c=color, ms=7 + 1.5 * mark, mfc="white", zorder=3)
+        ax.plot(q, at_edge, "o", c=color, ms=3 + mark, zorder=4)

@@ -6,7 +6,7 @@ import pytest
 
 from benchmarks import compare
 from benchmarks.suite import quantiles
-from benchmarks.suite.cases import HEADLINE, Case
+from benchmarks.suite.cases import Case
 from benchmarks.suite.peers import PEERS
 
 SUITES = [
@@ -54,6 +54,6 @@ def test_a_wrong_answer_stops_the_comparison(method):
 
 def test_the_table_and_the_chart(monkeypatch, capsys, tmp_path):
     monkeypatch.setattr(compare, "ROUNDS", 1)
-    compare.main(["--only", "100 values", "--peers", "polars", "--chart", str(tmp_path / "a.png")])
-    assert capsys.readouterr().out.splitlines()[-1].startswith(f"| {next(iter(HEADLINE))} | ")
+    compare.main(["--only", "reducer", "--peers", "polars", "--chart", str(tmp_path / "a.png")])
+    assert capsys.readouterr().out.splitlines()[-1].startswith("| 100 values, as a reducer | ")
     assert (tmp_path / "a.png").read_bytes().startswith(b"\x89PNG")

@@ -202,6 +202,12 @@ def test_chunks_are_let_go_between_the_passes(source):
     assert result == np.median(a.compute())
 
 
+def test_a_random_choice_is_drawn_once():
+    a = da.random.default_rng(0).choice(999, 10**5, chunks=20_000)
+    median, drawn = dask.compute(quantext.median(a), a)
+    assert median == np.median(drawn)
+
+
 def test_an_impure_delayed_source_is_read_once(rng):
     chunks = list(rng.random((6, 20_000)))
     expected, take = np.median(chunks), dask.delayed(lambda: chunks.pop())

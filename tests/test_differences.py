@@ -185,6 +185,7 @@ def test_the_axes_of_a_2d_q_come_first_in_the_nan_functions(rng):
 def test_float_data_takes_an_exact_q():
     assert_same(quantile([1.0, 2.0, 5.0], Fraction(3, 4)), np.float64(3.5))
     assert_same(quantile([1.0, 2.0], [Decimal("0.5")], method="hazen"), np.array([1.5]))
+    assert quantile([1, 2], [Decimal("0.5")], method="hazen").tolist() == [1.5]
 
 
 def test_interpolation_is_a_deprecated_alias():
@@ -208,6 +209,12 @@ def test_overwrite_input_is_only_leave_to_reorder(shape, rng):
         assert_same(np.sort(data), rows)
     a.flags.writeable = False
     assert_same(quantile(a, 0.3, axis=1, overwrite_input=True), quantile(a, 0.3, axis=1))
+
+
+def test_overlapping_lanes_are_not_overwritten(tiny_pieces, rng):
+    windows = np.lib.stride_tricks.sliding_window_view(rng.random(120), 100, writeable=True)
+    expected = np.quantile(windows, 0.3, axis=1)
+    assert_same(quantile(windows, 0.3, axis=1, overwrite_input=True), expected)
 
 
 def test_out_may_overlap_the_input():

@@ -102,10 +102,11 @@ def test_ordinary_data_needs_no_copy(kind, force, spy, rng):
 
 @pytest.mark.parametrize("q", [[0.5], [0.0], [1.0], [0.2, 0.995]])
 @pytest.mark.parametrize("kind", ["plain", "ties", "constant"])
-def test_a_nan_that_the_sample_misses_is_found(q, kind, force, tiny_pieces, rng):
+def test_a_nan_that_the_sample_misses_is_found(q, kind, force, tiny_pieces, monkeypatch, rng):
     force("by_bracket")
+    monkeypatch.setattr(_bracket, "sample_positions", lambda *_: np.arange(5, 2990, 9))
     a = awkward(rng, 3000, kind)
-    a[np.setdiff1d([0, 1, 2998, 2999], _bracket.sample_positions(a.size, 0))] = np.nan
+    a[[0, 1501, 2999]] = np.nan
     assert np.isnan(quantext.quantile(a, q)).all()
     assert_same(quantext.nanquantile(a, q), np.nanquantile(a, q))
 

@@ -171,6 +171,7 @@ def test_y_of_any_shape_comes_first(rng):
     assert cdf(a, np.zeros((3, 1, 4)), 0).shape == (3, 1, 4, 2)
     assert rank_range(a, [], 0).low.shape == (0, 2)
     assert np.isnan(rank_range(a, nan)).all()
+    assert_array_equal(cdf(a, np.ma.masked_equal([2, 3], 3)), [1, nan])
 
 
 @pytest.mark.parametrize("method", ["linear", "lower", "higher", "nearest", "midpoint"])
@@ -195,6 +196,8 @@ def test_iqr_of_each_kind_of_data():
         (lambda: cdf([1], 1, method="liner"), ValueError, "Did you mean 'linear'"),
         (lambda: cdf([1], 1, method="linear", weights=[1]), ValueError, "weights work only"),
         (lambda: cdf([1], "one"), TypeError, "y must hold real numbers"),
+        (lambda: cdf([1], None), TypeError, "y must hold real numbers"),
+        (lambda: cdf(["a"], 1), TypeError, "a has values that cannot be ordered"),
         (lambda: cdf([1j], 1), TypeError, "a must be an array of real"),
         (lambda: cdf(np.array([1], "M8[s]"), 5), TypeError, "y must be of the same kind"),
         (lambda: cdf(np.array([1], "M8[ns]"), "3000-01-01"), ValueError, "y has a time beyond"),

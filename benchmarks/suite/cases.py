@@ -17,6 +17,7 @@ class Case:
     pattern: str = "lognormal"
     nan_share: float = 0.0
     weighted: bool = False
+    as_reducer: bool = False
     # Calls take turns on this many arrays. A branch predictor learns one small array by heart.
     arrays: int = 1
 
@@ -49,6 +50,7 @@ PATTERNS = {
 
 HEADLINE = {
     "100 values": Case((100,), arrays=64),
+    "100 values, as a reducer": Case((100,), 0.99, as_reducer=True, arrays=64),
     "10,000 values": Case((10_000,), arrays=64),
     "10,000 values, one array": Case((10_000,)),
     "(10, 10), axis 0": Case((10, 10), axis=0, arrays=64),

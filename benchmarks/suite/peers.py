@@ -38,11 +38,16 @@ def _like_numpy(library, case, a, method):
 
 
 def with_quantext(case, a):
+    if case.as_reducer:
+        return partial(quantext.reducer(percentile=100 * case.q, method=case.method), a)
     return _like_numpy(quantext, case, a, case.method)
 
 
 def with_numpy(case, a):
-    return _like_numpy(np, case, a, NUMPY_NAMES.get(case.method, case.method))
+    method = NUMPY_NAMES.get(case.method, case.method)
+    if case.as_reducer:
+        return partial(np.percentile, a, q=100 * case.q, method=method)
+    return _like_numpy(np, case, a, method)
 
 
 def with_mquantiles(case, a):

@@ -41,6 +41,10 @@ class Size(_Timed):
     cases: ClassVar = {f"1e{power}": Case((10**power,)) for power in range(2, 8)}
 
 
+class Reducer(_Timed):
+    cases = _headline("reducer")
+
+
 class Dtype(_Timed):
     cases = _headline("two q", "p1 and p99")
 
@@ -81,6 +85,7 @@ class Weights(_Timed):
 class Memory(_Benchmark):
     cases: ClassVar = {
         "1e7, four q": Case((10**7,), FOUR_Q),
+        "1e8, four q": Case((10**8,), FOUR_Q),
         "1e7, 10% NaN": HEADLINE["1e7, 10% NaN"],
         "1e7, five values": Case((10**7,), FOUR_Q, pattern="five values"),
         "(10000, 1000), axis 0": Case((10_000, 1000), axis=0),

@@ -6,13 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from .._compute import run
 from .._lanes import Lanes, make_lanes
 from .._levels import Levels
 from .._methods import METHODS
 from .._plan import Plan
 from .._reduction import mark_undefined, report
-from .._select import combine_picked
+from .._select import combine_picked, select
 from .._select._threads import serial
 from .._types import Array
 from . import _search
@@ -51,7 +50,7 @@ class Job:
 def reduce_whole_lanes(job: Job, chunk: Any) -> Any:
     lanes = job.lanes(chunk)
     with serial():
-        return job.deliver(*run(lanes, job.plan()), empty=not lanes.length)
+        return job.deliver(*select(lanes, job.plan()), empty=not lanes.length)
 
 
 def each(step: Callable[..., Any], *states: Array) -> Array:

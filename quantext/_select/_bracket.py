@@ -35,9 +35,9 @@ def by_bracket(lane: Lanes, ranks_for: RanksFor) -> tuple[Array, Counts]:
     return by_partition(lane, ranks_for)
 
 
-def sample_positions(length: int, seed: int) -> Array:
+def sample_positions(length: int, seed: int, effort: float = 1) -> Array:
     """A random position in each of n^(2/3) equal stretches: a stride could meet a period."""
-    size = min(math.ceil(length ** (2 / 3)), MAX_SAMPLE_SIZE)
+    size = min(math.ceil((length * effort) ** (2 / 3)), MAX_SAMPLE_SIZE)
     positions = np.random.default_rng(seed).random(size)
     positions += np.arange(size)
     positions *= length / size
@@ -79,7 +79,10 @@ def _try_bracket(
     lane: Lanes, ranks_for: RanksFor, seed: int, spread: float
 ) -> tuple[Array, Counts] | None:
     dtype = comparing_dtype(lane.data.dtype)
-    drawn = lane.at(sample_positions(lane.length, seed))
+    shares = (ranks_for(lane.length)[:, 0] + 0.5) / lane.length
+    # Brackets in the tails are narrow to begin with, so a smaller sample serves them.
+    effort = min(0.1 + np.sqrt(shares * (1 - shares)).sum(), 1)
+    drawn = lane.at(sample_positions(lane.length, seed, effort))
     sample, size, _ = load_block(drawn)
     if size == SPOILED:
         return np.zeros(ranks_for(1).shape, dtype), SPOILED
@@ -87,8 +90,9 @@ def _try_bracket(
     sample.sort()
     sample = sample[:size]
     scale = lane.length / drawn.length
-    expected_count = max(round(size * scale), 1)
-    shares = (ranks_for(expected_count)[:, 0] + 0.5) / expected_count
+    if size < drawn.length:
+        expected_count = max(round(size * scale), 1)
+        shares = (ranks_for(expected_count)[:, 0] + 0.5) / expected_count
     reach = margin(shares, size, spread)
     lows, highs = np.floor([(shares - reach) * size, (shares + reach) * size]).astype(np.intp)
     sieve = sieve_between(sample, lows, highs, lane)

@@ -44,7 +44,7 @@ class Sieve:
         toggles = (self.kept[:-1] != self.kept[1:]).tolist()
         self._cuts = list(zip(ends, inclusive, toggles, strict=True))
         self._scratch = threading.local()
-        self._bottom, self._top = limits(edges.dtype)
+        self._top = limits(edges.dtype)[1]
         self.last_kept = max((i for i, keeps in enumerate(kept) if keeps), default=len(cells))
 
     def sift(
@@ -59,11 +59,12 @@ class Sieve:
         measures, started = [], False
         for index, (end, inclusive, toggles) in enumerate(self._cuts):
             reverse = keep_nan and index >= self.last_kept
-            flags = spare if started else keep
-            if inclusive == reverse and end == (self._top if reverse else self._bottom):
-                flags.fill(False)  # an open end needs no comparison
-            else:
-                _COMPARISONS[reverse, inclusive](values, end, out=flags)
+            if reverse and started and inclusive and end == self._top:  # an open end passes all
+                measures.append(values.size)
+                if toggles:
+                    np.logical_not(keep, out=keep)
+                break
+            flags = _COMPARISONS[reverse, inclusive](values, end, out=spare if started else keep)
             measures.append(values.size - measure(flags) if reverse else measure(flags))
             if toggles and started:
                 (np.equal if reverse else np.not_equal)(keep, flags, out=keep)

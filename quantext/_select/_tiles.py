@@ -44,5 +44,13 @@ def for_each_tile(
     if threaded and tiles > 1 and lanes.length < MAX_SHARED_LENGTH:
         # Each thread holds a copy of a tile, and those should stay a small share of the input.
         threads = min(threads_for(lanes.data.size), max(2, int(tiles) // 16))
-    for_each(fill, boxes(lanes.kept, per_tile), threads)
+    try:
+        for_each(fill, boxes(lanes.kept, per_tile), threads)
+    except TypeError as error:
+        if lanes.data.dtype.kind != "O":
+            raise
+        message = (
+            f"a has values that cannot be ordered or combined, with each other, q or y: {error}"
+        )
+        raise TypeError(message) from error
     return all_counts
