@@ -15,7 +15,7 @@ from .._types import SPOILED, Array, Counts
 from ._load import comparing_dtype, flat_values, limits, load_block, sorting_dtype
 from ._rows import RanksFor, by_partition, partition_ranks
 from ._sieve import Sieve
-from ._threads import for_each, threads_for
+from ._threads import among_threads, for_each, threads_for
 
 # Half-widths of a bracket, in standard deviations. The first misses about once in 400 tries, so
 # we try again, with fresh samples, before we copy a lane that may not fit in memory.
@@ -144,10 +144,9 @@ def _filter(lane: Lanes, sieve: Sieve, pool: Array, expect_nan: bool) -> tuple[i
         if stop <= pool.size:
             pool[start:stop] = kept
 
-    for_each(sift, lane.blocks(BLOCK_SIZE), threads_to_filter(lane))
+    # Filtering 48 bytes takes as long as sorting one value, which is the unit of threads_for.
+    threads = threads_for(lane.data.nbytes // 48)
+    # With the GIL to itself, a short lane does better on small blocks, which fault in less memory.
+    small = lane.length < 8 * BLOCK_SIZE and not among_threads()
+    for_each(sift, lane.blocks(BLOCK_SIZE // 4 if small else BLOCK_SIZE), threads)
     return count, np.array(counts), filled
-
-
-def threads_to_filter(lane: Lanes) -> int:
-    # Filtering this many bytes takes as long as sorting one value.
-    return threads_for(lane.data.nbytes // 48)

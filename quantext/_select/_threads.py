@@ -83,8 +83,12 @@ def serial() -> Iterator[None]:
         _serial.reset(token)
 
 
+def among_threads() -> bool:
+    return _serial.get()
+
+
 def threads_for(size: int) -> int:
-    if size < MIN_THREADED_SIZE or _serial.get():
+    if size < MIN_THREADED_SIZE or among_threads():
         return 1
     # Each thread has its own scratch memory, which has to stay a small share of the input.
     return min(get_num_threads(), max(2, math.isqrt(size // MIN_THREADED_SIZE)))
