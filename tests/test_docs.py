@@ -1,0 +1,65 @@
+"""Every example in the README, the manual, the docstrings and examples/ runs."""
+
+import doctest
+import re
+
+import numpy as np
+import pytest
+from matplotlib import pyplot
+
+import quantext
+from examples import figures
+from examples import flights as flights_example
+from quantext._methods import METHODS
+
+from . import oracle
+from .helpers import ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+FUNCTIONS = [getattr(quantext, name) for name in quantext.__all__ if name != "plot"]
+FUNCTIONS.append(quantext.plot.compare_methods)
+
+
+def run_examples(text, name):
+    examples = doctest.DocTestParser().get_doctest(text, {"np": np, "quantext": quantext}, name, name, 0)
+    result = doctest.DocTestRunner(optionflags=doctest.NORMALIZE_WHITESPACE).run(examples)
+    pyplot.close("all")
+    assert (result.failed, result.attempted) == (0, text.count(">>> "))
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_a_pages_examples_run_and_its_links_lead_somewhere(page):
+    text = page.read_text("utf-8")
+    assert "```python" not in text  # such a block would not be run
+    run_examples(text.replace("```", ""), page.name)
+    for file, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", text):
+        target = page.parent / file if file else page
+        assert target.exists()
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.MULTILINE)
+            assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
+
+
+@pytest.mark.parametrize("function", FUNCTIONS, ids=lambda function: function.__name__)
+def test_a_public_function_is_in_the_reference_and_its_examples_run(function):
+    assert re.search(rf"[`.]{function.__name__}\(", (ROOT / "docs/api.md").read_text("utf-8"))
+    run_examples(function.__doc__, function.__name__)
+
+
+def test_the_manual_has_a_row_for_every_method():
+    table = (ROOT / "docs/methods.md").read_text("utf-8").partition("## All methods")[2]
+    assert re.findall(r"^\| `(\w+)`", table, re.MULTILINE) == list(METHODS)
+
+
+def test_the_flights_example(flights, capsys):
+    flights_example.main()
+    rows = {line.split()[0]: line.split() for line in capsys.readouterr().out.splitlines() if line}
+    for carrier, delays in flights.groupby("carrier").arr_delay:
+        expected = [oracle.quantile(delays.tolist(), q, "empirical_min", True) for q in (0.95, 0.999)]
+        assert [float(cell) for cell in rows[carrier][2:4]] == expected
+    assert rows["time,"].count("ms") == 3
+
+
+def test_the_manuals_figures_can_be_drawn(tmp_path):
+    figures.main(tmp_path)
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["four-values.png", "pareto-tail.png"]
