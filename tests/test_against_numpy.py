@@ -52,13 +52,12 @@ def random_q(rng, top):
 
 
 def as_the_reference(name, a, q, method, **options):
-    """NumPy's answer. Before 2.4.2 its promotion of q and one method's rounding were different."""
+    """NumPy's answer. Before 2.4.2 it promoted narrow floats differently, so we compare in float64."""
     if IS_REFERENCE:
-        return a, q, method, getattr(np, name)(a, q, method=method, **options)
+        return a, q, getattr(np, name)(a, q, method=method, **options)
     a = a.astype(np.float64) if a.dtype.kind in "fO" else a
     q = np.asarray(q, np.float64)[()]
-    method = "nearest" if method == "closest_observation" else method
-    return a, q, method, getattr(np, name)(a, q, method=method, **options)
+    return a, q, getattr(np, name)(a, q, method=method, **options)
 
 
 @pytest.mark.parametrize("dtype", DTYPES)
@@ -71,7 +70,7 @@ def test_random_calls(name, dtype, rng):
         tuples = [(0, -1), (-1,)] if a.ndim > 1 and np.ndim(q) < 2 else []
         options = {"axis": pick(rng, [None, *range(a.ndim), *tuples])}
         options["keepdims"] = dtype != "O" and bool(rng.random() < 0.3)
-        a, q, method, expected = as_the_reference(name, a, q, method, **options)
+        a, q, expected = as_the_reference(name, a, q, method, **options)
         before = a.copy()
         assert_same(getattr(quantext, name)(a, q, method=method, **options), expected)
         assert_same(a, before)
@@ -81,7 +80,7 @@ def test_random_calls(name, dtype, rng):
 def test_rank_rounding_is_numpys(method):
     q = np.linspace(0, 1, 101)
     for n in [*range(1, 60), 100, 1000]:
-        a, q, method, expected = as_the_reference("quantile", np.arange(n) * 0.1, q, method)
+        a, q, expected = as_the_reference("quantile", np.arange(n) * 0.1, q, method)
         assert_same(quantext.quantile(a, q, method=method), expected)
         assert [quantext.quantile(a, one, method=method) for one in q.tolist()] == expected.tolist()
 

@@ -21,7 +21,9 @@ FUNCTIONS.append(quantext.plot.compare_methods)
 
 
 def run_examples(text, name):
-    examples = doctest.DocTestParser().get_doctest(text, {"np": np, "quantext": quantext}, name, name, 0)
+    examples = doctest.DocTestParser().get_doctest(
+        text, {"np": np, "quantext": quantext}, name, name, 0
+    )
     result = doctest.DocTestRunner(optionflags=doctest.NORMALIZE_WHITESPACE).run(examples)
     pyplot.close("all")
     assert (result.failed, result.attempted) == (0, text.count(">>> "))
@@ -55,11 +57,16 @@ def test_the_flights_example(flights, capsys):
     flights_example.main()
     rows = {line.split()[0]: line.split() for line in capsys.readouterr().out.splitlines() if line}
     for carrier, delays in flights.groupby("carrier").arr_delay:
-        expected = [oracle.quantile(delays.tolist(), q, "empirical_min", True) for q in (0.95, 0.999)]
+        expected = [
+            oracle.quantile(delays.tolist(), q, "empirical_min", True) for q in (0.95, 0.999)
+        ]
         assert [float(cell) for cell in rows[carrier][2:4]] == expected
     assert rows["time,"].count("ms") == 3
 
 
 def test_the_manuals_figures_can_be_drawn(tmp_path):
     figures.main(tmp_path)
-    assert sorted(path.name for path in tmp_path.iterdir()) == ["four-values.png", "pareto-tail.png"]
+    assert sorted(path.name for path in tmp_path.iterdir()) == [
+        "four-values.png",
+        "pareto-tail.png",
+    ]

@@ -15,8 +15,8 @@ from dask.highlevelgraph import MaterializedLayer
 from dask.task_spec import DataNode, Task, TaskRef
 
 # Tasks that must not run twice, so both passes share their results: peer-to-peer transfers; Dask's
-# random choice, which advances a generator that it keeps; and a `delayed` call that was not declared
-# pure, which Dask names by a random UUID.
+# random choice, which advances a generator that it keeps; and a `delayed` call that was not
+# declared pure, which Dask names by a random UUID.
 _ONLY_ONCE = re.compile(r"p2p|shuffle|random\.choice|[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}")
 
 

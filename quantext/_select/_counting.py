@@ -105,7 +105,7 @@ def by_scanning(lanes: Lanes, cuts: Cuts, neighbours: bool) -> tuple[Tally, Coun
     passed = np.maximum(passed, 0)
     if not neighbours:
         return Tally(passed, counts), counts
-    # The bracket asks for ranks at an estimated count first, so give them as shares of the true one.
+    # The bracket asks for ranks at an estimated count first, so scale them from the true one.
     size = max(int(counts[0]), 1)
     ranks = np.concatenate([passed - 1, passed]).clip(0, size - 1)
     found, _ = by_bracket(lanes, lambda n: (ranks * (np.maximum(n, 1) / size)).astype(np.intp))
