@@ -42,6 +42,8 @@ def main(job="", *arguments):
     call(python, "-m", "pip", "install", "--quiet", "--editable", f".[{extras}]")
     if job != "asv":
         return call(python, *command, *arguments)
+    # asv looks for its Python on PATH, where a version manager's inactive shim could come first.
+    os.environ["PATH"] = f"{python.parent}{os.pathsep}{os.environ['PATH']}"
     call(python, *command, "machine", "--yes", folder=ROOT / "benchmarks")
     call(python, *command, *(arguments or ["run", "--python=same"]), folder=ROOT / "benchmarks")
 

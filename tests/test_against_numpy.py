@@ -52,7 +52,7 @@ def random_q(rng, top):
 
 
 def as_the_reference(name, a, q, method, **options):
-    """NumPy's answer. Before 2.4.2 it promoted narrow floats differently, so we compare in float64."""
+    """NumPy's answer. Before 2.4.2 it promoted narrow floats differently, so use float64."""
     if IS_REFERENCE:
         return a, q, getattr(np, name)(a, q, method=method, **options)
     a = a.astype(np.float64) if a.dtype.kind in "fO" else a

@@ -118,6 +118,7 @@ def _filter(lane: Lanes, sieve: Sieve, pool: Array, expect_nan: bool) -> tuple[i
     count = filled = 0
     counts = [0] * len(sieve.ends)
     lock = threading.Lock()
+    # Until a NaN turns up among the values kept, no block needs a search for one.
     trusting = (
         not expect_nan and lane.mask is None and lane.dtype.kind in "biuf" and sieve.kept.any()
     )
