@@ -29,6 +29,8 @@ INPUTS = {
     "float32": lambda: (base()[: 10**7].astype("f4"), None),
     "10% NaN": lambda: (with_nan(0.1), None),
     "90% NaN": lambda: (with_nan(0.9), None),
+    "sorted": lambda: (np.sort(base()[: 10**7]), None),
+    "reversed view": lambda: (np.sort(base()[: 10**7])[::-1], None),
     "ties": lambda: (base()[: 10**7].round(), None),
     "half ties": lambda: (np.maximum(base()[: 10**7], 1), None),
     "masked": lambda: (np.ma.masked_greater(base()[: 10**7], 4), None),

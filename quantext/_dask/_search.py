@@ -105,8 +105,8 @@ def sift(lane: Lanes, target: Aim) -> Sifted:
     parts = [nothing]
     for block in lane.blocks(BLOCK_SIZE):
         values, size, _ = load_block(block)
-        passed, positions = sieve.sift(values, keep_nan=False)
-        parts.append(Sifted(size, np.array(passed), values.take(positions)))
+        passed, index = sieve.sift(values, keep_nan=False)
+        parts.append(Sifted(size, np.array(passed), values[index]))
     return add(*parts)
 
 

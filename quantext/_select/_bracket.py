@@ -129,14 +129,14 @@ def _filter(lane: Lanes, sieve: Sieve, pool: Array, expect_nan: bool) -> tuple[i
             return
         if sifted := trusting:
             values = flat_values(block)
-            passed, positions = sieve.sift(values, keep_nan=True)
-            size, kept = values.size, values.take(positions)
+            passed, index = sieve.sift(values, keep_nan=True)
+            size, kept = values.size, values[index]
             if lane.find_missing(kept) is not None:
                 trusting = sifted = False
         if not sifted:
             values, size, _ = load_block(block)
-            passed, positions = sieve.sift(values, keep_nan=False)
-            kept = values.take(positions)
+            passed, index = sieve.sift(values, keep_nan=False)
+            kept = values[index]
         with lock:
             count = SPOILED if SPOILED in (count, size) else count + size
             counts = [old + new for old, new in zip(counts, passed, strict=True)]
@@ -147,7 +147,15 @@ def _filter(lane: Lanes, sieve: Sieve, pool: Array, expect_nan: bool) -> tuple[i
 
     # Filtering 48 bytes takes as long as sorting one value, which is the unit of threads_for.
     threads = threads_for(lane.data.nbytes // 48)
-    # With the GIL to itself, a short lane does better on small blocks, which fault in less memory.
-    small = lane.length < 8 * BLOCK_SIZE and not among_threads()
-    for_each(sift, lane.blocks(BLOCK_SIZE // 4 if small else BLOCK_SIZE), threads)
+    for_each(sift, lane.blocks(_block_size(lane)), threads)
     return count, np.array(counts), filled
+
+
+def _block_size(lane: Lanes) -> int:
+    # With the GIL to itself, a short lane does better on small blocks, which fault in less memory.
+    if lane.length < 8 * BLOCK_SIZE and not among_threads():
+        return BLOCK_SIZE // 4
+    # A block that has to be copied first takes twice the memory.
+    data = lane.data
+    in_place = data.flags.forc and data.dtype == comparing_dtype(data.dtype) and lane.mask is None
+    return BLOCK_SIZE if in_place else BLOCK_SIZE // 2

@@ -50,7 +50,7 @@ class Sieve:
     def sift(
         self, values: Array, keep_nan: bool, measure: Callable[[Array], Any] = np.count_nonzero
     ) -> tuple[list[Any], Array]:
-        """The `measure` of the values up to each cut, and the positions of those kept.
+        """The `measure` of the values up to each cut, and an index of those kept, to use at once.
 
         NaN fails every comparison, so it is skipped. With `keep_nan`, the cuts above the last kept
         cell ask the opposite question, and NaN lands in that cell: it is found without a search.
@@ -69,7 +69,7 @@ class Sieve:
             if toggles and started:
                 (np.equal if reverse else np.not_equal)(keep, flags, out=keep)
             started |= toggles
-        return measures, _positions(keep) if started else np.empty(0, np.intp)
+        return measures, _as_index(keep) if started else np.empty(0, np.intp)
 
     def count_sorted(self, values: Array) -> Array:
         """How many sorted `values` there are up to each cut."""
@@ -103,21 +103,24 @@ class Sieve:
         return masks[:, :size]
 
 
-def _positions(flags: Array) -> Array:
-    """`flags.nonzero()[0]`, at half the cost where a few percent are set.
+def _as_index(flags: Array) -> Array:
+    """An index for the values flagged, at half the cost of the mask where a few percent are set.
 
     NumPy mispredicts a branch for each hit in a mask under 10% full, and has no branches above
     that. So find the words of eight flags that hold a hit, in a mask padded to be that full, and
     then the hits in those words, which are at least an eighth of their flags.
     """
     if flags.size % 8:
-        return flags.nonzero()[0]
+        return flags
     words = flags.view(np.uint64)
     padding = words.size // 8 + 1
     has_hit = np.empty(words.size + padding, bool)
     has_hit[:-padding], has_hit[-padding:] = words, True
     hit = has_hit.nonzero()[0][:-padding]
-    within = words.take(hit).view(bool).nonzero()[0]
+    in_hit_words = words.take(hit).view(bool)
+    if hit.size > words.size // 8 and np.count_nonzero(in_hit_words) > flags.size // 8:
+        return flags  # a run of sorted data: positions would take more memory than the values
+    within = in_hit_words.nonzero()[0]
     hit <<= 3
     positions: Array = hit.take(within >> 3)
     within &= 7

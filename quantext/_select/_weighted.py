@@ -147,9 +147,9 @@ def _condense(lane: Lanes, sieve: Sieve, total: float) -> tuple[Array, Array, Ar
                 np.count_nonzero(passed),
             ]
 
-        measures, positions = sieve.sift(values, keep_nan=False, measure=measure)
+        measures, index = sieve.sift(values, keep_nan=False, measure=measure)
         tallies.append([[0, 0, 0], *measures, [*limbs.sum(axis=1), size]])
-        kept.append((values.take(positions), limbs.take(positions, axis=1)))
+        kept.append((values[index], limbs[:, index]))
 
     for_each(sift, _blocks(lane), threads_for(lane.length))
     values, limbs = (np.concatenate(parts, axis=-1) for parts in zip(*kept, strict=True))
