@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from ._containers import unwrap
 from ._messages import check_choice
-from ._reduction import Reduction, report
+from ._reduction import Reduction, mask_empty, report
 from ._select._counting import Cuts, Tally, count
 from ._thresholds import Thresholds
 from ._types import SPOILED, Array, Axis, NanPolicy
@@ -109,12 +109,12 @@ def rank_range(
     counts = count(lanes, cuts, lambda tally: tally.passed, values, neighbours=False)
     # A slice with no values needs no warning: y would come first in it.
     report(counts[counts != 0], nan_policy, masked=False, empty=False)
-    ranks = values.reshape(2, len(thresholds.floor), counts.size)
+    ranks: Array = values.reshape(2, len(thresholds.floor), counts.size)
     ranks[0] += 1
     if (undefined := thresholds.missing | (counts.ravel() == SPOILED)).any():
         ranks = np.where(undefined, np.nan, ranks)
     if reduction.masked:
-        ranks = np.ma.MaskedArray(ranks, np.broadcast_to(counts.ravel() == 0, ranks.shape).copy())
+        ranks = mask_empty(ranks, counts.ravel())
     shape = thresholds.shape + reduction.shape
     return RankRange(*[reduction.bare(side.reshape(shape)) for side in ranks])
 

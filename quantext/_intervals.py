@@ -13,7 +13,7 @@ from ._levels import Levels
 from ._messages import check_choice
 from ._methods import METHODS, Method, MethodName
 from ._plan import Plan
-from ._reduction import NAN_POLICIES, Reduction, missing_value, refuse_foreign
+from ._reduction import NAN_POLICIES, Reduction, missing_value, refuse_foreign, with_room_for_nan
 from ._select import select
 from ._types import Array, Axis, LevelsLike, NanPolicy
 
@@ -115,9 +115,7 @@ def select_ends(reduction: Reduction, levels: Levels, method: Method) -> tuple[A
     plan = Plan(method._replace(blend="both"), levels, lanes.dtype, lanes.weights is not None)
     values, counts = select(lanes, plan)
     reduction.report(counts)
-    if values.dtype.kind not in "fmMO":
-        values = values.astype(np.float64 if values.dtype.kind in "biu" else object)
-    return values.reshape(2, levels.size, counts.size), counts.ravel()
+    return with_room_for_nan(values).reshape(2, levels.size, counts.size), counts.ravel()
 
 
 def finish_ends(

@@ -80,6 +80,7 @@ class Plan:
         q = self.q
         if type(n) is int and 0 < q.size <= 8 and q.dtype == np.float64 and self.blend != "both":
             # On so few numbers, Python's arithmetic is several times quicker than NumPy's.
+            # Not for intervals: the binomial ranks of a confidence interval come as arrays.
             lower, upper, weight = zip(
                 *[self.method.locate(n, x) for (x,) in q.tolist()], strict=True
             )

@@ -66,13 +66,21 @@ def mark_undefined(values: Array, counts: Array, masked: bool) -> Array:
     """NaN or NaT in the columns of `values` that have no result, or a mask where that fits."""
     undefined = counts <= 0
     if np.count_nonzero(undefined):
-        if values.dtype.kind not in "fmMO" and not masked:
-            values = values.astype(np.float64 if values.dtype.kind in "biu" else object)
+        if not masked:
+            values = with_room_for_nan(values)
         if values.dtype.kind in "fmMO":
             np.copyto(values, missing_value(values.dtype), where=undefined)
-    if masked:
-        return np.ma.MaskedArray(values, np.broadcast_to(counts == 0, values.shape).copy())
-    return values
+    return mask_empty(values, counts) if masked else values
+
+
+def with_room_for_nan(values: Array) -> Array:
+    if values.dtype.kind in "fmMO":
+        return values
+    return values.astype(np.float64 if values.dtype.kind in "biu" else object)
+
+
+def mask_empty(values: Array, counts: Array) -> Array:
+    return np.ma.MaskedArray(values, np.broadcast_to(counts == 0, values.shape).copy())
 
 
 def missing_value(dtype: np.dtype[Any]) -> Any:

@@ -19,14 +19,13 @@ def assert_same(actual, expected):
     np.testing.assert_array_equal(np.ma.getmaskarray(actual), np.ma.getmaskarray(expected))
 
 
-def run_python(*arguments, **options):
+def run_python(*arguments):
     result = subprocess.run(
         [sys.executable, *arguments],
         cwd=ROOT,
         capture_output=True,
         text=True,
         timeout=240,
-        **options,
     )
     assert result.returncode == 0, result.stdout + result.stderr
     return result.stdout

@@ -1,7 +1,7 @@
 """Kernels for weights. They find both ends of the interval of quantiles at each share `q`.
 
 A plain running sum of floats drifts by more than the tolerance for q. So each weight is split into
-two whole numbers, its *limbs*, whose sums are exact in any order.
+two parts on fixed grids, its *limbs*, whose sums are exact in any order.
 """
 
 import math
