@@ -43,9 +43,8 @@ def check_answer(name, case, a, answer, ours):
     """NumPy must agree bit for bit; the others to their own rounding."""
     if case.method in NUMPY_NAMES:
         # Peers can be a rank off, so take theirs as the first or the next of our neighbours.
-        step = 1.5 / (
-            a.size if case.axis is None else a.shape[case.axis] * (1 - 3 * case.nan_share)
-        )
+        length = a.size if case.axis is None else np.prod(np.take(a.shape, case.axis))
+        step = 1.5 / (length * (1 - 3 * case.nan_share))
         low, high = (
             PEERS["quantext"](replace(case, q=np.clip(np.add(case.q, shift), 0, 1)), a)()
             for shift in (-step, step)
@@ -61,7 +60,7 @@ def check_answer(name, case, a, answer, ours):
 
 
 def measure(case, peers):
-    arrays = [case.data(seed) for seed in range(case.arrays)]
+    arrays = [a for _, a in case.calls()]
     calls = {}
     for name in ["quantext", *peers]:
         try:
@@ -116,7 +115,7 @@ def main(arguments=None):
     peers, results = ["NumPy", *options.peers], {}
     for name, case in cases.items():
         print(f"[{len(results) + 1}/{len(cases)}] {name}", file=sys.stderr)
-        if options.method and not case.weighted:
+        if options.method and not case.weights:
             case = replace(case, method=options.method)
         if options.pattern and case.pattern == "lognormal":
             case = replace(case, pattern=options.pattern)

@@ -4,26 +4,22 @@ The number of draws below the q-quantile is binomial, so it gives the ranks and 
 """
 
 from numbers import Real
-from typing import Any, Literal, NamedTuple, TypeAlias
+from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
-from ._containers import unwrap
-from ._intervals import finish_ends, select_ends
-from ._levels import Levels
-from ._messages import check_choice
-from ._methods import Method
-from ._ranks import MAX_LENGTH
-from ._reduction import Reduction
-from ._types import Array, Axis, LevelsLike, NanPolicy
+from ._arguments import Levels, unwrap
+from ._basics import Array, Axis, Counts, LevelsLike, NanPolicy, Result, check_choice
+from ._definitions import MAX_LENGTH, Method
+from ._pipeline import Reduction, Request, finish_ends, select_ends
 
 Alternative: TypeAlias = Literal["two-sided", "less", "greater"]
 
 
 class ConfidenceInterval(NamedTuple):
-    low: Any
-    high: Any
-    coverage: Any
+    low: Result
+    high: Result
+    coverage: Result
 
 
 def confidence_interval(
@@ -74,9 +70,10 @@ def confidence_interval(
     """
     levels = Levels(q)
     tails = _Tails(levels, confidence, alternative)
-    reduction = Reduction(*unwrap(a), axis, keepdims, nan_policy)
+    request = Request(q, axis=axis, keepdims=keepdims, nan_policy=nan_policy)
+    reduction = Reduction(*unwrap(a), request)
 
-    def locate(n: Any, _: Array) -> tuple[Array, Array, int]:
+    def locate(n: Counts, _: Array) -> tuple[Array, Array, int]:
         low, high = tails.ranks(n)
         return low - 1, high - 1, 0
 
@@ -92,7 +89,7 @@ def confidence_interval(
 
 def min_sample_size(
     q: LevelsLike, *, confidence: float = 0.95, alternative: Alternative = "two-sided"
-) -> Any:
+) -> Result:
     """Find the fewest draws for which `confidence_interval` closes the ends asked for.
 
     Parameters
@@ -140,7 +137,7 @@ class _Tails:
         self.alternative = alternative
         self.tail = (1 - float(confidence)) / (2 if alternative == "two-sided" else 1)
 
-    def ranks(self, n: Any) -> tuple[Array, Array]:
+    def ranks(self, n: Counts) -> tuple[Array, Array]:
         """The ranks of the two ends, from 1. An open end has rank 0 or n + 1."""
         from scipy.stats import binom  # SciPy takes a second to import
 

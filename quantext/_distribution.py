@@ -1,21 +1,19 @@
 """From values to shares and ranks: `cdf` and `rank_range`."""
 
-from typing import Any, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._containers import unwrap
-from ._messages import check_choice
-from ._reduction import Reduction, mask_empty, report
-from ._select._counting import Cuts, Tally, count
-from ._thresholds import Thresholds
-from ._types import SPOILED, Array, Axis, NanPolicy
+from ._arguments import Thresholds, unwrap
+from ._basics import SPOILED, Array, Axis, NanPolicy, Result, check_choice
+from ._pipeline import Reduction, Request, mask_empty
+from ._select import Cuts, Tally, count
 
 
 class RankRange(NamedTuple):
-    low: Any
-    high: Any
+    low: Result
+    high: Result
 
 
 def cdf(
@@ -27,7 +25,7 @@ def cdf(
     weights: ArrayLike | None = None,
     keepdims: bool = False,
     nan_policy: NanPolicy = "propagate",
-) -> Any:
+) -> Result:
     """Compute the share of the values of `a` that are at most `y`.
 
     Parameters
@@ -58,7 +56,8 @@ def cdf(
     linear = method == "linear"
     if linear and weights is not None:
         raise ValueError("weights work only with method='empirical'")
-    reduction = Reduction(*unwrap(a), axis, keepdims, nan_policy, weights)
+    request = Request(None, axis=axis, keepdims=keepdims, weights=weights, nan_policy=nan_policy)
+    reduction = Reduction(*unwrap(a), request)
     lanes = reduction.lanes
     if linear and lanes.dtype.kind not in "biufmMO":
         raise TypeError(f"a has dtype {lanes.dtype}, with no values between its values")
@@ -69,8 +68,9 @@ def cdf(
             found = _linear_shares(tally, thresholds) if linear else tally.passed / tally.total
         return np.where(thresholds.missing, np.nan, found)
 
-    values = np.zeros((len(thresholds.floor), *lanes.kept))
-    counts = count(lanes, thresholds.up_to(), shares, values, neighbours=linear)
+    values, counts = reduction.comparing(
+        count, lanes, thresholds.up_to(), shares, np.dtype(np.float64), neighbours=linear
+    )
     reduction.report(counts)
     return reduction.bare(reduction.finish(values, counts, thresholds.shape))
 
@@ -101,20 +101,22 @@ def rank_range(
     >>> quantext.rank_range([10, 20, 20, 40], 20)
     RankRange(low=np.int64(2), high=np.int64(3))
     """
-    reduction = Reduction(*unwrap(a), axis, keepdims, nan_policy)
+    request = Request(None, axis=axis, keepdims=keepdims, nan_policy=nan_policy)
+    reduction = Reduction(*unwrap(a), request)
     lanes = reduction.lanes
     thresholds = Thresholds(y, lanes.dtype, reduction.container)
     cuts = Cuts(*map(np.concatenate, zip(thresholds.below(), thresholds.up_to(), strict=True)))
-    values = np.zeros((len(cuts.ends), *lanes.kept), np.int64)
-    counts = count(lanes, cuts, lambda tally: tally.passed, values, neighbours=False)
+    values, counts = reduction.comparing(
+        count, lanes, cuts, lambda tally: tally.passed, np.dtype(np.int64), neighbours=False
+    )
     # A slice with no values needs no warning: y would come first in it.
-    report(counts[counts != 0], nan_policy, masked=False, empty=False)
+    reduction.report(counts[counts != 0])
     ranks: Array = values.reshape(2, len(thresholds.floor), counts.size)
     ranks[0] += 1
-    if (undefined := thresholds.missing | (counts.ravel() == SPOILED)).any():
+    if (undefined := thresholds.missing | (counts == SPOILED)).any():
         ranks = np.where(undefined, np.nan, ranks)
     if reduction.masked:
-        ranks = mask_empty(ranks, counts.ravel())
+        ranks = mask_empty(ranks, counts)
     shape = thresholds.shape + reduction.shape
     return RankRange(*[reduction.bare(side.reshape(shape)) for side in ranks])
 

@@ -1,28 +1,25 @@
 """Pairs of order statistics: the interval of quantiles, and the interquartile range."""
 
 import math
+from dataclasses import replace
 from numbers import Real
-from typing import Any, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._compute import compute
-from ._containers import is_dask, unwrap
-from ._levels import Levels
-from ._messages import check_choice
-from ._methods import METHODS, Method, MethodName
-from ._plan import Plan
-from ._reduction import NAN_POLICIES, Reduction, missing_value, refuse_foreign, with_room_for_nan
-from ._select import select
-from ._types import Array, Axis, LevelsLike, NanPolicy
+from ._arguments import Levels, is_dask, refuse_foreign, unwrap
+from ._basics import NAN_POLICIES, Array, Axis, DType, LevelsLike, NanPolicy, Result, check_choice
+from ._definitions import METHODS, MethodName
+from ._pipeline import Reduction, Request, finish_ends, run, select_ends
 
+_BOTH_ENDS = replace(METHODS["midpoint_empirical"], blend="both")
 NORMAL_IQR = 1.3489795003921634  # twice the standard normal's upper quartile
 
 
 class Interval(NamedTuple):
-    low: Any
-    high: Any
+    low: Result
+    high: Result
 
 
 def quantile_interval(
@@ -55,8 +52,9 @@ def quantile_interval(
     Interval(low=array([-inf,  20.,  30.]), high=array([10., 30., 30.]))
     """
     levels = Levels(q)
-    reduction = Reduction(*unwrap(a), axis, keepdims, nan_policy, weights)
-    values, counts = select_ends(reduction, levels, METHODS["midpoint_empirical"])
+    request = Request(q, axis=axis, keepdims=keepdims, weights=weights, nan_policy=nan_policy)
+    reduction = Reduction(*unwrap(a), request)
+    values, counts = select_ends(reduction, levels, _BOTH_ENDS)
     shares = levels.as_meant()
     return Interval(*finish_ends(reduction, levels, values, counts, shares == 0, shares == 1))
 
@@ -69,7 +67,7 @@ def iqr(
     scale: float | Literal["normal"] = 1.0,
     keepdims: bool = False,
     nan_policy: NanPolicy = "propagate",
-) -> Any:
+) -> Result:
     """Compute the interquartile range, ``(Q(0.75) - Q(0.25)) / scale``.
 
     Parameters
@@ -99,7 +97,7 @@ def iqr(
         refuse_foreign(data)
     if data.dtype.kind not in "biufcmMO":
         raise TypeError(f"a has dtype {data.dtype}, whose values have no differences")
-    quartiles = compute(data, [0.25, 0.75], False, method, nan_policy, axis, keepdims)
+    quartiles = run(data, Request([0.25, 0.75], method, axis, keepdims, nan_policy=nan_policy))
     if is_dask(data):
         dtype = _spread(np.zeros((2, 0), quartiles.dtype), data.dtype, divisor).dtype
         meta = quartiles._meta.astype(dtype)
@@ -107,28 +105,6 @@ def iqr(
     else:
         spread = _spread(quartiles, data.dtype, divisor)
     return container.wrap(spread, difference=True)
-
-
-def select_ends(reduction: Reduction, levels: Levels, method: Method) -> tuple[Array, Array]:
-    """The values at both indices of `method`, shaped `(2, levels, lanes)`, and the counts."""
-    lanes = reduction.lanes
-    plan = Plan(method._replace(blend="both"), levels, lanes.dtype, lanes.weights is not None)
-    values, counts = select(lanes, plan)
-    reduction.report(counts)
-    return with_room_for_nan(values).reshape(2, levels.size, counts.size), counts.ravel()
-
-
-def finish_ends(
-    reduction: Reduction, levels: Levels, values: Array, counts: Array, *is_open: Array
-) -> list[Any]:
-    """The low and the high ends as results, with infinity or NaT where `is_open`."""
-    ends = []
-    for side, where, infinity in zip(values, is_open, (-np.inf, np.inf), strict=True):
-        np.copyto(
-            side, missing_value(side.dtype) if side.dtype.kind in "mM" else infinity, where=where
-        )
-        ends.append(reduction.wrap(reduction.finish(side, counts, levels.shape)))
-    return ends
 
 
 def _divisor(scale: object) -> float:
@@ -142,7 +118,7 @@ def _divisor(scale: object) -> float:
     return float(scale)
 
 
-def _spread(quartiles: Array, data: np.dtype[Any], divisor: float) -> Any:
+def _spread(quartiles: Array, data: DType, divisor: float) -> Result:
     low, high = np.split(np.asarray(quartiles), 2)
     spread: Array
     with np.errstate(all="ignore"):

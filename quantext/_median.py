@@ -1,28 +1,32 @@
 """NumPy's two medians."""
 
-from typing import Any, Literal, overload
+from collections.abc import Sequence
+from typing import Literal, overload
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ._compute import compute
-from ._types import Array, Axis, Floats
+from ._basics import Array, Axis, Result
+from ._pipeline import Request, run
+
+_MIDDLE = "midpoint_empirical"
 
 
 # fmt: off
 @overload
 def median(
-    a: Floats, axis: None = ..., out: None = ..., overwrite_input: bool = ...,
-    keepdims: Literal[False] = ...,
+    a: NDArray[np.float64] | Sequence[float], axis: None = ..., out: None = ...,
+    overwrite_input: bool = ..., keepdims: Literal[False] = ...,
 ) -> np.float64: ...
 @overload
 def median(
     a: object, axis: Axis = ..., out: Array | None = ..., overwrite_input: bool = ...,
     keepdims: bool = ...,
-) -> Any: ...
+) -> Result: ...
 def median(
     a: object, axis: Axis = None, out: Array | None = None, overwrite_input: bool = False,
     keepdims: bool = False,
-) -> Any:
+) -> Result:
     """Compute the median of `a` along the given axes: the midpoint empirical quantile at ½.
 
     Parameters
@@ -40,28 +44,25 @@ def median(
     >>> quantext.median([[10, 7, 4], [3, 2, 1]], axis=1)
     array([7., 2.])
     """
-    return compute(
-        a, 0.5, False, "midpoint_empirical", "propagate", axis, keepdims, out, overwrite_input,
-        numpy_median=np.median,
-    )
+    return run(a, Request(0.5, _MIDDLE, axis, keepdims, out, overwrite_input, median=True))
 # fmt: on
 
 
 # fmt: off
 @overload
 def nanmedian(
-    a: Floats, axis: None = ..., out: None = ..., overwrite_input: bool = ...,
-    keepdims: Literal[False] = ...,
+    a: NDArray[np.float64] | Sequence[float], axis: None = ..., out: None = ...,
+    overwrite_input: bool = ..., keepdims: Literal[False] = ...,
 ) -> np.float64: ...
 @overload
 def nanmedian(
     a: object, axis: Axis = ..., out: Array | None = ..., overwrite_input: bool = ...,
     keepdims: bool = ...,
-) -> Any: ...
+) -> Result: ...
 def nanmedian(
     a: object, axis: Axis = None, out: Array | None = None, overwrite_input: bool = False,
     keepdims: bool = False,
-) -> Any:
+) -> Result:
     """Compute the median of `a`, leaving out NaN and NaT.
 
     The parameters and the result are those of `median`. A slice with nothing left gives NaN or
@@ -72,8 +73,7 @@ def nanmedian(
     >>> quantext.nanmedian([1, np.nan, 2])
     np.float64(1.5)
     """
-    return compute(
-        a, 0.5, False, "midpoint_empirical", "omit", axis, keepdims, out, overwrite_input,
-        numpy_median=np.nanmedian,
-    )
+    return run(a, Request(
+        0.5, _MIDDLE, axis, keepdims, out, overwrite_input, nan_policy="omit", median=True
+    ))
 # fmt: on

@@ -1,38 +1,70 @@
 """NumPy's four quantile functions."""
 
-from typing import Any, Literal, overload
+from collections.abc import Callable, Sequence
+from typing import Literal, Protocol, TypeVar, cast, overload
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
-from ._compute import compute
-from ._messages import warn
-from ._methods import MethodName
-from ._types import Array, Axis, Floats, LevelsLike, Out
+from ._basics import Array, Axis, LevelsLike, Result, warn
+from ._definitions import MethodName
+from ._pipeline import Request, run
+
+Out = TypeVar("Out", bound=Array)
 
 
 # fmt: off
-@overload
+class _QuantileFunction(Protocol):
+    """What a type checker knows of each of the four."""
+
+    __name__: str
+
+    @overload  # first, since integers pass for floats, yet a method that picks keeps their dtype
+    def __call__(
+        self, a: Sequence[int], q: float, axis: None = ..., out: None = ...,
+        overwrite_input: bool = ..., method: MethodName = ..., keepdims: Literal[False] = ..., *,
+        weights: ArrayLike | None = ..., fweights: ArrayLike | None = ...,
+    ) -> Result: ...
+    @overload
+    def __call__(
+        self, a: NDArray[np.float64] | Sequence[float], q: float, axis: None = ..., out: None = ...,
+        overwrite_input: bool = ..., method: MethodName = ..., keepdims: Literal[False] = ..., *,
+        weights: ArrayLike | None = ..., fweights: ArrayLike | None = ...,
+    ) -> np.float64: ...
+    @overload
+    def __call__(
+        self, a: object, q: LevelsLike, axis: Axis = ..., *, out: Out, overwrite_input: bool = ...,
+        method: MethodName = ..., keepdims: bool = ..., weights: ArrayLike | None = ...,
+        fweights: ArrayLike | None = ...,
+    ) -> Out: ...
+    @overload
+    def __call__(
+        self, a: object, q: LevelsLike, axis: Axis = ..., out: Array | None = ...,
+        overwrite_input: bool = ..., method: MethodName = ..., keepdims: bool = ..., *,
+        weights: ArrayLike | None = ..., fweights: ArrayLike | None = ...,
+        interpolation: MethodName | None = ...,
+    ) -> Result: ...
+# fmt: on
+
+
+def _overloaded(function: Callable[..., Result]) -> _QuantileFunction:
+    return cast(_QuantileFunction, function)
+
+
+@_overloaded
 def quantile(
-    a: Floats, q: float, axis: None = ..., out: None = ..., overwrite_input: bool = ...,
-    method: MethodName = ..., keepdims: Literal[False] = ..., *, weights: ArrayLike | None = ...,
-) -> np.float64: ...
-@overload
-def quantile(
-    a: object, q: LevelsLike, axis: Axis = ..., *, out: Out, overwrite_input: bool = ...,
-    method: MethodName = ..., keepdims: bool = ..., weights: ArrayLike | None = ...,
-) -> Out: ...
-@overload
-def quantile(
-    a: object, q: LevelsLike, axis: Axis = ..., out: Array | None = ...,
-    overwrite_input: bool = ..., method: MethodName = ..., keepdims: bool = ..., *,
-    weights: ArrayLike | None = ..., interpolation: MethodName | None = ...,
-) -> Any: ...
-def quantile(
-    a: object, q: LevelsLike, axis: Axis = None, out: Array | None = None,
-    overwrite_input: bool = False, method: MethodName = "linear", keepdims: bool = False, *,
-    weights: ArrayLike | None = None, interpolation: MethodName | None = None,
-) -> Any:
+    a: object,
+    q: LevelsLike,
+    axis: Axis = None,
+    out: Array | None = None,
+    overwrite_input: bool = False,
+    method: MethodName = "linear",
+    keepdims: bool = False,
+    *,
+    weights: ArrayLike | None = None,
+    fweights: ArrayLike | None = None,
+    interpolation: MethodName | None = None,
+) -> Result:
     """Compute the q-th quantiles of `a` along the given axes.
 
     Parameters
@@ -57,6 +89,9 @@ def quantile(
     weights : array_like, optional
         A weight for each value, shaped like `a` or like its reduced axes: finite, not negative and
         not all zero. For the three empirical methods and ``"inverted_cdf"``.
+    fweights : array_like, optional
+        How often each value occurs, shaped as `weights`: whole numbers that are not negative. The
+        result is that of ``np.repeat(a, fweights)``, for every method. Not with `weights`.
     interpolation : str, optional
         A deprecated name for `method`.
 
@@ -78,32 +113,24 @@ def quantile(
     """
     if interpolation is not None:
         method = _renamed(interpolation, method)
-    return compute(a, q, False, method, "propagate", axis, keepdims, out, overwrite_input, weights)
-# fmt: on
+    request = Request(q, method, axis, keepdims, out, overwrite_input, weights, fweights)
+    return run(a, request)
 
 
-# fmt: off
-@overload
+@_overloaded
 def percentile(
-    a: Floats, q: float, axis: None = ..., out: None = ..., overwrite_input: bool = ...,
-    method: MethodName = ..., keepdims: Literal[False] = ..., *, weights: ArrayLike | None = ...,
-) -> np.float64: ...
-@overload
-def percentile(
-    a: object, q: LevelsLike, axis: Axis = ..., *, out: Out, overwrite_input: bool = ...,
-    method: MethodName = ..., keepdims: bool = ..., weights: ArrayLike | None = ...,
-) -> Out: ...
-@overload
-def percentile(
-    a: object, q: LevelsLike, axis: Axis = ..., out: Array | None = ...,
-    overwrite_input: bool = ..., method: MethodName = ..., keepdims: bool = ..., *,
-    weights: ArrayLike | None = ..., interpolation: MethodName | None = ...,
-) -> Any: ...
-def percentile(
-    a: object, q: LevelsLike, axis: Axis = None, out: Array | None = None,
-    overwrite_input: bool = False, method: MethodName = "linear", keepdims: bool = False, *,
-    weights: ArrayLike | None = None, interpolation: MethodName | None = None,
-) -> Any:
+    a: object,
+    q: LevelsLike,
+    axis: Axis = None,
+    out: Array | None = None,
+    overwrite_input: bool = False,
+    method: MethodName = "linear",
+    keepdims: bool = False,
+    *,
+    weights: ArrayLike | None = None,
+    fweights: ArrayLike | None = None,
+    interpolation: MethodName | None = None,
+) -> Result:
     """Compute the q-th percentiles of `a` along the given axes.
 
     The parameters and the result are those of `quantile`, with `q` between 0 and 100.
@@ -119,32 +146,26 @@ def percentile(
     """
     if interpolation is not None:
         method = _renamed(interpolation, method)
-    return compute(a, q, True, method, "propagate", axis, keepdims, out, overwrite_input, weights)
-# fmt: on
+    request = Request(
+        q, method, axis, keepdims, out, overwrite_input, weights, fweights, percent=True
+    )
+    return run(a, request)
 
 
-# fmt: off
-@overload
+@_overloaded
 def nanquantile(
-    a: Floats, q: float, axis: None = ..., out: None = ..., overwrite_input: bool = ...,
-    method: MethodName = ..., keepdims: Literal[False] = ..., *, weights: ArrayLike | None = ...,
-) -> np.float64: ...
-@overload
-def nanquantile(
-    a: object, q: LevelsLike, axis: Axis = ..., *, out: Out, overwrite_input: bool = ...,
-    method: MethodName = ..., keepdims: bool = ..., weights: ArrayLike | None = ...,
-) -> Out: ...
-@overload
-def nanquantile(
-    a: object, q: LevelsLike, axis: Axis = ..., out: Array | None = ...,
-    overwrite_input: bool = ..., method: MethodName = ..., keepdims: bool = ..., *,
-    weights: ArrayLike | None = ..., interpolation: MethodName | None = ...,
-) -> Any: ...
-def nanquantile(
-    a: object, q: LevelsLike, axis: Axis = None, out: Array | None = None,
-    overwrite_input: bool = False, method: MethodName = "linear", keepdims: bool = False, *,
-    weights: ArrayLike | None = None, interpolation: MethodName | None = None,
-) -> Any:
+    a: object,
+    q: LevelsLike,
+    axis: Axis = None,
+    out: Array | None = None,
+    overwrite_input: bool = False,
+    method: MethodName = "linear",
+    keepdims: bool = False,
+    *,
+    weights: ArrayLike | None = None,
+    fweights: ArrayLike | None = None,
+    interpolation: MethodName | None = None,
+) -> Result:
     """Compute the q-th quantiles of `a`, leaving out NaN and NaT.
 
     The parameters and the result are those of `quantile`. A slice with nothing left gives NaN or
@@ -161,32 +182,26 @@ def nanquantile(
     """
     if interpolation is not None:
         method = _renamed(interpolation, method)
-    return compute(a, q, False, method, "omit", axis, keepdims, out, overwrite_input, weights)
-# fmt: on
+    request = Request(
+        q, method, axis, keepdims, out, overwrite_input, weights, fweights, nan_policy="omit"
+    )
+    return run(a, request)
 
 
-# fmt: off
-@overload
+@_overloaded
 def nanpercentile(
-    a: Floats, q: float, axis: None = ..., out: None = ..., overwrite_input: bool = ...,
-    method: MethodName = ..., keepdims: Literal[False] = ..., *, weights: ArrayLike | None = ...,
-) -> np.float64: ...
-@overload
-def nanpercentile(
-    a: object, q: LevelsLike, axis: Axis = ..., *, out: Out, overwrite_input: bool = ...,
-    method: MethodName = ..., keepdims: bool = ..., weights: ArrayLike | None = ...,
-) -> Out: ...
-@overload
-def nanpercentile(
-    a: object, q: LevelsLike, axis: Axis = ..., out: Array | None = ...,
-    overwrite_input: bool = ..., method: MethodName = ..., keepdims: bool = ..., *,
-    weights: ArrayLike | None = ..., interpolation: MethodName | None = ...,
-) -> Any: ...
-def nanpercentile(
-    a: object, q: LevelsLike, axis: Axis = None, out: Array | None = None,
-    overwrite_input: bool = False, method: MethodName = "linear", keepdims: bool = False, *,
-    weights: ArrayLike | None = None, interpolation: MethodName | None = None,
-) -> Any:
+    a: object,
+    q: LevelsLike,
+    axis: Axis = None,
+    out: Array | None = None,
+    overwrite_input: bool = False,
+    method: MethodName = "linear",
+    keepdims: bool = False,
+    *,
+    weights: ArrayLike | None = None,
+    fweights: ArrayLike | None = None,
+    interpolation: MethodName | None = None,
+) -> Result:
     """Compute the q-th percentiles of `a`, leaving out NaN and NaT.
 
     The parameters and the result are those of `quantile`, with `q` between 0 and 100. A slice
@@ -203,8 +218,19 @@ def nanpercentile(
     """
     if interpolation is not None:
         method = _renamed(interpolation, method)
-    return compute(a, q, True, method, "omit", axis, keepdims, out, overwrite_input, weights)
-# fmt: on
+    request = Request(
+        q,
+        method,
+        axis,
+        keepdims,
+        out,
+        overwrite_input,
+        weights,
+        fweights,
+        nan_policy="omit",
+        percent=True,
+    )
+    return run(a, request)
 
 
 def _renamed(interpolation: MethodName, method: MethodName) -> MethodName:

@@ -7,12 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from ._compute import compute
-from ._levels import Levels
-from ._messages import check_choice
-from ._methods import MethodName, find_method
-from ._reduction import NAN_POLICIES
-from ._types import Axis, Level, NanPolicy
+from ._arguments import Levels
+from ._basics import NAN_POLICIES, Axis, Level, NanPolicy, Result, Scalar, check_choice
+from ._definitions import MethodName, find_method
+from ._pipeline import Request, run
 
 
 class Reducer:
@@ -28,11 +26,12 @@ class Reducer:
         }
         self.__name__ = self.__qualname__ = _default_name(q, percent) if name is None else name
 
-    def __call__(self, a: Any, axis: Axis = None, *, keepdims: bool = False) -> Any:
+    def __call__(self, a: object, axis: Axis = None, *, keepdims: bool = False) -> Result:
         # pandas 2 first tries a function on single values, and keeps the answers if that works.
         if _is_single_value(a):
             raise TypeError(f"a must have at least one dimension, but is the single value {a!r}")
-        return compute(a, *self._job, axis, keepdims)
+        q, percent, method, nan_policy = self._job
+        return run(a, Request(q, method, axis, keepdims, nan_policy=nan_policy, percent=percent))
 
     def __repr__(self) -> str:
         arguments = ", ".join(f"{key}={value!r}" for key, value in self._arguments.items())
@@ -46,7 +45,7 @@ class Reducer:
     def __hash__(self) -> int:
         return hash(self._job)
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple["partial[Reducer]", tuple[()]]:
         # Stored pickles name only quantext.reducer and its keywords, which cannot change.
         return partial(reducer, **self._arguments), ()
 
@@ -96,20 +95,20 @@ def reducer(
     if name is not None and not isinstance(name, str):
         raise TypeError(f"name must be a string, not {name!r}")
     # A scalar cannot change later, as the caller's 0-d array could.
-    level: Any = q if np.isscalar(q) else np.asarray(q)[()]
+    level: Scalar = q if np.isscalar(q) else np.asarray(q)[()]
     return Reducer(percent, level, method, nan_policy, name)
 
 
 reducer.__module__ = "quantext"
 
 
-def _is_single_value(a: Any) -> bool:
+def _is_single_value(a: object) -> bool:
     if hasattr(a, "ndim"):
         return bool(a.ndim == 0)
     return isinstance(a, str | bytes) or not (hasattr(a, "__len__") or hasattr(a, "__array__"))
 
 
-def _default_name(q: Any, percent: bool) -> str:
+def _default_name(q: Level, percent: bool) -> str:
     value = float(q) if isinstance(q, Fraction | int | np.bool_) else float(str(q))
     # Twelve digits hide the rounding in 1 - 0.95 and 0.999 * 100.
     return f"p{Decimal(f'{value if percent else value * 100:.12g}'):f}"

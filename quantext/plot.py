@@ -6,12 +6,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ._containers import unwrap
-from ._levels import Levels
-from ._methods import Method, MethodName, find_method
-from ._quantile import quantile
-from ._reduction import refuse_foreign
-from ._types import Array
+from ._arguments import Levels, refuse_foreign, unwrap
+from ._basics import Array
+from ._definitions import Method, MethodName, find_method
+from ._pipeline import Request, run
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -105,8 +103,8 @@ def _new_axes() -> "Axes":
     return pyplot.subplots(layout="constrained")[1]
 
 
-def _values(data: Array, q: Any, name: MethodName) -> Array:
-    values: Array = quantile(data, q, method=name)
+def _values(data: Array, q: Array, name: MethodName) -> Array:
+    values: Array = run(data, Request(q, name))
     return values if values.dtype.kind in "mM" else values.astype(np.float64)
 
 
@@ -128,7 +126,12 @@ def _possible_jumps(n: int, start: Fraction, stop: Fraction) -> list[Fraction]:
 
 
 def _draw_steps(
-    ax: "Axes", data: Array, name: MethodName, edges: list[Fraction], mark: float, style: Any
+    ax: "Axes",
+    data: Array,
+    name: MethodName,
+    edges: list[Fraction],
+    mark: float,
+    style: dict[str, Any],
 ) -> None:
     exact = np.array(edges)
     q, at_edge = exact.astype(np.float64), _values(data, exact, name)

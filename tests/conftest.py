@@ -4,9 +4,9 @@ import pandas as pd
 import pytest
 from hypothesis import settings
 
-import quantext
 from examples.flights import flights_file
-from quantext._select import _bracket, _rows, _threads, _tiles
+from quantext._pipeline import _route
+from quantext._select import _bracket, _choice, _costs, _rows, _threads, _tiles
 
 matplotlib.use("agg")
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
@@ -33,12 +33,20 @@ def tiny_pieces(request, monkeypatch):
     monkeypatch.setattr(_threads, "_chosen", request.param)
 
 
+@pytest.fixture(params=["Zen 4", "AVX2", "ARM", "no SIMD"])
+def processor(request, monkeypatch):
+    """What the timing probe would find on each kind of processor."""
+    fast = {"Zen 4": (1, 0, 0), "AVX2": (1, 1, 1), "ARM": (1, 1, 0), "no SIMD": (0, 0, 0)}
+    monkeypatch.setattr(_costs, "measured", _costs.Fast(*map(bool, fast[request.param])))
+
+
 @pytest.fixture
 def force(monkeypatch):
     def force_kernel(name):
-        kernel = getattr(quantext._select, name)
-        monkeypatch.setattr(quantext._select, "choose_kernel", lambda *_: kernel)
-        monkeypatch.setattr(quantext._small, "MAX_SIZE", 0)
+        kernel, chooser = getattr(_choice, name), "weighted_" * ("weighted" in name)
+        monkeypatch.setattr(_choice, f"choose_{chooser}kernel", lambda *_: kernel)
+        monkeypatch.setattr(_choice, "if_in_order", lambda *_: None)
+        monkeypatch.setattr(_route, "MAX_SCALAR_WAY", 0)
 
     return force_kernel
 

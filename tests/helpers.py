@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from quantext._methods import METHODS
+from quantext._definitions import METHODS
 
 ROOT = Path(__file__).parent.parent
 NUMPY_METHODS = [name for name, method in METHODS.items() if method.in_numpy]

@@ -18,7 +18,9 @@ SUITES = [
 
 def shrunk(case):
     return replace(
-        case, shape=tuple(min(size, 1001 if len(case.shape) == 1 else 41) for size in case.shape)
+        case,
+        one_array=True,
+        shape=tuple(min(size, 1001 if len(case.shape) == 1 else 41) for size in case.shape),
     )
 
 

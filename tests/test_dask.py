@@ -11,10 +11,9 @@ import pytest
 import xarray as xr
 
 import quantext
-from quantext import _dask
-from quantext._dask import _search
-from quantext._methods import METHODS
-from quantext._select import _threads
+from quantext._definitions import METHODS
+from quantext._pipeline import _dask
+from quantext._select import _threads, spread
 
 from .helpers import AWKWARD, IGNORE_ALL_NAN, assert_same, awkward
 
@@ -143,7 +142,7 @@ def test_xarray_stays_lazy(either_route, rng):
         (lambda x: quantext.quantile([1], x), "q.compute"),
         (lambda x: quantext.cdf([1], x), "y.compute"),
         (lambda x: quantext.median(x, out=np.zeros(())), "result.store"),
-        (lambda x: quantext.median(x * 1j), "real numbers"),
+        (lambda x: quantext.quantile(x * 1j, 0.5), "real numbers"),
         (lambda x: quantext.median(x[x > 0].astype(object)), "numbers or times"),
     ],
 )
@@ -155,7 +154,7 @@ def test_what_cannot_be_lazy_says_what_to_do(call, message):
 @pytest.mark.parametrize("kind", ["plain", "sorted", "ties", "constant"])
 @pytest.mark.parametrize("q", [[0.5, 0.999], np.linspace(0, 1, 101)], ids=["two", "many"])
 def test_no_task_holds_much_of_a_long_slice(kind, q, spy, rng):
-    merges, last_steps = spy(_search, "merge"), spy(_search, "conclude")
+    merges, last_steps = spy(spread, "merge"), spy(spread, "conclude")
     a = awkward(rng, 4 * 10**6, kind)
     assert_same(quantext.quantile(da.from_array(a, 10**5), q).compute(), quantext.quantile(a, q))
     assert max(sum(part.values.size for part in parts) for _, *parts in merges) < a.size / 40 * 2

@@ -11,7 +11,7 @@ from numpy.testing import assert_array_equal
 
 import quantext
 from quantext import nanquantile, percentile, quantile
-from quantext._methods import METHODS
+from quantext._definitions import METHODS
 
 from . import oracle
 from .helpers import INTERPOLATING, assert_same

@@ -10,7 +10,7 @@ from matplotlib import pyplot
 import quantext
 from examples import figures
 from examples import flights as flights_example
-from quantext._methods import METHODS
+from quantext._definitions import METHODS
 
 from . import oracle
 from .helpers import ROOT

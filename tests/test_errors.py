@@ -7,7 +7,7 @@ import pytest
 from numpy.exceptions import AxisError
 
 import quantext
-from quantext._methods import METHODS
+from quantext._definitions import METHODS
 
 WEIGHTED = {"method": "empirical_min", "axis": 1}
 READ_ONLY = np.broadcast_to(0.0, 2)
@@ -59,8 +59,8 @@ def test_bad_arguments_leave_a_and_out_untouched(function, arguments, error, mes
     [
         ([1j, 2], "real numbers"),
         (["1", "2"], "a has dtype <U1"),
-        (np.array([1, "b", None], object), "a has values that cannot be ordered"),
-        ([Decimal(1), Decimal(2)], "a has values that cannot be ordered or combined"),
+        (np.array([1, "b", 2], object), "a has values that cannot be ordered"),
+        ([Decimal(1), 2.5], "a has values that cannot be ordered or combined"),
     ],
 )
 def test_data_that_cannot_be_reduced(a, message):

@@ -1,11 +1,15 @@
 """Every kernel, fallback and block edge, forced on small inputs."""
 
+from functools import partial
+
 import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 
 import quantext
-from quantext._select import _bracket, _network
+from quantext._definitions import METHODS
+from quantext._pipeline import _route
+from quantext._select import _bracket, _bracket_rows, _costs, _network, _rows
 
 from . import oracle
 from .helpers import AWKWARD, IGNORE_ALL_NAN, assert_same, awkward
@@ -17,6 +21,8 @@ LENGTHS = {
     "by_partition": (1, 2, 3, 33, 201),
     "by_network": (1, 2, 5, 11, 16),
     "by_bracket": (1, 2, 63, 64, 65, 128, 1500),
+    "by_bracket_rows": (1, 2, 33, 700, 3000),
+    "by_histogram": (1, 2, 65, 1500),
 }
 Q_SETS = ([0.5], [0.0, 1.0], [0.001, 0.25, 0.26, 0.99])
 
@@ -81,13 +87,79 @@ def test_the_network_sorts_every_input_of_zeros_and_ones(length):
 @pytest.mark.parametrize("decoy", [-50.0, 50.0, np.nan])
 def test_data_built_to_mislead_the_sample(spoiled_samples, decoy, force, spy, tiny_pieces, rng):
     force("by_bracket")
-    tries, copies = spy(_bracket, "_try_bracket"), spy(_bracket, "by_partition")
+    tries, copies = spy(_bracket, "_try_in_blocks"), spy(_bracket, "by_partition")
     a = rng.normal(size=20_000)
     for seed in range(spoiled_samples):
-        a[_bracket.sample_positions(a.size, seed)] = decoy
+        a[_bracket.sample_positions(a.size, 512, seed)] = decoy
     expected = oracle.quantile(a.tolist(), 0.5, MIDDLE, omit=True)
     assert quantext.nanquantile(a, 0.5, method=MIDDLE) == expected
     assert (len(tries), len(copies)) == (min(spoiled_samples + 1, 3), spoiled_samples == 3)
+
+
+@pytest.mark.parametrize("decoy", [-50.0, 50.0, np.nan])
+def test_misled_samples_of_small_lanes_and_of_tiles(decoy, processor, force, rng):
+    a = rng.normal(size=(40, 15_000))
+    for seed in range(3):
+        a[seed::4, _bracket.sample_positions(a.shape[1], 256, 0)] = decoy
+        a[0, _bracket.sample_positions(a.shape[1], 256, seed)] = decoy
+    expected = np.nanmedian(a, axis=1)
+    assert [quantext.nanmedian(row) for row in a[:4]] == expected[:4].tolist()
+    force("by_bracket_rows")
+    assert_same(quantext.nanmedian(a, axis=1), expected)
+
+
+@pytest.mark.parametrize("kind", AWKWARD)
+@pytest.mark.parametrize("shape", [(900,), (5000,), (70_000,), (90, 300), (60, 1100), (9, 9000)])
+def test_the_choice_on_each_kind_of_processor(shape, kind, processor, rng):
+    floats = awkward(rng, shape, kind)
+    whole = np.nan_to_num(floats * 9, posinf=99, neginf=-99).astype("i2")
+    for a in (floats, floats.astype("f4"), whole):
+        ordered, counts = np.sort(a).reshape(-1, shape[-1]), np.ravel((a == a).sum(axis=-1))
+        for q in ([0.5], [0.02, 0.99], [0, 0.1, 0.3, 0.5, 1], np.linspace(0, 1, 40).tolist()):
+            result = quantext.nanquantile(a, q, -1, method="empirical_max").reshape(len(q), -1)
+            for lane in {0, len(ordered) // 2, len(ordered) - 1}:
+                n = max(int(counts[lane]), 1)
+                ranks = [oracle.ranks(n, one, "empirical_max")[0] - 1 for one in q]
+                assert_same(result[:, lane], ordered[lane, ranks])
+
+
+@pytest.mark.parametrize("kind", ["plain", "ties", "some NaN"])
+def test_few_lanes_of_a_tile_miss(kind, force, spy, rng):
+    force("by_bracket_rows")
+    a, missed = awkward(rng, (200, 4000), kind), spy(_bracket_rows, "partition_ranks")
+    assert_same(quantext.nanmedian(a, axis=1), np.nanmedian(a, axis=1))
+    assert sum(len(rows) for rows, _ in missed) < 30
+
+
+@pytest.mark.parametrize("length", [257, 300, 511, 512])
+def test_every_rank_of_two_sorted_runs(length, rng):
+    rows = rng.integers(400, size=(20, length))
+    rows[0], rows[1] = np.arange(length), -np.arange(length)
+    assert_same(_rows._from_two_runs(rows.copy(), list(range(length))), np.sort(rows).T)
+
+
+@pytest.mark.parametrize("step", [1, -1])
+@pytest.mark.parametrize("dtype", ["f8", ">i4", "m8[s]"])
+def test_lanes_in_order_are_not_copied_but_one_flaw_is_noticed(step, dtype, spy):
+    a, q = np.arange(12_000).reshape(3, -1)[:, ::step].astype(dtype), np.array([0, 0.3, 1])
+    copies = spy(_rows, "load_rows")
+    assert_same(quantext.quantile(a, q, 1), np.quantile(a, q, 1))
+    assert not copies
+    for flaw in [-5, *{"f8": [np.nan], "m8[s]": ["NaT"]}.get(dtype, [])]:
+        for place in (0, 1234, -1):
+            flawed = a.copy()
+            flawed[2, place] = flaw
+            assert_same(quantext.nanquantile(flawed, q, 1), np.nanquantile(flawed, q, 1))
+            assert_same(quantext.nanquantile(flawed[2], q[1]), np.nanquantile(flawed[2], q[1]))
+
+
+def test_the_probe_runs_once_and_not_for_tiny_calls(monkeypatch, spy, rng):
+    monkeypatch.setattr(_costs, "measured", None)
+    probes = spy(_costs, "_probe")
+    quantext.median(rng.random(100)), quantext.median(rng.random((9, 12)), axis=0)
+    assert not probes
+    quantext.median(rng.random(5000)), quantext.median(rng.random((90, 900)), axis=0)
+    assert len(probes) == 1
 
 
 @pytest.mark.parametrize("kind", ["plain", "ties", "constant", "sorted", "periodic", "some NaN"])
@@ -111,21 +183,28 @@ def test_a_nan_that_the_sample_misses_is_found(q, kind, force, tiny_pieces, monk
     assert_same(quantext.nanquantile(a, q), np.nanquantile(a, q))
 
 
-@pytest.mark.parametrize("dtype", ["f8", "f4", "i2", "i8", "u4"])
-def test_the_short_way_agrees_with_the_general_path(dtype, rng):
-    for n in (1, 2, 9, 256, 257, 3000):
-        a = (rng.random(n) * 1000).astype(dtype)
-        a[1::7] = np.nan if dtype[0] == "f" else 0
-        for method in quantext._methods.METHODS:
-            for q in (
-                0.0,
-                0.5,
-                0.29,
-                1.0,
-                [0.1, 0.75],
-                (0.999,),
-                np.float64(0.3),
-                np.array([0.3, 1]),
-            ):
-                general = quantext.nanquantile(a[np.newaxis], q, 1, method=method)[..., 0][()]
-                assert_same(quantext.nanquantile(a, q, method=method), general)
+@pytest.mark.parametrize("dtype", ["f8", "f4", "f2", "?", "i1", "i4", "i8", "u8", "m8[s]"])
+@pytest.mark.parametrize("extreme", [False, True])
+def test_the_short_ways_agree_with_the_long_one(dtype, extreme, monkeypatch, rng):
+    calls = []
+    for shape in [(1,), (2,), (9,), (257,), (3000,), (4, 6)]:
+        a = (rng.random(shape) * 100).astype(int if dtype[0] == "m" else float).astype(dtype)
+        if extreme and dtype != "?":
+            a = np.frombuffer(rng.bytes(a.nbytes), dtype).reshape(shape)
+        elif dtype[0] == "f":
+            a.flat[1::7] = np.nan
+        for q in (
+            0.0,
+            0.29,
+            1,
+            [0.1, 0.75],
+            np.float64(0.5),
+            np.float32(0.3),
+            np.linspace(0, 1, 9),
+        ):
+            for function in (quantext.quantile, quantext.nanquantile):
+                calls += [partial(function, a, q, 0, method=method) for method in METHODS]
+    short = [call() for call in calls]
+    monkeypatch.setattr(_route, "MAX_SCALAR_WAY", 0)
+    for call, result in zip(calls, short, strict=True):
+        assert_same(result, call())

@@ -6,7 +6,7 @@ from matplotlib import pyplot
 from matplotlib.figure import Figure
 
 import quantext
-from quantext._methods import METHODS
+from quantext._definitions import METHODS
 from quantext.plot import compare_methods
 
 

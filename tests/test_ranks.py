@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import quantext
-from quantext._ranks import floor_and_ceil
+from quantext._definitions._ranks import floor_and_ceil
 
 from . import oracle
 

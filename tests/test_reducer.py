@@ -138,7 +138,7 @@ def test_xarray_reduce_rolling_and_coarsen(flights):
 
 def test_scipy_bootstrap_vectorises(flights, spy):
     sample = flights.arr_delay.dropna().to_numpy()[:300]
-    calls = spy(_reducer, "compute")
+    calls = spy(_reducer, "run")
 
     def bootstrap(statistic):
         options = {

@@ -22,6 +22,9 @@ def default_settings(monkeypatch):
 
 
 def test_where_the_number_of_threads_comes_from(monkeypatch):
+    monkeypatch.setattr(os, "process_cpu_count", lambda: 6, raising=False)
+    assert quantext.get_num_threads() == 6
+    monkeypatch.delattr(os, "process_cpu_count")
     monkeypatch.setattr(os, "sched_getaffinity", lambda pid: {0, 4, 5}, raising=False)
     assert quantext.get_num_threads() == 3
     monkeypatch.setenv("OMP_NUM_THREADS", "many")
@@ -82,21 +85,21 @@ def test_calls_after_fork(rng):
 
 @pytest.mark.parametrize("threads", [1, 3])
 def test_ctrl_c_stops_a_long_call_early(threads, monkeypatch):
-    blocks, load_block = itertools.count(1), _bracket.load_block
+    blocks, read = itertools.count(1), _bracket.flat_values
 
     def interrupt_at_the_fifth(block):
         if next(blocks) == 5:
             signal.raise_signal(signal.SIGINT)
-        return load_block(block)
+        return read(block)
 
-    monkeypatch.setattr(_bracket, "load_block", interrupt_at_the_fifth)
+    monkeypatch.setattr(_bracket, "flat_values", interrupt_at_the_fifth)
     quantext.set_num_threads(threads)
     with pytest.raises(KeyboardInterrupt):
-        quantext.median(np.broadcast_to(1.0, 2**32))
+        quantext.median(np.broadcast_to(np.sin(np.arange(2**16)), (2**16, 2**16)))
     for thread in threading.enumerate():
         if thread.name == "quantext":
             thread.join()
-    assert next(blocks) < 1000  # of 16,384
+    assert next(blocks) < 1000  # of 32,768
 
 
 def test_numpys_global_random_state_is_left_alone():

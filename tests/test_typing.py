@@ -1,12 +1,12 @@
 from typing import get_args
 
-from quantext._methods import METHODS, MethodName
+from quantext._definitions import METHODS, MethodName
 
 from .helpers import run_python
 
 USER_CODE = """
 from fractions import Fraction
-from typing import assert_type
+from typing import Any, assert_type
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,6 +19,9 @@ assert_type(quantext.percentile(a, 99, method="empirical_min"), np.float64)
 assert_type(quantext.nanquantile([1.0, 2.0], 0.5), np.float64)
 assert_type(quantext.quantile(a, 0.5, axis=0, out=out), NDArray[np.float32])
 assert_type(quantext.median(a), np.float64)
+assert_type(quantext.median([1, 2]), np.float64)
+assert_type(quantext.percentile([1, 2, 3], 50, method="empirical_min"), Any)  # int64
+version: str = quantext.__version__
 quantext.nanpercentile(a, [5, 95], (0, 1), keepdims=True)[0]
 quantext.quantile(range(9), [Fraction(1, 3)], weights=[1] * 9, method="empirical_max")
 quantext.reducer(percentile=50, nan_policy="omit")(a, axis=0)

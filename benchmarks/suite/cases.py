@@ -1,6 +1,7 @@
 """The cases: seeded data, and what to compute from it."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,30 +12,48 @@ FOUR_Q = (0.5, 0.9, 0.99, 0.999)
 class Case:
     shape: tuple[int, ...]
     q: float | tuple[float, ...] = 0.5
-    axis: int | None = None
+    axis: int | tuple[int, ...] | None = None
     dtype: str = "float64"
     method: str = "linear"
     pattern: str = "lognormal"
-    nan_share: float = 0.0
-    weighted: bool = False
-    as_reducer: bool = False
-    # Calls take turns on this many arrays. A branch predictor learns one small array by heart.
-    arrays: int = 1
+    nan_share: float = 0.0  # if there is NaN, the function's nan form is called
+    weights: str | None = None  # "random" or "whole", or "counts" for fweights
+    function: str = "quantile"  # or "percentile", "median" or "reducer"
+    keepdims: bool = False
+    container: str | None = None  # "list" or "Series"
+    never_repeats: str | None = None  # "length" or "q"
+    one_array: bool = False
+
+    def calls(self):
+        """A case and its data for each call. A branch predictor learns one array by heart."""
+        if self.never_repeats == "length":  # more of them than any cache of ours holds
+            cases = [replace(self, shape=(self.shape[0] + i, *self.shape[1:])) for i in range(300)]
+        elif self.never_repeats == "q":
+            scaled = [np.multiply(self.q, 1 - i / 997).tolist() for i in range(300)]
+            cases = [replace(self, q=tuple(q) if np.ndim(q) else q) for q in scaled]
+        else:
+            size = math.prod(self.shape)
+            cases = [self] * (1 if self.one_array or size > 2e6 else min(500_000 // size + 2, 64))
+        return [(case, case.data(seed)) for seed, case in enumerate(cases)]
 
     def data(self, seed=0):
         rng = np.random.default_rng(seed)
-        size, dtype = int(np.prod(self.shape)), np.dtype(self.dtype)
+        size, dtype = math.prod(self.shape), np.dtype(self.dtype)
         values = PATTERNS[self.pattern](rng, size)
-        if dtype.kind != "f":
+        if dtype.kind == "b":
+            values = values > 1
+        elif dtype.kind != "f":
             top = min(np.iinfo(dtype if dtype.kind in "iu" else np.int64).max, 2**40)
             values = np.minimum(values * (top / 16), top).astype(np.int64)
         values = values.astype(dtype, copy=False)
-        if self.nan_share:
-            values[rng.random(size) < self.nan_share] = np.nan
+        if self.nan_share:  # but no slice of nothing else, which would be timed with its warning
+            gaps = (rng.random(size) < self.nan_share).reshape(self.shape)
+            values[(gaps & ~gaps.all(self.axis, keepdims=True)).ravel()] = np.nan
         return values.reshape(self.shape)
 
-    def weights(self):
-        return np.random.default_rng(2024).random(self.shape) if self.weighted else None
+    def make_weights(self):
+        weights = np.random.default_rng(2024).random(self.shape)
+        return weights if self.weights == "random" else 1 + (weights * 9).astype(int)
 
 
 PATTERNS = {
@@ -49,17 +68,24 @@ PATTERNS = {
 }
 
 HEADLINE = {
-    "100 values": Case((100,), arrays=64),
-    "100 values, as a reducer": Case((100,), 0.99, as_reducer=True, arrays=64),
-    "10,000 values": Case((10_000,), arrays=64),
-    "10,000 values, one array": Case((10_000,)),
-    "(10, 10), axis 0": Case((10, 10), axis=0, arrays=64),
-    "1,000 values, weighted": Case((1000,), method="inverted_cdf", weighted=True, arrays=64),
+    "100 values": Case((100,)),
+    "100 values, as a reducer": Case((100,), 0.99, function="reducer"),
+    "(10, 10), axis 0": Case((10, 10), axis=0),
+    "1,000 values, weighted": Case((1000,), method="inverted_cdf", weights="random"),
+    "10,000 values": Case((10_000,)),
+    "10,000 values, one array": Case((10_000,), one_array=True),
+    "10,000 values, p99": Case((10_000,), 0.99),
+    "10,000 values, two q": Case((10_000,), (0.25, 0.75)),
+    "40,000 int64, two q": Case((40_000,), (0.5, 0.99), dtype="int64"),
+    "100,000 values": Case((100_000,)),
+    "500,000 values": Case((500_000,)),
+    "500,000 values, two q": Case((500_000,), (0.25, 0.75)),
     "1e6, median": Case((10**6,)),
     "1e7, median": Case((10**7,)),
     "1e7, p99": Case((10**7,), 0.99),
     "1e8, median": Case((10**8,)),
     "1e8, p99": Case((10**8,), 0.99),
+    "1e8, 10% NaN": Case((10**8,), nan_share=0.1),
     "1e7, four q": Case((10**7,), FOUR_Q),
     "1e7, 10% NaN": Case((10**7,), nan_share=0.1),
     **{
@@ -71,12 +97,17 @@ HEADLINE = {
         for dtype in ("uint8", "uint16")
     },
     "1e6, 1,001 q": Case((10**6,), tuple(np.linspace(0, 1, 1001).tolist())),
-    "1e6, weighted": Case((10**6,), method="inverted_cdf", weighted=True),
+    "1e6, weighted": Case((10**6,), method="inverted_cdf", weights="random"),
+    "1e6, fweights": Case((10**6,), method="inverted_cdf", weights="counts"),
     **{
         f"{shape}, axis {axis}": Case(shape, axis=axis)
         for shape, axis in [
+            ((300, 13_333), 0),
+            ((13_333, 300), 1),
             ((4000, 1000), 0),
             ((4000, 1000), 1),
+            ((20_000, 200), 0),
+            ((200, 20_000), 1),
             ((20, 200_000), 0),
             ((133_333, 30), 1),
             ((5, 800_000), 0),

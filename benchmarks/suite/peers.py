@@ -33,21 +33,30 @@ def _optional(module):
 
 
 def _like_numpy(library, case, a, method):
-    function = library.nanquantile if case.nan_share else library.quantile
-    return partial(function, a, case.q, case.axis, method=method, weights=case.weights())
+    if case.container:
+        a = a.tolist() if case.container == "list" else _optional("pandas").Series(a)
+    options = {"axis": case.axis, **({"keepdims": True} if case.keepdims else {})}
+    if case.function == "reducer" and library is quantext:
+        policy = "omit" if case.nan_share else "propagate"
+        reducer = quantext.reducer(percentile=100 * case.q, method=method, nan_policy=policy)
+        return partial(reducer, a, **options)
+    name = "percentile" if case.function == "reducer" else case.function
+    function = getattr(library, f"nan{name}" if case.nan_share else name)
+    if name == "median":
+        return partial(function, a, **options)
+    if case.weights:  # with inverted_cdf, NumPy's weights give what fweights do
+        keyword = "fweights" if case.weights == "counts" and library is quantext else "weights"
+        options[keyword] = case.make_weights()
+    q = np.multiply(case.q, 100).tolist() if name == "percentile" else case.q
+    return partial(function, a, np.array(q) if np.size(q) > 8 else q, method=method, **options)
 
 
 def with_quantext(case, a):
-    if case.as_reducer:
-        return partial(quantext.reducer(percentile=100 * case.q, method=case.method), a)
     return _like_numpy(quantext, case, a, case.method)
 
 
 def with_numpy(case, a):
-    method = NUMPY_NAMES.get(case.method, case.method)
-    if case.as_reducer:
-        return partial(np.percentile, a, q=100 * case.q, method=method)
-    return _like_numpy(np, case, a, method)
+    return _like_numpy(np, case, a, NUMPY_NAMES.get(case.method, case.method))
 
 
 def with_mquantiles(case, a):
@@ -60,7 +69,7 @@ def with_mquantiles(case, a):
 
 def with_scipy(case, a):
     stats = _optional("scipy.stats")
-    _require(hasattr(stats, "quantile") and a.dtype.kind in "iuf" and not case.weighted)
+    _require(hasattr(stats, "quantile") and a.dtype.kind in "iuf" and not case.weights)
     method = NUMPY_NAMES.get(case.method, case.method)
     policy = "omit" if case.nan_share else "propagate"
     _require(a.ndim == 1 or np.ndim(case.q) == 0)

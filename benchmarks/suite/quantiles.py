@@ -6,6 +6,7 @@ from typing import ClassVar
 import numpy as np
 
 from .cases import FOUR_Q, HEADLINE, Case
+from .grids import EVERYDAY, FRESH, LARGER, UNLUCKY
 from .peers import PEERS
 
 IMPLEMENTATIONS = ["quantext", "NumPy", "mquantiles", "scipy.stats.quantile"]
@@ -77,9 +78,45 @@ class Missing(_Timed):
 
 class Weights(_Timed):
     cases: ClassVar = {
-        **_headline("weighted"),
-        "(1000, 1000), axis 1": Case((1000, 1000), axis=1, method="inverted_cdf", weighted=True),
+        **_headline("weighted", "fweights"),
+        "(1000, 1000), axis 1": Case((1000, 1000), axis=1, method="inverted_cdf", weights="random"),
     }
+
+
+class _Grid:
+    """Many quick calls, each on data of its own, beside NumPy alone."""
+
+    param_names = ("case", "implementation")
+    repeat, rounds, warmup_time = (3, 5, 0.2), 1, 0.01
+
+    def __init_subclass__(cls):
+        cls.params = (list(cls.cases), IMPLEMENTATIONS[:2])
+
+    def setup(self, name, implementation):
+        calls = self.cases[name].calls()
+        self.data = calls[0][1]
+        self.calls = [PEERS[implementation](case, a) for case, a in calls]
+        self.call = self.calls[0]
+
+    def time_calls(self, name, implementation):
+        for call in self.calls:
+            call()
+
+
+class Everyday(_Grid):
+    cases = EVERYDAY
+
+
+class Fresh(_Grid):
+    cases = FRESH
+
+
+class Larger(_Grid):
+    cases = LARGER
+
+
+class Unlucky(_Grid):
+    cases = UNLUCKY
 
 
 class Memory(_Benchmark):

@@ -1,18 +1,18 @@
 """The reverse of selection: how many values, or how much weight, lie up to given cuts."""
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from .._lanes import Lanes
-from .._types import SPOILED, Array, Counts
+from .._basics import SPOILED, Array, Counts, DType
 from . import _tiles
 from ._bracket import by_bracket
+from ._lanes import Lanes
 from ._load import count_rows, load_rows, sorting_dtype
 from ._rows import search_rows, sort_rows, take_ranks
 from ._threads import for_each, threads_for
-from ._weighted import count_and_total, load_weights, sort_with_weights, split_limbs
+from ._weighted import count_and_total, exact_running, load_weights, sort_weights, split_limbs
 
 # A sort costs about as much as this many comparisons of every value.
 MAX_SCANNED_CUTS = 16
@@ -29,18 +29,18 @@ class Tally(NamedTuple):
     """A row for each cut and a column for each lane."""
 
     passed: Array
-    total: Any
+    total: Array | float
     # If asked for: the greatest value that passed and the least that did not, where they exist.
     neighbours: tuple[Array, Array] | None = None
 
 
 def count(
-    lanes: Lanes, cuts: Cuts, finish: Callable[[Tally], Array], values: Array, neighbours: bool
-) -> Array:
-    """Fill `values` with `finish` of each tile's tally, and return the count of each lane."""
+    lanes: Lanes, cuts: Cuts, finish: Callable[[Tally], Array], dtype: DType, neighbours: bool
+) -> tuple[Array, Array]:
+    """`finish` of each tile's tally, with a column for each lane, and the counts."""
     length = lanes.length
-    if not (length and values.size):
-        return np.full(lanes.kept, length)
+    if not (lanes.data.size and cuts.ends.size):
+        return _tiles.nothing(lanes, len(cuts.ends), dtype)
     cuts = Cuts(cuts.ends.astype(sorting_dtype(lanes.data.dtype)), cuts.inclusive)
     scans = len(cuts.ends) <= MAX_SCANNED_CUTS and lanes.data.dtype.kind != "O"
     # A scan finds neighbours, and the total that scales weights, for one lane at a time.
@@ -52,7 +52,7 @@ def count(
         return finish(tally), counts
 
     per_tile = _tiles.lanes_per_tile(length, len(cuts.ends))
-    return _tiles.for_each_tile(count_tile, lanes, per_tile, values)
+    return _tiles.for_each_tile(count_tile, lanes, per_tile, len(cuts.ends), dtype)
 
 
 def by_searching(lanes: Lanes, cuts: Cuts, neighbours: bool) -> tuple[Tally, Counts]:
@@ -60,7 +60,8 @@ def by_searching(lanes: Lanes, cuts: Cuts, neighbours: bool) -> tuple[Tally, Cou
         rows, counts, _ = load_rows(lanes)
         sort_rows(rows)
     else:
-        rows, running, counts = sort_with_weights(lanes)
+        rows, order, weights, counts = sort_weights(lanes)
+        rows, running = rows.take(order), exact_running(weights)
     passed = np.empty((len(cuts.ends), len(rows)), np.intp)
     for inclusive in (False, True):
         chosen = cuts.inclusive[:, 0] == inclusive

@@ -1,11 +1,11 @@
 """Reading lanes into contiguous memory, and setting aside the values that do not count."""
 
-from typing import Any
+from functools import lru_cache
 
 import numpy as np
 
-from .._lanes import Lanes, native
-from .._types import SPOILED, Array, Counts
+from .._basics import SPOILED, Array, Counts, DType, Scalar, native
+from ._lanes import Lanes
 
 
 class _Last:
@@ -24,53 +24,63 @@ class _Last:
         return True
 
 
-def sorting_dtype(dtype: np.dtype[Any]) -> np.dtype[Any]:
+@lru_cache(maxsize=64, typed=True)
+def sorting_dtype(dtype: DType) -> DType:
     """Below 32 bits NumPy has SIMD sorting for few dtypes and processors, so widen those."""
     if dtype.itemsize < 4:
         return np.dtype(np.float32 if dtype.kind == "f" else np.int32)
     return native(dtype)
 
 
-def comparing_dtype(dtype: np.dtype[Any]) -> np.dtype[Any]:
+@lru_cache(maxsize=64, typed=True)
+def comparing_dtype(dtype: DType) -> DType:
     """Comparisons are the faster the narrower the dtype, except on float16."""
     if dtype.kind in "iu":
         return native(dtype)
     return np.dtype(np.uint8) if dtype.kind == "b" else sorting_dtype(dtype)
 
 
-def limits(dtype: np.dtype[Any]) -> tuple[Any, Any]:
+@lru_cache(maxsize=64, typed=True)
+def limits(dtype: DType) -> tuple[Scalar, Scalar]:
     if dtype.kind in "iu":
-        return np.iinfo(dtype).min, np.iinfo(dtype).max
-    return -np.inf, (np.inf if dtype.kind == "f" else _Last())
+        return dtype.type(np.iinfo(dtype).min), dtype.type(np.iinfo(dtype).max)
+    if dtype.kind == "f":
+        return dtype.type(-np.inf), dtype.type(np.inf)
+    return -np.inf, (complex(np.inf, np.inf) if dtype.kind == "c" else _Last())
 
 
-def load_rows(lanes: Lanes, by_columns: bool = False) -> tuple[Array, Counts, Array | None]:
-    """A row for each lane that is ours to reorder, its count, and where values are absent.
-
-    Absent values and NaN become the greatest value, so that no kernel has to know about them.
-    With `by_columns`, the columns are contiguous instead of the rows.
-    """
-    data, length = lanes.data, lanes.length
-    if by_columns:
-        order = [*range(lanes.n_kept, data.ndim), *range(lanes.n_kept)]
-        rows = data.transpose(order).astype(comparing_dtype(data.dtype), "C").reshape(length, -1).T
+def load_rows(lanes: Lanes, copy: bool = True) -> tuple[Array, Counts, Array | None]:
+    """A row for each lane, its count, and where values are absent. `copy` makes the rows ours."""
+    data, dtype = lanes.data, sorting_dtype(lanes.data.dtype)
+    if data.size > 2**16 and lanes.length > 256 and data.strides[0] < data.strides[-1]:
+        # Transposing a few hundred values of each lane at a time keeps the source in cache.
+        rows = np.empty(data.shape, dtype)
+        for start in range(0, data.shape[-1], 512):
+            piece = data[..., start : start + 512]
+            rows[..., start : start + 512] = piece.copy("K") if len(data) > 256 else piece
     else:
-        rows = data.astype(sorting_dtype(data.dtype), "C", copy=not lanes.may_overwrite)
-        rows = rows.reshape(-1, length)
-    absent, missing = _absent_and_missing(lanes, rows)
+        rows = data.astype(dtype, "C", copy=copy and not lanes.may_overwrite)
+    return set_aside(lanes, rows.reshape(-1, lanes.length))
+
+
+def set_aside(lanes: Lanes, rows: Array) -> tuple[Array, Counts, Array | None]:
+    """Absent values and NaN become the greatest value, so that no kernel has to know about them."""
+    absent, missing = absent_and_missing(lanes, rows)
     if absent is None and missing is None:
-        return rows, length, None
-    if np.may_share_memory(rows, data):
+        return rows, lanes.length, None
+    if np.may_share_memory(rows, lanes.data):
         rows = rows.copy()  # leave to overwrite is leave to reorder, not to lose values
+    filled = False
     if absent is None and rows.dtype.kind == "f":
-        absent = missing
-        np.fmin(rows, np.inf, out=rows)  # several times faster than a masked write
-    else:
-        absent = _union(absent, missing)
-        np.copyto(rows, limits(rows.dtype)[1], where=absent)
+        # Several times faster than a masked write, but it may leave a signalling NaN.
+        with np.errstate(invalid="ignore"):
+            filled = lanes.find_missing(np.fmin(rows, np.inf, out=rows)) is None
+    absent = union(absent, missing)
     assert absent is not None
-    counts = length - count_rows(absent)
-    if missing is not None and lanes.nan_policy != "omit":
+    if not filled:
+        np.copyto(rows, limits(rows.dtype)[1], where=absent)
+    counts = lanes.length - count_rows(absent)
+    if missing is not None and not lanes.omits:
         counts[missing.any(axis=1)] = SPOILED
     return rows, counts, absent
 
@@ -86,15 +96,20 @@ def load_block(block: Lanes) -> tuple[Array, int, Array | None]:
     """
     values = flat_values(block)
     weights = None if block.weights is None else block.weights.astype(np.float64, "C").reshape(-1)
-    absent, missing = _absent_and_missing(block, values)
-    if missing is not None and block.nan_policy != "omit":
+    absent, missing = absent_and_missing(block, values)
+    if missing is not None and not block.omits:
         return values[:0], SPOILED, None
     if missing is not None and absent is None and weights is None and values.dtype.kind == "f":
         return values, values.size - int(np.count_nonzero(missing)), None
-    if (absent := _union(absent, missing)) is not None:
-        present = ~absent
-        values, weights = values[present], None if weights is None else weights[present]
+    if (absent := union(absent, missing)) is not None:
+        present = (~absent).nonzero()[0]
+        values, weights = values.take(present), None if weights is None else weights.take(present)
     return values, values.size, weights
+
+
+def without_nan(values: Array, count: int = -1) -> Array:
+    """`values` without NaN. If their `count` is known, it may show that there is none."""
+    return values if count == values.size else values.compress(values == values)
 
 
 def count_rows(flags: Array) -> Array:
@@ -105,21 +120,23 @@ def count_rows(flags: Array) -> Array:
     return counts.astype(np.intp)
 
 
-def _absent_and_missing(lanes: Lanes, values: Array) -> tuple[Array | None, Array | None]:
+def absent_and_missing(lanes: Lanes, values: Array) -> tuple[Array | None, Array | None]:
     """Where `values` are masked or weightless, and where the others are NaN. None is nowhere."""
-    absent = lanes.mask
-    if lanes.weights is not None and not lanes.weights.all():
-        absent = _union(absent, lanes.weights == 0)
-    missing = lanes.find_missing(values)
+    absent, missing = lanes.mask, lanes.find_missing(values)
+    if lanes.mask_is_nan and absent is not None:
+        missing = absent.reshape(values.shape) if absent.any() else None
+        absent = None
+    if lanes.weights is not None and np.count_nonzero(lanes.weights) < lanes.weights.size:
+        absent = union(absent, lanes.weights == 0)
     if absent is None or not absent.any():
         return None, missing
     absent = absent.reshape(values.shape)
     if missing is not None:
-        missing &= ~absent
+        missing = missing & ~absent
     return absent, missing if missing is not None and missing.any() else None
 
 
-def _union(first: Array | None, second: Array | None) -> Array | None:
+def union(first: Array | None, second: Array | None) -> Array | None:
     if first is None or second is None:
         return second if first is None else first
     return first | second

@@ -4,16 +4,18 @@ from functools import lru_cache
 
 import numpy as np
 
-from .._lanes import Lanes
-from .._types import Array, Counts
-from ._load import load_rows
+from .._basics import Array, Counts
+from ._lanes import Lanes
+from ._load import comparing_dtype, set_aside
 from ._rows import RanksFor, take_ranks
 
 
 def by_network(lanes: Lanes, ranks_for: RanksFor) -> tuple[Array, Counts]:
-    rows, counts, _ = load_rows(lanes, by_columns=True)
+    data = lanes.data.transpose(*range(lanes.n_kept, lanes.data.ndim), *range(lanes.n_kept))
+    columns = data.astype(comparing_dtype(data.dtype), "C").reshape(lanes.length, -1)
+    rows, counts, _ = set_aside(lanes, columns.T)
     ranks = ranks_for(counts)
-    same_ranks = ranks.shape[1] == 1
+    same_ranks = ranks.shape[1] == 1 and len(ranks) <= lanes.length
     wanted = ranks[:, 0].tolist() if same_ranks else range(ranks.min(), ranks.max() + 1)
     wires = list(rows.T)
     spare = np.empty_like(wires[0])

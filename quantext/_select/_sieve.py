@@ -1,128 +1,133 @@
-"""Brackets around the values wanted: count what lies between them, and keep what lies inside."""
+"""The steps of bracket and filter (Floyd and Rivest): sample, bracket, sift and gather.
 
-import threading
+A sample brackets each rank. One pass counts the values below each bracket and gathers those inside
+it, and the counts prove whether it held. So the sample decides the speed, never the result.
+"""
+
 from collections.abc import Callable
-from typing import Any
+from functools import lru_cache
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from .._types import Array
+from .._basics import Array, Scalar
+from ._costs import random_shares
 from ._load import limits
 
-_COMPARISONS = {  # by whether the question is reversed, and whether the cut is inclusive
-    (False, False): np.less,
-    (False, True): np.less_equal,
-    (True, False): np.greater_equal,
-    (True, True): np.greater,
-}
+# A count of values, an array of counts for the rows of a tile, or sums of weights.
+Measure: TypeAlias = Any
+
+# Half-widths of a bracket, in standard deviations. The first misses about once in 100 tries, so
+# we try again, with fresh samples, before we copy a lane that may not fit in memory.
+SPREADS = (2.5, 4.0, 8.0)
+MAX_CACHED_SAMPLE = 2**15
 
 
-class Sieve:
-    """Cuts that divide the number line into cells.
+class Bracket(NamedTuple):
+    """The values from `low` to `high`. None is an open end, if they are not tied."""
 
-    A cell is *kept* (its values are gathered), a *tie* (one value, only counted) or *skipped*.
-    Cell `i` ends at cut `i`. What lies beyond the last cut is skipped.
+    low: Scalar
+    high: Scalar
+    tied: bool  # so many values equal an end that those are counted, and not gathered
+
+
+def sample_positions(length: int, size: int, seed: int) -> Array:
+    """A random position in each of `size` equal stretches: a stride could meet a period."""
+    if size > 256:
+        return _positions.__wrapped__(length, size, seed)
+    # Lanes of nearly the same length share positions, at the price of the last 1.6% of a lane.
+    spare_bits = length.bit_length() - 7 if 256 <= length < 2**16 else 0
+    return _positions(length >> spare_bits << spare_bits, size, seed)
+
+
+@lru_cache(maxsize=16)
+def _strata(size: int, seed: int) -> Array:
+    return (np.arange(size) + random_shares(size, seed)) / size
+
+
+@lru_cache(maxsize=256)
+def _positions(length: int, size: int, seed: int) -> Array:
+    shares = (_strata if size <= MAX_CACHED_SAMPLE else _strata.__wrapped__)(size, seed)
+    return (shares * length).astype(np.intp)
+
+
+def reach(share: Measure, size: float, spread: float) -> Measure:
+    """How many places a rank may be off in a sample. The constant covers the skew in the tails."""
+    return spread * (size * share * (1 - share)) ** 0.5 + spread * spread / 5
+
+
+def near_ranks(ranks: list[int], count: int) -> list[list[int]]:
+    """`ranks` in order, in groups that are near enough to share a bracket."""
+    groups: list[list[int]] = []
+    for rank in sorted(ranks):
+        if groups and rank - groups[-1][0] <= 1 + (count >> 7):
+            groups[-1].append(rank)
+        else:
+            groups.append([rank])
+    return groups
+
+
+def sift(
+    values: Array,
+    bracket: Bracket,
+    keep_nan: bool = True,
+    measure: Callable[[Array], Measure] = np.count_nonzero,
+) -> tuple[tuple[Measure, Measure, Measure], Array | None]:
+    """Three marks, and flags on the values to gather.
+
+    The marks measure what lies below the bracket, below the values flagged, and up to its end if
+    it is tied. NaN fails every comparison. With `keep_nan`, an untied bracket asks which values
+    are not outside it, so that NaN is gathered and found without a search of its own.
     """
-
-    def __init__(self, lows: Array, highs: Array, is_heavy: Callable[[Array], Array]) -> None:
-        """Keep each `[low, high]`, but only count an end that `is_heavy` with ties."""
-        lows, highs = np.sort(lows), np.sort(highs)
-        edges = np.array(sorted({*lows.tolist(), *highs.tolist()}), lows.dtype)
-        inside = lows.searchsorted(edges) > highs.searchsorted(edges)
-        cells: list[tuple[Any, bool, bool]] = []  # where it ends, if inclusively, and if it is kept
-        for edge, covered, heavy in zip(edges.tolist(), inside, is_heavy(edges), strict=True):
-            no_gap = bool(cells) and edges.dtype.kind != "f" and edge - cells[-1][0] == 1
-            for cell in [(edge, False, bool(covered)), (edge, True, not heavy)][no_gap:]:
-                if cell[2] and cells and cells[-1][2]:
-                    cells.pop()
-                cells.append(cell)
-        ends, inclusive, kept = zip(*cells, strict=True)
-        self.ends = np.array(ends, edges.dtype)
-        self.inclusive = np.array(inclusive)
-        self.kept = np.array([*kept, False])
-        self.tie = np.array([*inclusive, False]) & ~self.kept
-        toggles = (self.kept[:-1] != self.kept[1:]).tolist()
-        self._cuts = list(zip(ends, inclusive, toggles, strict=True))
-        self._scratch = threading.local()
-        self._top = limits(edges.dtype)[1]
-        self.last_kept = max((i for i, keeps in enumerate(kept) if keeps), default=len(cells))
-
-    def sift(
-        self, values: Array, keep_nan: bool, measure: Callable[[Array], Any] = np.count_nonzero
-    ) -> tuple[list[Any], Array]:
-        """The `measure` of the values up to each cut, and an index of those kept, to use at once.
-
-        NaN fails every comparison, so it is skipped. With `keep_nan`, the cuts above the last kept
-        cell ask the opposite question, and NaN lands in that cell: it is found without a search.
-        """
-        keep, spare = self._masks(values.size)
-        measures, started = [], False
-        for index, (end, inclusive, toggles) in enumerate(self._cuts):
-            reverse = keep_nan and index >= self.last_kept
-            if reverse and started and inclusive and end == self._top:  # an open end passes all
-                measures.append(values.size)
-                if toggles:
-                    np.logical_not(keep, out=keep)
-                break
-            flags = _COMPARISONS[reverse, inclusive](values, end, out=spare if started else keep)
-            measures.append(values.size - measure(flags) if reverse else measure(flags))
-            if toggles and started:
-                (np.equal if reverse else np.not_equal)(keep, flags, out=keep)
-            started |= toggles
-        return measures, _as_index(keep) if started else np.empty(0, np.intp)
-
-    def count_sorted(self, values: Array) -> Array:
-        """How many sorted `values` there are up to each cut."""
-        below, up_to = values.searchsorted(self.ends), values.searchsorted(self.ends, "right")
-        return np.where(self.inclusive, up_to, below)
-
-    def kept_sizes(self, counts: Array) -> Array:
-        """How many values each cell keeps, given the `counts` up to each cut."""
-        sizes: Array = counts * self.kept[:-1]
-        sizes[1:] -= counts[:-1] * self.kept[1:-1]
-        return sizes
-
-    def place(self, counts: Array, ranks: Array) -> tuple[Array, Array, Array] | None:
-        """Where `ranks` fell, or None if one was skipped.
-
-        That is: a value for each rank, which of them are still open, and the ranks that those have
-        among the values kept.
-        """
-        cell = counts.searchsorted(ranks, "right")
-        still_open = self.kept[cell]
-        if not (still_open | self.tie[cell]).all():
-            return None
-        passed_over = counts - self.kept_sizes(counts).cumsum()
-        return self.ends[cell], still_open, (ranks - passed_over[cell])[still_open]
-
-    def _masks(self, size: int) -> Array:
-        """Each thread reuses two: the allocator may fault fresh ones in, at thrice the cost."""
-        masks: Array | None = getattr(self._scratch, "masks", None)
-        if masks is None or masks.shape[1] < size:
-            masks = self._scratch.masks = np.empty((2, size), bool)
-        return masks[:, :size]
+    low, high, tied = bracket
+    if high is None and not keep_nan:
+        high = limits(values.dtype)[1]
+    if tied:
+        below, flags = measure(values < low), values <= low
+        start = measure(flags)
+        if values.ndim == 1 and low == high:
+            return (below, start, start), None
+        return (below, start, measure(values <= high)), np.less(flags, values < high, out=flags)
+    if low is None:
+        if high is None:
+            return (0, 0, 0), np.ones(values.shape, bool)
+        return (0, 0, 0), ~(values > high) if keep_nan else values <= high
+    flags = values < low
+    below = measure(flags)
+    if high is None:
+        np.logical_not(flags, out=flags)
+    elif keep_nan:
+        np.equal(flags, values > high, out=flags)
+    else:
+        np.not_equal(flags, values <= high, out=flags)
+    return (below, below, 0), flags
 
 
-def _as_index(flags: Array) -> Array:
-    """An index for the values flagged, at half the cost of the mask where a few percent are set.
+def gather(values: Array, flags: Array | None) -> Array:
+    """`values[flags]`, at half the cost where a few percent are flagged.
 
     NumPy mispredicts a branch for each hit in a mask under 10% full, and has no branches above
     that. So find the words of eight flags that hold a hit, in a mask padded to be that full, and
     then the hits in those words, which are at least an eighth of their flags.
     """
-    if flags.size % 8:
-        return flags
-    words = flags.view(np.uint64)
-    padding = words.size // 8 + 1
-    has_hit = np.empty(words.size + padding, bool)
+    if flags is None:
+        return values[:0].copy()
+    if flags.size < 2**15:
+        return values.compress(flags)
+    whole = flags.size & -8
+    words = flags[:whole].view(np.uint64)
+    has_hit = np.empty(words.size + (padding := words.size // 8 + 1), bool)
     has_hit[:-padding], has_hit[-padding:] = words, True
     hit = has_hit.nonzero()[0][:-padding]
+    if hit.size > 0.6 * words.size:
+        return values.compress(flags)
     in_hit_words = words.take(hit).view(bool)
-    if hit.size > words.size // 8 and np.count_nonzero(in_hit_words) > flags.size // 8:
-        return flags  # a run of sorted data: positions would take more memory than the values
+    if hit.size > 64 and hit[64] - hit[0] == 64:
+        return np.asarray(values[flags])  # a run of sorted data is copied at once
     within = in_hit_words.nonzero()[0]
     hit <<= 3
-    positions: Array = hit.take(within >> 3)
+    positions = hit.take(within >> 3)
     within &= 7
     positions += within
-    return positions
+    kept: Array = values.take(positions)
+    return kept if whole == flags.size else np.append(kept, values[whole:][flags[whole:]])

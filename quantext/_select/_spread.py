@@ -8,14 +8,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._lanes import Lanes
-from .._select._bracket import BLOCK_SIZE
-from .._select._counting import MAX_SCANNED_CUTS
-from .._select._load import limits, load_block, load_rows, sorting_dtype
-from .._select._rows import RanksFor, partition_ranks
-from .._select._sieve import Sieve
-from .._types import SPOILED, Array
+from .._basics import SPOILED, Array
+from . import _sieve
+from ._bracket import BLOCK_SIZE
+from ._lanes import Lanes, in_memory_order
+from ._load import limits, load_block, load_rows, sorting_dtype
+from ._rows import RanksFor, partition_ranks
 
+# Sorting a chunk costs about as much as sifting it through this many brackets.
+MAX_SIFTED_BRACKETS = 16
 CHANGED = (
     "a changed between two reads of its chunks. Seed any random source, or store a first with "
     "persist() or to_zarr()"
@@ -33,7 +34,7 @@ class Summary(NamedTuple):
 
 class Sifted(NamedTuple):
     size: int
-    counts: Array  # up to each cut
+    counts: Array  # for each bracket: below and up to its low end, and the same for its high end
     kept: Array
 
 
@@ -52,6 +53,7 @@ class Aim(NamedTuple):
     search: Search
     lows: Array
     highs: Array
+    owners: Array  # the bracket of each rank
     size: int
     least_counts: Array
     error: int
@@ -85,28 +87,33 @@ def aim(search: Search, summary: Summary) -> Aim:
     lows = values[running.searchsorted(search.ranks - error, "right")]
     highs = values[running.searchsorted(search.ranks, "right")]
     lows[search.ranks < error] = limits(values.dtype)[0]
-    least = np.zeros(0, np.intp)
-    if search.ranks.size:
-        least = np.append(0, running)[_sieve(lows, highs).count_sorted(values)]
-    return Aim(search, lows, highs, size, least, error)
+    # Brackets that overlap are joined. Those that only touch are not, as ties may lie there.
+    order = search.ranks.argsort()
+    lows, highs = lows[order], highs[order]
+    first, last = np.ones((2, order.size), bool)
+    first[1:] = last[:-1] = (lows[1:] >= highs[:-1]) & (highs[1:] > lows[:-1])
+    owners = (first.cumsum() - 1)[order.argsort()]
+    lows, highs = lows[first], highs[last]
+    least = np.append(0, running)[_count_sorted(values, lows, highs)]
+    return Aim(search, lows, highs, owners, size, least, error)
 
 
 def sift(lane: Lanes, target: Aim) -> Sifted:
-    nothing = Sifted(0, np.zeros_like(target.least_counts), target.lows[:0])
-    if not target.lows.size:
-        sizes = [nothing._replace(size=load_block(block)[1]) for block in lane.blocks(BLOCK_SIZE)]
-        return add(*sizes)
-    sieve = _sieve(target.lows, target.highs)
-    if sieve.ends.size > 4 * MAX_SCANNED_CUTS:
+    """Every end is counted, never gathered, so ties cannot swell what is kept."""
+    lows, highs = target.lows, target.highs
+    if lows.size > MAX_SIFTED_BRACKETS:
         values, size = _sorted(lane)
-        counts = sieve.count_sorted(values)
-        keep = sieve.kept.repeat(np.diff(counts, prepend=0, append=values.size))
-        return Sifted(size, counts, values[keep])
-    parts = [nothing]
-    for block in lane.blocks(BLOCK_SIZE):
+        counts = _count_sorted(values, lows, highs)
+        return Sifted(size, counts, np.concatenate([values[i:j] for _, i, j, _ in counts]))
+    parts = [Sifted(0, np.zeros_like(target.least_counts), lows[:0])]
+    for block in in_memory_order(lane)[0].blocks(BLOCK_SIZE):
         values, size, _ = load_block(block)
-        passed, index = sieve.sift(values, keep_nan=False)
-        parts.append(Sifted(size, np.array(passed), values[index]))
+        counts, kept = np.zeros_like(target.least_counts), [lows[:0]]
+        for row, low, high in zip(counts, lows, highs, strict=True):
+            (below, start, end), flags = _sieve.sift(values, _sieve.Bracket(low, high, True))
+            kept.append(_sieve.gather(values, flags))
+            row[:] = below, start, start + kept[-1].size, end
+        parts.append(Sifted(size, counts, np.concatenate(kept)))
     return add(*parts)
 
 
@@ -127,11 +134,14 @@ def advance(target: Aim, total: Sifted) -> Search:
     search = target.search
     if not search.ranks.size:
         return search
-    placed = _sieve(target.lows, target.highs).place(total.counts, search.ranks)
-    assert placed is not None, "counts within the summary's bounds keep every rank bracketed"
+    # Counts within the summary's bounds keep every rank bracketed.
+    owners, (_, starts, stops, _) = target.owners, total.counts.T
+    at_low, at_high = search.ranks < starts[owners], search.ranks >= stops[owners]
+    ranks = search.ranks - (stops - (stops - starts).cumsum())[owners]
     values, still_open = search.values.copy(), search.still_open.copy()
-    values[search.still_open], still_open[search.still_open], ranks = placed
-    return Search(search.size, values, still_open, ranks)
+    values[search.still_open] = np.where(at_low, target.lows[owners], target.highs[owners])
+    still_open[search.still_open] = inside = ~(at_low | at_high)
+    return Search(search.size, values, still_open, ranks[inside])
 
 
 def conclude(target: Aim, total: Sifted) -> Search:
@@ -142,15 +152,18 @@ def conclude(target: Aim, total: Sifted) -> Search:
     return search
 
 
-def _sieve(lows: Array, highs: Array) -> Sieve:
-    # Every end is counted, never gathered, so ties cannot swell what is kept.
-    return Sieve(lows, highs, is_heavy=lambda edges: np.ones(edges.shape, bool))
+def _count_sorted(values: Array, lows: Array, highs: Array) -> Array:
+    starts = values.searchsorted(lows, "right")
+    stops = np.maximum(values.searchsorted(highs), starts)
+    return np.column_stack(
+        [values.searchsorted(lows), starts, stops, values.searchsorted(highs, "right")]
+    )
 
 
 def _sorted(lane: Lanes) -> tuple[Array, int]:
     if not lane.length:
         return np.empty(0, sorting_dtype(lane.data.dtype)), 0
-    rows, counts, _ = load_rows(lane)
+    rows, counts, _ = load_rows(in_memory_order(lane)[0])
     size = int(np.max(counts))
     rows.sort()
     return rows[0, : max(size, 0)], size

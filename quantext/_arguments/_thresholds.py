@@ -5,10 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from .._basics import Array, native
+from .._select import Cuts
 from ._containers import Container
-from ._lanes import native
-from ._select._counting import Cuts
-from ._types import Array
 
 
 class Thresholds:

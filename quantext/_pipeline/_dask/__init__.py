@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import astuple, replace
 from functools import partial
 from itertools import product
 from typing import Any
@@ -12,11 +13,12 @@ from dask.base import tokenize
 from dask.highlevelgraph import HighLevelGraph
 from dask.task_spec import Task, TaskRef
 
-from .._lanes import reduced_axes, reduced_shape
-from .._levels import Levels
-from .._reduction import mark_undefined, refuse_complex, refuse_foreign
-from .._types import Axis
-from . import _search, _tasks
+from ..._arguments import find_axes, keeps_dims, refuse_complex, refuse_foreign, refuse_length
+from ..._select import spread
+from .._plan import plan_for
+from .._request import Request
+from .._results import mark_undefined
+from . import _tasks
 from ._reload import Reloader
 
 # Below this many values of a lane in a chunk, a summary saves too little to pay for its loop.
@@ -26,20 +28,22 @@ MAX_SUMMARY_SIZE = 2**14
 FAN_IN = 16
 
 
-def lazy_quantile(
-    a: Any, levels: Levels, method: str, nan_policy: str, axis: Axis, keepdims: bool
-) -> Any:
+def lazy_quantile(a: Any, request: Request) -> Any:
     refuse_foreign(a._meta)
-    refuse_complex(a)
-    axes = reduced_axes(axis, a.shape)
-    masked = isinstance(a._meta, np.ma.MaskedArray)
-    keepdims = len(reduced_shape(a.shape, axes, keepdims)) == a.ndim
-    job = _tasks.Job(levels, method, nan_policy, axes, keepdims, a.dtype, a.ndim, masked)
+    if not request.median:
+        refuse_complex(a.dtype)
+    found = find_axes(request.axis, a.ndim)
+    axes, plan = found.reduced, plan_for(request, a.dtype, not found.n_kept)
+    masked, levels = isinstance(a._meta, np.ma.MaskedArray), plan.levels
+    keepdims = keeps_dims(request.keepdims)
+    request = replace(request, q=levels.copy_of_q(), axis=axes, keepdims=keepdims)
+    job = _tasks.Job(request, found, a.dtype, masked)
     length = math.prod(a.shape[axis] for axis in axes)
-    marked = mark_undefined(np.zeros(1, job.plan().dtype), np.array([length != 0]), masked)
+    refuse_length(length)
+    marked = mark_undefined(np.zeros(1, plan.dtype), int(length != 0), masked)
 
     a = _gather_short_lanes(a, job, length)
-    token = tokenize(a.name, vars(levels), method, nan_policy, axes, keepdims)
+    token = tokenize(a.name, astuple(request))
     graph = _Graph(token)
     kept = [axis for axis in range(a.ndim) if axis not in axes or keepdims]
     blocks: dict[Any, list[Any]] = {}  # for each block of the result, the chunks of its lanes
@@ -72,12 +76,15 @@ def plan_rounds(chunk_length: float, n_chunks: int, n_levels: int) -> tuple[int,
 
 def _gather_short_lanes(a: Any, job: _tasks.Job, length: float) -> Any:
     """Rechunk to whole lanes where a lane is short, or fits a chunk and is thinly spread."""
-    if math.isnan(length) or all(a.numblocks[axis] == 1 for axis in job.axes):
+    if math.isnan(length) or all(a.numblocks[axis] == 1 for axis in job.axes.reduced):
         return a
-    in_chunk, chunk_size = math.prod(a.chunksize[axis] for axis in job.axes), math.prod(a.chunksize)
+    in_chunk, chunk_size = (
+        math.prod(a.chunksize[axis] for axis in job.axes.reduced),
+        math.prod(a.chunksize),
+    )
     if not (length <= SHORT or (in_chunk < SHORT and length <= chunk_size)):
         return a
-    chunks: dict[int, Any] = dict.fromkeys(job.axes, -1)
+    chunks: dict[int, Any] = dict.fromkeys(job.axes.reduced, -1)
     limit = max(chunk_size, 4 * SHORT)
     if length and chunk_size / in_chunk * length > limit and a.dtype.kind != "O":
         chunks = dict.fromkeys(range(a.ndim), "auto") | chunks
@@ -121,16 +128,16 @@ def _add_search(graph: _Graph, a: Any, job: _tasks.Job, blocks: dict[Any, list[A
             f"a has dtype {a.dtype}, but a slice over many chunks must hold numbers or times. "
             "Convert it with astype, or rechunk it to whole slices"
         )
-    in_chunk = math.prod(a.chunksize[axis] for axis in job.axes)
-    n_chunks = math.prod(a.numblocks[axis] for axis in job.axes)
-    size, rounds = plan_rounds(in_chunk, n_chunks, job.levels.size)
+    in_chunk = math.prod(a.chunksize[axis] for axis in job.axes.reduced)
+    n_chunks = math.prod(a.numblocks[axis] for axis in job.axes.reduced)
+    size, rounds = plan_rounds(in_chunk, n_chunks, job.plan().levels.size)
 
     def aim(parts: list[Any], search: Any) -> Any:
-        summarise = partial(_search.summarise, limit=size)
+        summarise = partial(spread.summarise, limit=size)
         summaries = [graph.each("summarise", summarise, part) for part in parts]
-        summary = graph.tree("merge", partial(_search.merge, size), summaries)
+        summary = graph.tree("merge", partial(spread.merge, size), summaries)
         search = Task(None, _tasks.begin, job, summary) if search is None else search
-        return graph.each("aim", _search.aim, search, summary)
+        return graph.each("aim", spread.aim, search, summary)
 
     def lanes_of(chunk: Any) -> Any:
         return Task(None, _tasks.split, job, TaskRef(chunk))
@@ -145,13 +152,13 @@ def _add_search(graph: _Graph, a: Any, job: _tasks.Job, blocks: dict[Any, list[A
 
     for key, chunks in blocks.items():
         target, parts = aims[key], [lanes_of(reloader.key(chunk)) for chunk in chunks]
-        sifted = [graph.each("sift", _search.sift, part, target) for part in parts]
+        sifted = [graph.each("sift", spread.sift, part, target) for part in parts]
         for _ in range(rounds - 1):
-            counts = [graph.each("count", _search.counts_only, part) for part in sifted]
-            total = graph.tree("add", _search.add, counts)
+            counts = [graph.each("count", spread.counts_only, part) for part in sifted]
+            total = graph.tree("add", spread.add, counts)
             parts = [Task(None, _tasks.each, _tasks.kept_lane, part) for part in sifted]
-            target = aim(parts, graph.each("advance", _search.advance, target, total))
-            sifted = [graph.each("narrow", _search.sift, part, target) for part in parts]
-        total = graph.tree("gather", _search.add, sifted)
+            target = aim(parts, graph.each("advance", spread.advance, target, total))
+            sifted = [graph.each("narrow", spread.sift, part, target) for part in parts]
+        total = graph.tree("gather", spread.add, sifted)
         graph.tasks[key] = Task(key, _tasks.finish, job, target, total)
     graph.close_layer(f"quantile-{graph.token}", {*a.__dask_layers__(), *graph.layers})

@@ -6,10 +6,12 @@ NumPy's methods keep NumPy's order of operations, because its rounding is part o
 """
 
 from collections.abc import Callable
-from typing import Any, Literal, NamedTuple, TypeAlias
+from dataclasses import dataclass
+from functools import partial
+from typing import Literal, TypeAlias
 
-from ._messages import check_choice
-from ._ranks import ceil, floor, floor_and_ceil
+from .._basics import check_choice
+from ._ranks import Numbers, ceil, floor, floor_and_ceil
 
 MethodName: TypeAlias = Literal[
     "empirical_min",
@@ -33,11 +35,12 @@ MethodName: TypeAlias = Literal[
     "cunnane",
 ]
 Blend: TypeAlias = Literal["pick", "interpolate", "mean", "both"]
-Position: TypeAlias = tuple[Any, Any, Any]
+Position: TypeAlias = tuple[Numbers, Numbers, Numbers]
 
 
-class Method(NamedTuple):
-    locate: Callable[[Any, Any], Position]
+@dataclass(frozen=True, eq=False, slots=True)
+class Method:
+    locate: Callable[[Numbers, Numbers], Position]
     blend: Blend
     exact: bool = False  # reads q by the rule in _ranks
     in_numpy: bool = False
@@ -47,67 +50,65 @@ class Method(NamedTuple):
     rational: bool = False
 
 
-def _at(index: Any) -> Position:
+def _at(index: Numbers) -> Position:
     return index, index, 0
 
 
-def _between(index: Any) -> Position:
+def _between(index: Numbers) -> Position:
     lower = floor(index)
     return lower, ceil(index), index - lower
 
 
-def _plotting_position(alpha: float, beta: float) -> Callable[[Any, Any], Position]:
+def _plotting_position(alpha: float, beta: float) -> Callable[[Numbers, Numbers], Position]:
     return lambda n, q: _between(n * q + (alpha + q * (1 - alpha - beta)) - 1)
 
 
-def _empirical(n: Any, q: Any) -> Position:
+def _empirical(n: Numbers, q: Numbers) -> Position:
     below, above = floor_and_ceil(n, q)
     return above - 1, below, 0.5
 
 
-def _empirical_min(n: Any, q: Any) -> Position:
+def _empirical_min(n: Numbers, q: Numbers) -> Position:
     return _at(_empirical(n, q)[0])
 
 
-def _empirical_max(n: Any, q: Any) -> Position:
+def _empirical_max(n: Numbers, q: Numbers) -> Position:
     return _at(_empirical(n, q)[1])
 
 
-def _averaged_inverted_cdf(n: Any, q: Any) -> Position:
+def _averaged_inverted_cdf(n: Numbers, q: Numbers) -> Position:
     index = n * q - 1
     return ceil(index), floor(index) + 1, 0.5
 
 
-def _closest_observation(n: Any, q: Any) -> Position:
+def _closest_observation(n: Numbers, q: Numbers) -> Position:
     index = n * q - 1 - 0.5
     lower = floor(index)
     return _at(lower + ((index != lower) | (lower % 2 == 0)))
 
 
-def _midpoint(n: Any, q: Any) -> Position:
+def _midpoint(n: Numbers, q: Numbers) -> Position:
     index = (n - 1) * q
     return _between(0.5 * (floor(index) + ceil(index)))
 
 
-def _nearest(n: Any, q: Any) -> Position:
+def _nearest(n: Numbers, q: Numbers) -> Position:
     lower, _, excess = _between((n - 1) * q)
     return _at(lower + ((excess > 0.5) | ((excess == 0.5) & (lower % 2 == 1))))
 
 
-def _casella_berger(n: Any, q: Any) -> Position:
+def _casella_berger(n: Numbers, q: Numbers) -> Position:
     below, above = floor_and_ceil(2 * n, q)
     from_bottom, from_top = (below - 1) // 2, above // 2
     gap = from_top - from_bottom
     return from_bottom + gap * (above > n), from_top - gap * (below < n), 0.5
 
 
-def _mendenhall_sincich(n: Any, q: Any) -> Position:
+def _mendenhall_sincich(n: Numbers, q: Numbers) -> Position:
     return _at((floor_and_ceil(2 * (n + 1), q)[0] - 1) // 2)
 
 
-def _numpy(locate: Callable[[Any, Any], Position], blend: Blend, **traits: Any) -> Method:
-    return Method(locate, blend, in_numpy=True, **traits)
-
+_numpy = partial(Method, in_numpy=True)
 
 METHODS: dict[str, Method] = {
     "empirical_min": Method(_empirical_min, "pick", exact=True, ends=(0, 0)),
@@ -143,6 +144,7 @@ def find_method(name: str, weighted: bool = False) -> Method:
         ours = ", ".join(repr(key) for key, row in METHODS.items() if row.ends and row.exact)
         raise ValueError(
             f"Only method 'inverted_cdf' supports weights among NumPy's methods, and {ours} "
-            f"among the others. Got: {name!r}"
+            f"among the others. Got: {name!r}. For a value between two, use 'midpoint_empirical'; "
+            "if the weights count occurrences, pass them as fweights, which every method takes"
         )
     return method

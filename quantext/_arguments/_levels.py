@@ -3,18 +3,17 @@
 from decimal import Decimal
 from fractions import Fraction
 from numbers import Rational, Real
-from typing import Any
 
 import numpy as np
 
+from .._basics import Array, Scalar
 from ._containers import as_numpy
-from ._types import Array
 
 
 class Levels:
     """A checked `q`. Its readings are columns of shares between 0 and 1."""
 
-    def __init__(self, q: Any, percent: bool = False, name: str = "q") -> None:
+    def __init__(self, q: object, percent: bool = False, name: str = "q") -> None:
         given = np.array(as_numpy(name, q))  # a copy, since a lazy result reads it later
         _check(given, percent, name)
         self.shape = given.shape
@@ -24,6 +23,10 @@ class Levels:
         self._column = given.reshape(-1, 1)
         self.as_given = self._shares(self._column)
 
+    def copy_of_q(self) -> object:
+        """A q that means the same, and that the caller cannot change."""
+        return self._column.item() if self.weak else self._column.reshape(self.shape)
+
     def widened(self) -> Array:
         return self._shares(self._column.astype(np.float64))
 
@@ -31,16 +34,16 @@ class Levels:
         """float64, or Fractions among floats if any q is exact."""
         column = self._column
         if column.dtype.kind == "O":
-            return self._shares(np.frompyfunc(_as_meant, 1, 1)(column))
+            return self._shares(np.asarray(np.frompyfunc(_as_meant, 1, 1)(column)))
         if column.dtype.kind == "f" and column.itemsize < 8:
             column = np.array([_as_meant(q) for q in column.flat]).reshape(column.shape)
-        return self._shares(column.astype(np.float64))
+        return self._shares(column.astype(np.float64, copy=False))
 
     def _shares(self, column: Array) -> Array:
         return column / 100 if self.percent else column
 
 
-def _as_meant(q: Any) -> float | Fraction:
+def _as_meant(q: Scalar) -> float | Fraction:
     if isinstance(q, np.floating):
         return float(np.format_float_scientific(q))
     return Fraction(q) if isinstance(q, Rational | Decimal) else float(q)

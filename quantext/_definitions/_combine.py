@@ -1,0 +1,155 @@
+"""The value between two order statistics, without overflow."""
+
+from collections.abc import Callable
+from decimal import Decimal
+from fractions import Fraction
+from numbers import Number
+from typing import TypeAlias
+
+import numpy as np
+
+from .._basics import Array, DType, Scalar
+from ._ranks import Numbers
+
+# Whether to start from the upper value, and the signed share of the gap to go from there.
+Step: TypeAlias = tuple[Numbers, Numbers]
+_HALF = np.array(0.5)  # NumPy multiplies by it sooner than by a Python float
+
+
+def step_for(weight: Numbers) -> Step:
+    """NumPy measures from the nearer end, and its rounding shows that."""
+    from_high = weight >= 0.5
+    return from_high, weight - from_high
+
+
+def line(low: Numbers, high: Numbers, step: Step) -> Numbers:
+    """`low + (high - low) * weight`, for scalars or arrays whose difference does not overflow."""
+    from_high, share = step
+    return _either(from_high, high, low) + (high - low) * share
+
+
+@np.errstate(all="ignore")
+def interpolate(low: Array, high: Array, step: Step, dtype: DType, out_dtype: DType) -> Array:
+    """`line` for any numbers and times."""
+    from_high, share = step
+    if times := dtype.kind in "mM":
+        low, high = low.view(np.int64), high.view(np.int64)
+    start, gap = _either(from_high, high, low), high - low
+    stride = gap * share.astype(np.float64 if times else dtype, copy=False)
+    stride = stride.astype(np.int64) if times else stride
+    result: Array = start + stride
+    if out_dtype != dtype:  # NumPy steps down from the upper end in the precision of `out`
+        in_out = np.add(start, stride, dtype=out_dtype, casting="unsafe")
+        result = np.where(from_high, in_out, result.astype(out_dtype))
+    sound = np.isfinite(gap) if gap.dtype.kind == "f" else gap >= 0
+    if np.count_nonzero(sound) < sound.size:
+        failed = ~sound
+        sides = (x[failed] for x in np.broadcast_arrays(low, high, from_high, share))
+        result[failed] = _across_a_wide_gap(*sides, whole=times)
+    return result.view(dtype) if times else result.astype(out_dtype, copy=False)
+
+
+@np.errstate(all="ignore")
+def interpolate_objects(
+    low: Array, high: Array, step: Step, scalar_as: Callable[[Scalar], Scalar] | None
+) -> Array:
+    """The same in Python's arithmetic, for objects, or integers at an exact q.
+
+    With `scalar_as` to cast the share, each result goes through NumPy's promotion of scalars.
+    """
+
+    def between(low: Scalar, high: Scalar, from_high: bool, share: Scalar) -> Scalar:
+        gap = high - low
+        if isinstance(gap, Decimal):  # it mixes with neither floats nor fractions
+            exact = Fraction(str(share))
+            share = Decimal(exact.numerator) / exact.denominator
+        elif scalar_as is not None:
+            share = scalar_as(share)
+        if gap != gap or gap == np.inf:
+            weight = share + from_high
+            return low if low == high else low * (1 - weight) + high * weight
+        # A date drops the hours of what is added to it, so stepping down has to subtract.
+        if scalar_as is None:
+            return high - gap * -share if from_high else low + gap * share
+        return np.subtract(high, gap * -share) if from_high else np.add(low, gap * share)
+
+    return np.asarray(np.frompyfunc(between, 4, 1)(low, high, *step))
+
+
+def mean(pairs: Array, dtype: DType) -> Array:
+    """The midpoints of the upper and the lower half of the rows.
+
+    They are correctly rounded for floats, and cut toward zero for times.
+    """
+    half, kind = len(pairs) // 2, pairs.dtype.kind
+    if kind in "biu":
+        floats = pairs.astype(np.float64)
+        if pairs.itemsize < 8 or abs(floats.item(np.abs(floats).argmax())) < 2**53:
+            return np.asarray((floats[:half] + floats[half:]) * _HALF, dtype)
+        whole, rest = _halve_sum(pairs[:half], pairs[half:])
+        return np.asarray(whole + 0.5 * rest, dtype)
+    if kind in "mM":
+        ticks = pairs.view(np.int64)
+        if abs(ticks.item(np.abs(ticks).argmax())) < 2**62:
+            total = ticks[:half] + ticks[half:]
+            return np.asarray((total - (total >> 63)) >> 1).view(dtype)
+        return _halve_sum(ticks[:half], ticks[half:])[0].view(dtype)
+    pairs = pairs.astype(dtype, copy=False)
+    return _mean_of_inexact(pairs[:half], pairs[half:])
+
+
+@np.errstate(all="ignore")
+def _mean_of_inexact(low: Array, high: Array) -> Array:
+    if low.dtype.kind == "O":
+        return np.asarray(np.frompyfunc(_mean_of_objects, 2, 1)(low, high))
+    result: Array = (low + high) * 0.5
+    if np.count_nonzero(overflowed := np.isinf(result)):
+        result[overflowed] = low[overflowed] / 2 + high[overflowed] / 2
+    return result
+
+
+def _either(condition: Numbers, chosen: Numbers, other: Numbers) -> Numbers:
+    if type(condition) is np.ndarray:
+        return np.where(condition, chosen, other)
+    return chosen if condition else other
+
+
+def _across_a_wide_gap(
+    low: Array, high: Array, from_high: Array, share: Array, *, whole: bool
+) -> Array:
+    """An end is infinite, or the two have opposite signs: a weighted sum cannot overflow."""
+    wide = np.result_type(low, np.float64)
+    a, b, weight = low.astype(wide), high.astype(wide), share.astype(wide) + from_high
+    result = np.where(a == b, a, a * (1 - weight) + b * weight)
+    if whole:
+        result = result.astype(np.int64)
+    elif low.dtype.kind != "f":
+        result = line(a, b, (from_high, share.astype(wide)))
+    if low.itemsize == 8:  # no wider float is sure to exist, so use exact arithmetic
+        for i in np.flatnonzero(np.isfinite(a) & np.isfinite(b)):
+            step = bool(from_high[i]), Fraction(float(share[i]))
+            exact = line(Fraction(low[i].item()), Fraction(high[i].item()), step)
+            result[i] = int(exact) if whole else float(exact)
+    return result
+
+
+def _halve_sum(low: Array, high: Array) -> tuple[Array, Array]:
+    """The mean of integers as a part cut toward zero, and the 0 or ±1 halves that are left."""
+    odd = (low ^ high) & 1
+    floor = (low & high) + ((low ^ high) >> 1)
+    rounded_away = odd & (floor < 0)
+    return floor + rounded_away, odd - 2 * rounded_away
+
+
+def _mean_of_objects(low: Scalar, high: Scalar) -> Scalar:
+    if not isinstance(low, Number):
+        try:
+            return low + (high - low) / 2  # dates have differences, but no sums
+        except TypeError:
+            return low if low == high else (low + high) / 2
+    if isinstance(low, np.generic) or isinstance(high, np.generic):
+        low, high = np.asarray(low).item(), np.asarray(high).item()
+    middle = (low + high) / 2
+    if abs(middle) == np.inf:
+        middle = low / 2 + high / 2
+    return np.float64(middle) if type(middle) is float else middle

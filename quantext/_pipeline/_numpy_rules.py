@@ -1,0 +1,123 @@
+"""NumPy's quirks: its result dtypes, what it takes for `out`, its warnings and its dispatch."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from .._arguments import Container
+from .._basics import SPOILED, Array, Counts, DType, Result, native, warn
+from .._definitions import METHODS, Blend, Method
+from ._request import Request
+
+_NUMBERS = (int, float, np.number)
+# Taken at import, since a program may then assign our functions over NumPy's.
+_ORIGINALS = {
+    name: getattr(np, name)
+    for base in ("quantile", "percentile", "median")
+    for name in (base, f"nan{base}")
+}
+
+
+@lru_cache(maxsize=512, typed=True)
+def blend_and_dtype(
+    method: Method, q: DType, weak: bool, several: bool, data: DType
+) -> tuple[Blend, DType]:
+    """How to combine, and into which dtype: NumPy's promotion of the data with q."""
+    whole_q = q.kind in "biu"
+    if method.blend in ("pick", "both"):
+        return method.blend, data
+    if whole_q and method is METHODS["linear"]:
+        return "pick", data
+    if data.kind not in "biufcmMO":
+        raise TypeError(
+            f"a has dtype {data}, with no values between its values; use a method that picks one, "
+            "such as 'empirical_min', or convert a to numbers"
+        )
+    if data.kind == "O" and whole_q and method.rational and not weak:
+        return "pick", data
+    if data.kind in "mMO":
+        return method.blend, native(data)
+    if data.kind == "b":
+        return method.blend, np.dtype(np.float64)
+    if q.kind == "O" and data.kind in "iu" and method.in_numpy and (method.rational or several):
+        return method.blend, q
+    if weak or (q.kind == "O" and method.exact and not several):
+        return method.blend, np.result_type(data, 1.0)
+    if whole_q and method.rational:
+        return "pick", np.result_type(data, np.result_type(q, 1))
+    return method.blend, np.result_type(data, q if q.kind == "f" else np.float64)
+
+
+def computes_scalars(nan_policy: str, one_lane: bool) -> bool:
+    """Whether, for a single q, NumPy reduces each slice to a scalar on its own."""
+    return one_lane or nan_policy == "omit"
+
+
+def as_if_from_scalars(result: Array, counts: Counts, data: DType, one_lane: bool) -> Array:
+    """The dtype that results have when NumPy gathers them from such scalars."""
+    dtype = result.dtype
+    if data.kind == "f" and one_lane and counts == SPOILED:
+        dtype = data
+    elif dtype.hasobject and result.ndim and all(isinstance(x, _NUMBERS) for x in result.flat):
+        dtype = np.array(result.tolist()).dtype
+    return result.astype(native(dtype), copy=False)
+
+
+def check_out(
+    request: Request, shape: tuple[int, ...], method: Method, blend: Blend, dtype: DType
+) -> DType:
+    """Refuse an `out` that NumPy would refuse, and return the dtype that it would compute in."""
+    out = request.out
+    if not isinstance(out, np.ndarray):
+        raise TypeError(f"out must be a NumPy array, not {type(out).__name__}")
+    if not out.flags.writeable:
+        raise ValueError("out is read-only")
+    assigns = (method.in_numpy or request.median) and request.nan_policy == "omit"
+    broadcasts = assigns or blend == "interpolate"
+    sizes = zip(reversed(shape), reversed(out.shape), strict=False)
+    fits = len(shape) <= out.ndim and all(size in (1, room) for size, room in sizes)
+    if out.shape != shape and not (broadcasts and fits):
+        raise ValueError(f"out has shape {out.shape}, but the result has shape {shape}")
+    narrows = blend == "pick" and (request.weights is not None or np.can_cast(out.dtype, dtype))
+    lenient = assigns or request.median or (method.in_numpy and narrows)
+    lenient &= out.dtype.kind in "biuf" and not (request.median and dtype.kind in "mM")
+    if not (np.can_cast(dtype, out.dtype, "same_kind") or lenient or dtype.kind == "O"):
+        raise TypeError(f"out has dtype {out.dtype}, which cannot hold a result of {dtype}")
+    if blend == "interpolate" and not assigns and out.dtype.kind == dtype.kind == "f":
+        return np.dtype(out.dtype.type)
+    return dtype
+
+
+def write_out(result: Array, out: Array, container: Container) -> Result:
+    if out.dtype.kind in "biu":
+        if np.ma.is_masked(result) and not np.ma.isMaskedArray(out):
+            raise ValueError("out must be a masked or float array: a slice of a is wholly masked")
+        if result.dtype.kind == "f" and not np.isfinite(np.ma.filled(result, 0)).all():
+            raise TypeError(f"out has dtype {out.dtype}, but the result has NaN or infinity")
+    if np.ma.is_masked(result) and result.dtype.kind in "biu" and out.dtype.kind == "f":
+        floats = np.ma.filled(result.astype(out.dtype), np.nan)
+        result = np.ma.MaskedArray(floats, np.ma.getmask(result))
+    return container.write(result, out)
+
+
+def warn_of_empty_slices(request: Request) -> None:
+    warn("Empty slice encountered")
+
+
+def hand_to_numpy(a: object, request: Request) -> Result:
+    """Let the library of a foreign array compute NumPy's function."""
+    given = {
+        "out": request.out,
+        "overwrite_input": request.overwrite_input,
+        "keepdims": request.keepdims,
+        "weights": request.weights,
+        "method": None if request.median or request.method == "linear" else request.method,
+    }
+    # Other libraries accept only some of NumPy's options, so leave out those at their default.
+    options = {
+        key: value for key, value in given.items() if value is not None and value is not False
+    }
+    name = "median" if request.median else "percentile" if request.percent else "quantile"
+    name = f"nan{name}" if request.nan_policy == "omit" else name
+    arguments = (a,) if request.median else (a, request.q)
+    return _ORIGINALS[name](*arguments, axis=request.axis, **options)

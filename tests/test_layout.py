@@ -1,0 +1,59 @@
+"""Imports run downward only, and enter another stage through its `__init__`."""
+
+import ast
+from importlib.metadata import version
+from importlib.util import resolve_name
+
+import pytest
+
+import quantext
+
+from .helpers import ROOT
+
+STAGES = ["_basics", "_definitions", "_select", "_arguments", "_pipeline"]
+MODULES = sorted(path.relative_to(ROOT) for path in (ROOT / "quantext").rglob("*.py"))
+
+
+def faults(path, source):
+    package = ".".join(path.parts[:-1])
+    stage = path.parts[1] if len(path.parts) > 2 else None
+    for node in ast.walk(ast.parse(source)):
+        if isinstance(node, ast.Import):
+            targets = [alias.name for alias in node.names]
+        elif isinstance(node, ast.ImportFrom):
+            module = resolve_name("." * node.level + (node.module or ""), package)
+            targets = (
+                [f"{module}.{x.name}" for x in node.names] if module == "quantext" else [module]
+            )
+        else:
+            continue
+        for target in targets:
+            top, *inner = target.split(".")
+            if top != "quantext" or inner[:1] == [stage] or path.parts[1] == "__init__.py":
+                continue
+            below = STAGES[: STAGES.index(stage)] if stage else STAGES
+            if len(inner) != 1 or inner[0] not in below:
+                yield target
+
+
+@pytest.mark.parametrize("path", MODULES, ids=str)
+def test_imports(path):
+    assert list(faults(path, (ROOT / path).read_text("utf-8"))) == []
+
+
+@pytest.mark.parametrize(
+    ("name", "source"),
+    [
+        ("_select/_rows.py", "from .._pipeline import run"),
+        ("_pipeline/_route.py", "from .._select._rows import take_ranks"),
+        ("_confidence.py", "from ._intervals import iqr"),
+        ("_confidence.py", "from . import plot"),
+        ("_basics/_types.py", "import quantext"),
+    ],
+)
+def test_a_wrong_import_is_noticed(name, source):
+    assert list(faults(MODULES[0].parent / name, source))
+
+
+def test_the_version_is_the_installed_one():
+    assert quantext.__version__ == version("quantext")
