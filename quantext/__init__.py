@@ -3,10 +3,12 @@
 from . import plot
 from ._confidence import confidence_interval, min_sample_size
 from ._distribution import cdf, rank_range
+from ._grouped import grouped_quantile
 from ._intervals import iqr, quantile_interval
 from ._median import median, nanmedian
 from ._quantile import nanpercentile, nanquantile, percentile, quantile
 from ._reducer import reducer
+from ._rolling import rolling_quantile
 from ._select import get_num_threads, set_num_threads
 
 __version__ = "0.2.0"
@@ -15,6 +17,7 @@ __all__ = [
     "cdf",
     "confidence_interval",
     "get_num_threads",
+    "grouped_quantile",
     "iqr",
     "median",
     "min_sample_size",
@@ -27,5 +30,6 @@ __all__ = [
     "quantile_interval",
     "rank_range",
     "reducer",
+    "rolling_quantile",
     "set_num_threads",
 ]

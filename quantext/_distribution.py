@@ -59,6 +59,8 @@ def cdf(
     request = Request(None, axis=axis, keepdims=keepdims, weights=weights, nan_policy=nan_policy)
     reduction = Reduction(*unwrap(a), request)
     lanes = reduction.lanes
+    if linear:
+        reduction.container.refuse_values_between("method='linear'")
     if linear and lanes.dtype.kind not in "biufmMO":
         raise TypeError(f"a has dtype {lanes.dtype}, with no values between its values")
     thresholds = Thresholds(y, lanes.dtype, reduction.container)
@@ -125,13 +127,24 @@ def _linear_shares(tally: Tally, thresholds: Thresholds) -> Array:
     passed, n = tally.passed, tally.total
     assert tally.neighbours is not None
     inside = (passed > 0) & (passed < n) & ~thresholds.missing
-    y, left, right = (
-        np.broadcast_to(side, passed.shape)[inside].astype(thresholds.position.dtype)
-        for side in (thresholds.position, *tally.neighbours)
+    y, excess, left, right = (
+        np.broadcast_to(side, passed.shape)[inside]
+        for side in (thresholds.floor, thresholds.excess, *tally.neighbours)
     )
+    on_value = (y == left) & ~np.broadcast_to(thresholds.above_floor, passed.shape)[inside]
+    if left.dtype.kind in "iu":  # unsigned, a difference cannot overflow
+        start = left.astype(np.uint64)
+        between = (y.astype(np.uint64) - start + excess) / (right.astype(np.uint64) - start)
+    elif left.dtype.hasobject:
+        between = (y - left) / (right - left)
+    else:
+        y, left, right = (
+            side.astype(np.result_type(side, np.float64)) for side in (y, left, right)
+        )
+        scale = np.where(np.isinf(right - left), 0.5, 1)
+        between = (y * scale - left * scale + excess * scale) / (right * scale - left * scale)
     fraction = np.zeros(passed.shape)
     # The linear quantile stays at -inf all the way to the next value, if that is finite.
     from_minus_infinity = (left == -np.inf) & (right != np.inf)
-    between = np.where(from_minus_infinity, 1, (y - left) / (right - left))
-    fraction[inside] = np.where(y == left, 0, between)
+    fraction[inside] = np.where(on_value, 0, np.where(from_minus_infinity, 1, between))
     return np.where(inside, (passed - 1 + fraction) / (n - 1), passed > 0)

@@ -95,6 +95,7 @@ def iqr(
     data, container = unwrap(a)
     if not is_dask(data):
         refuse_foreign(data)
+    container.refuse_values_between("iqr")
     if data.dtype.kind not in "biufcmMO":
         raise TypeError(f"a has dtype {data.dtype}, whose values have no differences")
     quartiles = run(data, Request([0.25, 0.75], method, axis, keepdims, nan_policy=nan_policy))
@@ -130,6 +131,8 @@ def _spread(quartiles: Array, data: DType, divisor: float) -> Result:
             raise OverflowError(f"the interquartile range of a does not fit in {spread.dtype}")
         if divisor != 1:  # a long duration would lose digits
             spread = spread / divisor
+        if data.kind in "iu":
+            spread = spread.astype(np.float64, copy=False)
         if data.kind == "f":
             spread = spread.astype(np.result_type(data, np.float32))
     if isinstance(quartiles, np.ma.MaskedArray):

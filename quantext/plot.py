@@ -66,7 +66,8 @@ def compare_methods(
         raise ValueError("methods must name at least one method")
     if Levels(q_range, name="q_range").shape != (2,) or not q_range[0] < q_range[1]:
         raise ValueError(f"q_range must be a start and a greater stop, not {q_range!r}")
-    data = unwrap(a)[0]
+    data, container = unwrap(a)
+    container.refuse_values_between("a plot")
     refuse_foreign(data)
     data = np.ma.compressed(data)
     with np.errstate(invalid="ignore"):

@@ -5,7 +5,7 @@ import pytest
 
 import quantext
 
-for name in ("quantile", "percentile", "nanquantile", "nanpercentile"):
+for name in ("quantile", "percentile", "nanquantile", "nanpercentile", "median", "nanmedian"):
     setattr(np, name, getattr(quantext, name))
 
 

@@ -151,3 +151,31 @@ def test_plotting_positions_match_mquantiles(method, alpha, beta, rng):
         a = rng.uniform(1, 9, (n, 3))
         expected = mquantiles(a, q, alpha, beta, axis=0)
         np.testing.assert_allclose(quantext.quantile(a, q, 0, method=method), expected, rtol=1e-13)
+
+
+@pytest.mark.parametrize("dtype", ["c8", "c16"])
+@pytest.mark.parametrize("name", ["median", "nanmedian"])
+def test_the_median_of_complex_numbers(name, dtype, rng):
+    assert quantext.median([1 + 2j, 3 - 1j, -2j]) == 1 + 2j
+    for shape in [(4,), (3000,), (5, 700), (2000, 4)]:
+        a = (rng.integers(9, size=shape) + 1j * rng.random(shape)).astype(dtype)
+        a.flat[-1] = complex(1, np.nan) if a.ndim > 1 else a.flat[-1]
+        for axis in (None, -1):
+            assert_same(getattr(quantext, name)(a, axis), getattr(np, name)(a, axis))
+
+
+@pytest.mark.parametrize("name", ["median", "nanmedian"])
+def test_a_medians_warnings_subclasses_and_integer_out(name):
+    ours, theirs = getattr(quantext, name), getattr(np, name)
+    for a, axis in [([], None), (np.empty((0, 2)), 0)]:
+        texts = []
+        for function in (ours, theirs):
+            with pytest.warns(RuntimeWarning) as caught:
+                function(a, axis)
+            texts.append([str(warning.message).rstrip(".") for warning in caught])
+        assert texts[0] == texts[1]
+    tagged = np.arange(6.0).reshape(2, 3).view(type("Tagged", (np.ndarray,), {}))
+    for axis in (None, 0):
+        assert_same(ours(tagged, axis), theirs(tagged, axis))
+    a = np.array([[1, 2], [-4, -1]])
+    assert_same(ours(a, 1, np.zeros(2, int)), theirs(a, 1, np.zeros(2, int)))

@@ -6,16 +6,18 @@ import weakref
 
 import dask
 import dask.array as da
+import dask.dataframe as dd
 import numpy as np
+import pandas as pd
 import pytest
 import xarray as xr
 
 import quantext
 from quantext._definitions import METHODS
-from quantext._pipeline import _dask
+from quantext._pipeline._dask import _graph
 from quantext._select import _threads, spread
 
-from .helpers import AWKWARD, IGNORE_ALL_NAN, assert_same, awkward
+from .helpers import AWKWARD, IGNORE_ALL_NAN, assert_same, awkward, run_python
 
 pytestmark = pytest.mark.filterwarnings(IGNORE_ALL_NAN)
 
@@ -23,9 +25,9 @@ pytestmark = pytest.mark.filterwarnings(IGNORE_ALL_NAN)
 @pytest.fixture
 def two_passes(monkeypatch):
     """The search, with coarse summaries, deep trees and several rounds, on small arrays."""
-    monkeypatch.setattr(_dask, "SHORT", 0)
-    monkeypatch.setattr(_dask, "FAN_IN", 3)
-    monkeypatch.setattr(_dask, "plan_rounds", lambda *_: (12, 2))
+    monkeypatch.setattr(_graph, "SHORT", 0)
+    monkeypatch.setattr(_graph, "FAN_IN", 3)
+    monkeypatch.setattr(_graph, "plan_rounds", lambda *_: (12, 2))
 
 
 @pytest.fixture(params=["rechunk", "search"])
@@ -106,7 +108,7 @@ def test_unknown_chunk_sizes(rng):
         lazy = quantext.quantile(x[x[:, 0] > 0], [0.2, 0.9], axis)
         assert_same(lazy.compute(), quantext.quantile(a[a[:, 0] > 0], [0.2, 0.9], axis))
     with pytest.warns(RuntimeWarning, match="Empty slice"):
-        assert np.isnan(quantext.median(x[x > 99]).compute())
+        assert np.isnan(quantext.quantile(x[x > 99], 0.5).compute())
 
 
 def test_empty_and_wholly_masked_arrays(either_route):
@@ -168,7 +170,7 @@ def test_the_graph_grows_linearly():
 
 
 def test_the_figures_in_the_manual_for_1e12_values():
-    assert _dask.plan_rounds(10**7, 10**5, 2) == (16_384, 2)
+    assert _graph.plan_rounds(10**7, 10**5, 2) == (16_384, 2)
 
 
 def test_kernels_keep_to_one_thread_in_a_task(monkeypatch, spy, rng):
@@ -228,3 +230,164 @@ def test_the_second_pass_keeps_annotations():
         a = da.ones(10**5, chunks=20_000)
     layers = quantext.median(a).dask.layers.values()
     assert sum(layer.annotations == {"retries": 3} for layer in layers) == 2
+
+
+class Source:
+    """An array in a store, which records what is read and how much of that is held at once."""
+
+    def __init__(self, values):
+        self.values, self.shape, self.dtype, self.ndim = values, values.shape, values.dtype, 1
+        self.reads, self.read, self.most = [], 0, 0
+
+    def __getitem__(self, index):
+        chunk = self.values[index].copy()
+        if chunk.size:
+            self.reads.append(weakref.ref(chunk))
+            self.read += chunk.size
+            self.most = max(self.most, sum(one() is not None for one in self.reads))
+        return chunk
+
+
+@pytest.mark.parametrize("name", [False, "shuffled-p2p", "random.choice"])
+def test_a_name_does_not_decide_what_is_held(name, rng):
+    source = Source(rng.random(40 * 20_000))
+    result = quantext.median(da.from_array(source, 20_000, name=name)).compute(scheduler="sync")
+    assert (result, source.most <= 3) == (np.median(source.values), True)
+
+
+def test_reads_grow_linearly_with_nested_calls(rng):
+    source = Source(rng.random(20 * 20_000))
+    x, a = da.from_array(source, 20_000, name=False), source.values
+    for _ in range(4):
+        x, a = da.minimum(x, quantext.quantile(x, 0.99)), np.minimum(a, np.quantile(a, 0.99))
+    assert quantext.quantile(x, 0.995).compute(scheduler="sync") == np.quantile(a, 0.995)
+    assert (source.read, source.most <= 3) == (10 * a.size, True)
+
+
+@pytest.mark.parametrize("inline", [False, True])
+def test_the_second_pass_reads_no_more_than_the_first(inline, rng):
+    source = Source(rng.random(10**6))
+    x = da.from_array(source, 10**5, name=False, inline_array=inline)[30_000:-70_000:3]
+    x.max().compute(scheduler="sync")
+    once, source.read = source.read, 0
+    assert quantext.median(x).compute(scheduler="sync") == np.median(
+        source.values[30_000:-70_000:3]
+    )
+    assert source.read == 2 * once
+
+
+def test_without_dasks_private_function_the_graph_is_shared(monkeypatch, rng):
+    a = rng.random(10**5)
+    x = da.from_array(a, 20_000)
+    with monkeypatch.context() as patch, pytest.warns(RuntimeWarning, match="in memory"):
+        patch.delattr("dask._task_spec.convert_legacy_graph")
+        lazy = quantext.median(x)
+    assert lazy.compute() == np.median(a)
+
+
+LAZY_CALLS = {
+    "nanmedian": lambda x: quantext.nanmedian(x),
+    "grouped": lambda x: (
+        quantext.grouped_quantile(x, 0.5, np.arange(6) % 2, nan_policy="omit").values
+    ),
+    "rolling": lambda x: quantext.rolling_quantile(x, 0.5, 2, nan_policy="omit"),
+}
+
+
+@pytest.mark.parametrize("call", LAZY_CALLS.values(), ids=LAZY_CALLS)
+@pytest.mark.parametrize(
+    ("declared", "last", "fits"),
+    [
+        ("i8", [4.0, 5.0], True),
+        ("f8", np.array([4, None], object), True),
+        ("i8", [4.0, np.nan], False),
+        ("i8", [4.5, 5.0], False),
+        ("f4", [0.1, 5.0], False),
+        ("f8", [2**53 + 1, 5], False),
+        ("u8", [-1, 5], False),
+    ],
+)
+def test_a_chunk_is_never_cast_to_another_value(call, declared, last, fits, either_route):
+    last = np.asarray(last)
+    x = da.arange(6, chunks=2, dtype=declared)
+    x = x.map_blocks(lambda chunk: last if chunk[0] == 4 else chunk, meta=np.empty(0, declared))
+    if fits:
+        assert_same(call(x).compute(), call(np.array([0, 1, 2, 3, *last], declared)))
+    else:
+        with pytest.raises(
+            TypeError, match=f"declared as {x.dtype}, but has a chunk of {last.dtype}"
+        ):
+            call(x).compute()
+
+
+def test_a_dask_column_that_gains_nan():
+    column = dd.from_pandas(pd.Series(range(100_000)), 4)
+    a = column.where(column > 60_000).to_dask_array(lengths=True)
+    with pytest.raises(TypeError, match="declared as int64, but has a chunk of float64"):
+        quantext.nanmedian(a).compute()
+    assert quantext.nanmedian(a.map_blocks(np.float64, dtype=float)).compute() == 80_000
+
+
+QUERY_PLANNING = """
+import dask
+dask.config.set({"array.query-planning": True})
+import dask.array as da, numpy as np, pytest, quantext
+
+a = np.random.default_rng(0).random((6, 8))
+x = da.from_array(a, (4, 3))
+for q, axis, keepdims in [(0.5, None, False), ([0.1, 0.5], 0, False), (0.3, 1, True)]:
+    result = quantext.quantile(x, q, axis, keepdims=keepdims).compute()
+    np.testing.assert_array_equal(result, np.quantile(a, q, axis, keepdims=keepdims), strict=True)
+assert quantext.iqr(x).compute() == quantext.iqr(a)
+for call in (lambda: quantext.median(da.ones(10**9)), lambda: quantext.rolling_quantile(x, 0.5, 2)):
+    with pytest.raises(TypeError, match="array.query-planning"):
+        call()
+print("checked")
+"""
+
+
+def test_query_planning():
+    assert run_python("-c", QUERY_PLANNING).strip() == "checked"
+
+
+@pytest.mark.parametrize("chunks", [(1, 3), (7, 2), (40, 3), ((0, 11, 0, 29), (3,))], ids=str)
+@pytest.mark.parametrize("kind", ["some NaN", "masked", "integers", "times"])
+def test_groups_and_windows_do_not_depend_on_the_chunks(kind, chunks, rng):
+    a, by = awkward(rng, (40, 3), "some NaN"), rng.choice([1, 2, 3, 3, 3, np.nan], 40)
+    whole = rng.integers(99, size=a.shape)
+    a = {"masked": np.ma.masked_invalid(a), "integers": whole, "times": whole.view("m8[s]")}.get(
+        kind, a
+    )
+    options = {"method": "empirical_min" if kind == "integers" else "linear", "nan_policy": "omit"}
+    for q in (0.3, [0.1, 0.9]):
+        for part in (1, 2):
+            check(
+                lambda x, q=q, part=part: quantext.grouped_quantile(x, q, by, **options)[part],
+                a,
+                chunks,
+            )
+        for window, more in [
+            (1, {}),
+            (6, {}),
+            (6, {"center": True, "min_count": 2}),
+            (99, {"min_count": 1}),
+        ]:
+            check(quantext.rolling_quantile, a, chunks, q, window, **options, **more)
+    check(lambda x: quantext.grouped_quantile(x, [0.5], ["b", "a", "b"], -1).values, a, chunks)
+    check(quantext.rolling_quantile, a, chunks, [0.5], 2, 1)
+
+
+def test_groups_and_windows_that_cannot_be_lazy():
+    x = da.ones(4, chunks=2)
+    assert quantext.grouped_quantile(x, [0.5], [None] * 4).values.compute().shape == (1, 0)
+    for call, message in [
+        (lambda: quantext.grouped_quantile(x, 0.5, x), r"by.compute\(\)"),
+        (lambda: quantext.grouped_quantile(x, 0.5, range(4), fweights=range(4)), "unweighted"),
+        (lambda: quantext.rolling_quantile(x, 0.5, 2, times=range(4)), "fixed count"),
+        (lambda: quantext.rolling_quantile(x[x > 0], 0.5, 2), "compute_chunk_sizes"),
+    ]:
+        with (
+            dask.config.set(scheduler=never),
+            pytest.raises((TypeError, ValueError), match=message),
+        ):
+            call()

@@ -208,3 +208,30 @@ def test_the_short_ways_agree_with_the_long_one(dtype, extreme, monkeypatch, rng
     monkeypatch.setattr(_route, "MAX_SCALAR_WAY", 0)
     for call, result in zip(calls, short, strict=True):
         assert_same(result, call())
+
+
+@pytest.mark.parametrize("dtype", ["f2", "f4", "f8", ">f8"])
+@pytest.mark.parametrize("kernel", [*LENGTHS, "as chosen"])
+def test_nan_of_any_bit_pattern(kernel, dtype, force, rng):
+    if kernel in LENGTHS:
+        force(kernel)
+    shapes = (
+        [(1025, 3), (3, 13)] if kernel == "by_network" else [(3, 13), (1, 77), (20, 300), (2, 9001)]
+    )
+    for shape in shapes:
+        quiet = rng.random(shape).astype(dtype)
+        quiet[:, -1] = quiet[0, 1::3] = np.nan
+        odd, bits = quiet.copy(), np.dtype(dtype.replace("f", "u"))
+        infinity, sign = np.array([np.inf, -0.0], dtype).view(bits)
+        patterns = np.array([infinity + 1, infinity + 0x1A2 + sign, np.iinfo(bits).max], bits)
+        odd.view(bits)[np.isnan(quiet)] = np.resize(patterns, np.isnan(quiet).sum())
+        for call in [
+            lambda a: quantext.nanmedian(a, axis=1),
+            lambda a: quantext.nanquantile(a, [0.1, 0.9]),
+            lambda a: quantext.quantile(a, [0.1, 0.9], axis=1),
+            lambda a: quantext.cdf(a, 0.5, 1, method="linear", nan_policy="omit"),
+            lambda a: quantext.cdf([0.5], a),
+            lambda a: quantext.nanquantile(a, 0.5, 1, fweights=np.ones(a.shape[1])),
+            lambda a: quantext.rolling_quantile(a, 0.5, 3, 1, min_count=1, nan_policy="omit"),
+        ]:
+            assert_same(call(odd), call(quiet))

@@ -10,13 +10,19 @@ from .helpers import run_python
 
 FOLDER = Path(np.__file__).parent / "lib" / "tests"
 CLASSES = {
-    "test_function_base.py": ["TestPercentile", "TestQuantile"],
-    "test_nanfunctions.py": ["TestNanFunctions_Percentile", "TestNanFunctions_Quantile"],
+    "test_function_base.py": ["TestPercentile", "TestQuantile", "TestMedian"],
+    "test_nanfunctions.py": [
+        "TestNanFunctions_Percentile",
+        "TestNanFunctions_Quantile",
+        "TestNanFunctions_Median",
+    ],
 }
 # Each test that must fail, with the documented difference that causes it.
-EXCEPTIONS = {}
+EXCEPTIONS = {"TestNanFunctions_Median.test_allnans": "one warning for a call, not for each slice"}
 if np.lib.NumpyVersion(np.__version__) < "2.4.0":
-    EXCEPTIONS["test_fraction"] = "we follow NumPy 2.4.2: a float for Fractions at 0.5, no float64"
+    EXCEPTIONS["TestPercentile.test_fraction"] = EXCEPTIONS["TestQuantile.test_fraction"] = (
+        "we follow NumPy 2.4.2: a float for Fractions at 0.5, no float64"
+    )
 
 
 def test_numpys_own_tests(tmp_path):
@@ -26,7 +32,7 @@ def test_numpys_own_tests(tmp_path):
     run_python("-c", f"import pytest; pytest.main({[*options, *targets]!r})")
     cases = list(ElementTree.parse(report).iter("testcase"))
     failed = {
-        re.sub(r"\[.*", "", case.get("name"))
+        case.get("classname").rpartition(".")[2] + "." + re.sub(r"\[.*", "", case.get("name"))
         for case in cases
         if case.find("failure") is not None or case.find("error") is not None
     }

@@ -4,13 +4,14 @@ from .._basics import NAN_POLICIES, Array, DType, check_choice
 from .._definitions import MAX_LENGTH
 from .._select import Lanes, make_lanes
 from ._axes import Axes
-from ._containers import is_dask, is_foreign
+from ._containers import Nullable, is_dask, is_foreign
 
 
 def read_lanes(a: Array, axes: Axes, nan_policy: str) -> Lanes:
     if nan_policy not in NAN_POLICIES:
         check_choice("nan_policy", nan_policy, NAN_POLICIES)
     lanes = make_lanes(a, axes.order, axes.n_kept, nan_policy == "omit")
+    lanes.mask_is_nan = type(a) is Nullable
     if lanes.length > MAX_LENGTH:
         refuse_length(lanes.length)
     return lanes
@@ -29,8 +30,8 @@ def refuse_complex(dtype: DType) -> None:
 def refuse_foreign(a: object) -> None:
     if is_dask(a):
         raise TypeError(
-            "a is a Dask array, which only the unweighted quantile functions, median, iqr and "
-            "reducers keep lazy. Pass a.compute() if it fits in memory; if each slice does, "
+            "a is a Dask array, which only the quantile functions, if unweighted, the medians, iqr "
+            "and reducers keep lazy. Pass a.compute() if it fits in memory; if each slice does, "
             "rechunk to whole slices and call this function through map_blocks"
         )
     if is_foreign(a):

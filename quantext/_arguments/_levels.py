@@ -7,14 +7,14 @@ from numbers import Rational, Real
 import numpy as np
 
 from .._basics import Array, Scalar
-from ._containers import as_numpy
+from ._containers import as_numbers
 
 
 class Levels:
     """A checked `q`. Its readings are columns of shares between 0 and 1."""
 
     def __init__(self, q: object, percent: bool = False, name: str = "q") -> None:
-        given = np.array(as_numpy(name, q))  # a copy, since a lazy result reads it later
+        given = np.array(q) if type(q) in (float, int) else _copied(name, q, percent)
         _check(given, percent, name)
         self.shape = given.shape
         self.size = given.size
@@ -41,6 +41,14 @@ class Levels:
 
     def _shares(self, column: Array) -> Array:
         return column / 100 if self.percent else column
+
+
+def _copied(name: str, q: object, percent: bool) -> Array:
+    """A copy, since plans and lazy results read it later."""
+    values = as_numbers(name, q, "percent" if percent else "")
+    if type(values) is not np.ndarray and np.ma.is_masked(values):
+        raise ValueError(f"{name} has a masked value")
+    return np.array(values)
 
 
 def _as_meant(q: Scalar) -> float | Fraction:

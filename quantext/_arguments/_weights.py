@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from .._basics import Array
+from .._basics import Array, is_null
 from .._definitions import MAX_LENGTH
 from .._select import Lanes, absent_and_missing, union
 from ._axes import Axes
-from ._containers import as_numpy
+from ._containers import as_numbers
 
 
 def attach_weights(
@@ -17,7 +17,9 @@ def attach_weights(
         raise ValueError("weights and fweights cannot be combined: pass one of them")
     lanes.repeats = fweights is not None
     name = "fweights" if lanes.repeats else "weights"
-    array = as_numpy(name, fweights if lanes.repeats else weights)
+    if isinstance(given := fweights if lanes.repeats else weights, set | frozenset):
+        raise TypeError(f"{name} is a set, which has no order to match that of a")
+    array = as_numbers(name, given, "" if lanes.repeats else None)
     if type(array) is not np.ndarray:
         array = np.asarray(np.ma.filled(array, 0))
     if array.dtype.kind not in "biufO":
@@ -51,7 +53,9 @@ def check_weights(lanes: Lanes) -> None:
     if weights is None or not weights.size:
         return
     try:
-        floats = weights.astype(np.float64) if weights.dtype.hasobject else weights
+        floats = weights
+        if weights.dtype.hasobject:
+            floats = np.where(is_null(weights), np.nan, weights).astype(np.float64)
     except (TypeError, ValueError, OverflowError) as error:
         raise TypeError(f"{name} must hold real numbers: {error}") from None
     least, most = float(np.minimum.reduce(floats, None)), float(np.maximum.reduce(floats, None))
@@ -61,7 +65,7 @@ def check_weights(lanes: Lanes) -> None:
         first = "Weights" if name == "weights" else name
         raise ValueError(f"{first} must be non-negative, but {name} has {floats[floats < 0].min()}")
     if lanes.repeats:
-        _check_counts(weights, lanes, most)
+        _check_counts(weights if most == most else floats, lanes, most)
     elif not ((least > 0 and most * lanes.length < 1e308) or _usable(floats, lanes).all()):
         absent = _forgive_the_absent(lanes)
         if not (_usable(np.where(absent, 0, floats), lanes) | absent.all(_reduced(lanes))).all():

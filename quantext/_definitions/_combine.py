@@ -61,7 +61,7 @@ def interpolate_objects(
     def between(low: Scalar, high: Scalar, from_high: bool, share: Scalar) -> Scalar:
         gap = high - low
         if isinstance(gap, Decimal):  # it mixes with neither floats nor fractions
-            exact = Fraction(str(share))
+            exact = Fraction(str(share + from_high)) - from_high
             share = Decimal(exact.numerator) / exact.denominator
         elif scalar_as is not None:
             share = scalar_as(share)

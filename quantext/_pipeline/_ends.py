@@ -16,7 +16,8 @@ def select_ends(reduction: Reduction, levels: Levels, method: Method) -> tuple[A
     values, counts = reduction.select(Plan(method, levels, lanes.dtype, lanes.weights is not None))
     counts = np.broadcast_to(counts, values.shape[1])
     reduction.report(counts)
-    return with_room_for_nan(values).reshape(2, levels.size, counts.size), counts
+    values = with_room_for_nan(values, exact_where=lanes.mask_is_nan & (counts > 0))
+    return values.reshape(2, levels.size, counts.size), counts
 
 
 def finish_ends(

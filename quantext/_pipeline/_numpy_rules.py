@@ -100,8 +100,11 @@ def write_out(result: Array, out: Array, container: Container) -> Result:
     return container.write(result, out)
 
 
-def warn_of_empty_slices(request: Request) -> None:
-    warn("Empty slice encountered")
+def warn_of_empty_slices(request: Request, one_lane: bool) -> None:
+    """The medians use NumPy's texts, by which other libraries filter them."""
+    warn("Mean of empty slice" if request.median else "Empty slice encountered")
+    if request.median and request.nan_policy != "omit" and np.geterr()["invalid"] != "ignore":
+        warn(f"invalid value encountered in {'scalar ' * one_lane}divide")
 
 
 def hand_to_numpy(a: object, request: Request) -> Result:
@@ -120,4 +123,14 @@ def hand_to_numpy(a: object, request: Request) -> Result:
     name = "median" if request.median else "percentile" if request.percent else "quantile"
     name = f"nan{name}" if request.nan_policy == "omit" else name
     arguments = (a,) if request.median else (a, request.q)
-    return _ORIGINALS[name](*arguments, axis=request.axis, **options)
+    options["axis"] = request.axis
+    try:
+        return _ORIGINALS[name](*arguments, **options)
+    except TypeError:
+        # A library that was imported after such an assignment knows our function, not NumPy's.
+        patched, dispatch = getattr(np, name), getattr(a, "__array_function__")  # noqa: B009
+        if patched is not _ORIGINALS[name] and not isinstance(a, np.ndarray):
+            result = dispatch(patched, (type(a),), arguments, options)
+            if result is not NotImplemented:
+                return result
+        raise

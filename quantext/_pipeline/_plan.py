@@ -84,7 +84,8 @@ class Plan:
 
     def ranks(self, counts: Counts) -> Array:
         """The indices to select: a column for each lane, or one for all."""
-        return self._locate(counts).ranks
+        located, index = self._locate(counts)
+        return located.ranks if index is None else located.ranks.take(index, 1, mode="clip")
 
     def combine(self, picked: Array, counts: Counts) -> Array:
         """The results, from the values at `ranks(counts)`, or at the ends of weighted intervals."""
@@ -101,7 +102,7 @@ class Plan:
             return picked.astype(self.dtype, copy=False)
         if self.weighted:
             return mean(picked, self.dtype)
-        _, step, on_values = self._locate(counts)
+        step, on_values = self._step(counts)
         if on_values:
             return picked[:size].astype(self.dtype).astype(self.out_dtype, copy=False)
         if self.blend == "mean":
@@ -120,7 +121,7 @@ class Plan:
         """`combine`, without its guards if no value is so large as to need them."""
         if self.blend == "pick" or not largest < self._limit:
             return self.combine(picked, counts)
-        _, (from_high, share), on_values = self._locate(counts)
+        (from_high, share), on_values = self._step(counts)
         if on_values:
             return picked[: self.size].astype(self.dtype)
         if self.blend == "mean" or self._data_dtype.kind != "f":
@@ -161,26 +162,32 @@ class Plan:
         listed = self._listed[n] = (lows if self.blend == "pick" else lows + highs), steps
         return listed
 
-    def _locate(self, counts: Counts) -> _Located:
+    def _step(self, counts: Counts) -> tuple[Step, bool]:
+        """How to step between each pair of values, and whether the two are always the same."""
+        if self.blend != "interpolate" and not isinstance(counts, int):
+            return (False, 0), False
+        (_, step, on_values), index = self._locate(counts)
+        if index is not None:
+            step = step[0].take(index, 1, mode="clip"), step[1].take(index, 1, mode="clip")
+        return step, on_values
+
+    def _locate(self, counts: Counts) -> tuple[_Located, Array | None]:
+        """What holds for `counts`; or a table for a range of counts, and an index into it."""
         if isinstance(counts, int):
             counts = counts if counts > 0 else 1
-            return self._located.get(counts) or self._remember(counts, counts)
+            return self._located.get(counts) or self._remember(counts, counts), None
         most = max(counts.item(counts.argmax()), 1)
         if most * self.size <= MAX_REMEMBERED_RANKS // 5 and counts.size < 1024:
-            least, most = 0, 1 << most.bit_length()  # one table serves every call on such lanes
+            most = 1 << most.bit_length()  # one table serves every call on such lanes
             table = self._located.get(-most) or self._remember(-most, np.arange(most + 1).clip(1))
-        else:
-            if (least := int(counts.min())) < 1:
-                least = int(counts.min(where=counts > 0, initial=most))
-            if least == most:
-                return self._locate(most)
-            if most - least >= counts.size:
-                return self._compute(np.maximum(counts, least))
-            table = self._compute(np.arange(least, most + 1))
-        (ranks, step, _), index = table, counts - least if least else counts
-        if self.blend == "interpolate":
-            step = step[0].take(index, 1, mode="clip"), step[1].take(index, 1, mode="clip")
-        return _Located(ranks.take(index, 1, mode="clip"), step)
+            return table, counts
+        if (least := int(counts.min())) < 1:
+            least = int(counts.min(where=counts > 0, initial=most))
+        if least == most:
+            return self._locate(most)
+        if most - least >= counts.size:
+            return self._compute(np.maximum(counts, least).astype(np.intp)), None
+        return self._compute(np.arange(least, most + 1)), counts - least
 
     def _remember(self, key: int, n: Counts) -> _Located:
         located = self._compute(n)

@@ -7,16 +7,18 @@ import numpy as np
 
 from .._arguments import (
     Container,
+    Nullable,
     attach_weights,
     check_weights,
     find_axes,
+    fits_float64,
     read_lanes,
     refuse_complex,
     refuse_foreign,
 )
 from .._basics import Array, Counts, Result
 from .._select import select
-from ._plan import Plan
+from ._plan import Plan, plan_for
 from ._request import Request
 from ._results import all_defined, mark_undefined, report
 
@@ -29,12 +31,12 @@ class Reduction:
 
     def __init__(self, a: Array, container: Container, request: Request) -> None:
         self.container, self.request = container, request
-        self.masked = type(a) is not np.ndarray
+        self.masked = type(a) is not np.ndarray and type(a) is not Nullable
         if self.masked:
             refuse_foreign(a)
         if a.dtype.kind == "c" and not request.median:
             refuse_complex(a.dtype)
-        axes = find_axes(request.axis, a.ndim)
+        self.axes = axes = find_axes(request.axis, a.ndim)
         self.lanes = lanes = read_lanes(a, axes, request.nan_policy)
         self.shape = (
             axes.result_shape(a.shape, request.keepdims) if request.keepdims else lanes.kept
@@ -68,10 +70,24 @@ class Reduction:
 
     def finish(self, values: Array, counts: Counts, leading: tuple[int, ...]) -> Array:
         """Mark the lanes without a result, and give `values` their final shape."""
-        return mark_undefined(values, counts, self.masked).reshape(leading + self.shape)
+        return self.marked(values, counts).reshape(leading + self.shape)
+
+    def marked(self, values: Array, counts: Counts) -> Array:
+        values = mark_undefined(values, counts, self.masked)
+        if self.lanes.mask_is_nan and values.dtype.kind in "iu" and fits_float64(values).all():
+            return values.astype(np.float64)  # as for any other whole numbers with nulls
+        return values
 
     def bare(self, result: Array) -> Result:
         return result if result.ndim or self.request.keepdims is True else result[()]
 
     def wrap(self, result: Array) -> Result:
         return self.container.wrap(self.bare(result))
+
+
+def fit_to_method(data: Array, container: Container, request: Request) -> Array:
+    """A method that needs values between two makes floats of whole numbers with nulls."""
+    if plan_for(request, data.dtype, one_lane=False).blend == "pick":
+        return data
+    container.refuse_values_between("the median" if request.median else repr(request.method))
+    return data.as_floats() if type(data) is Nullable else data

@@ -4,13 +4,24 @@ import math
 
 import numpy as np
 
-from .._arguments import PLAIN, find_axes, is_dask, is_foreign, keeps_dims, refuse_foreign, unwrap
+from .._arguments import (
+    PLAIN,
+    Container,
+    Nullable,
+    Subclass,
+    find_axes,
+    is_dask,
+    is_foreign,
+    keeps_dims,
+    refuse_foreign,
+    unwrap,
+)
 from .._basics import SPOILED, Array, Result
 from .._definitions import find_method
 from .._select import TILE_SIZE, select_few, select_small
 from ._numpy_rules import as_if_from_scalars, check_out, hand_to_numpy, write_out
 from ._plan import plan_for
-from ._reduction import Reduction
+from ._reduction import Reduction, fit_to_method
 from ._request import Request
 
 # Up to these sizes, setting up lanes would be a good part of a call.
@@ -21,13 +32,15 @@ MAX_SMALL_WAY = 2**11
 def run(a: object, request: Request) -> Result:
     data, container = (a, PLAIN) if type(a) is np.ndarray else unwrap(a)
     out = request.out
+    if container.meaning or type(data) is Nullable:
+        data = fit_to_method(data, container, request)
     if type(data) is not np.ndarray:
         if is_foreign(data):
             return container.wrap(_elsewhere(data, request))
     elif out is request.weights is request.fweights is None:
         result = _short_way(data, request)
         if result is not None:
-            return result if container is PLAIN else container.wrap(result)
+            return result if container is PLAIN else _wrap(result, container, request)
 
     reduction = Reduction(data, container, request)
     lanes = reduction.lanes
@@ -36,8 +49,10 @@ def run(a: object, request: Request) -> Result:
         shape = plan.levels.shape + reduction.shape
         plan = plan.into(check_out(request, shape, plan.method, plan.blend, plan.dtype))
     elif request.overwrite_input and lanes.weights is None and not data.dtype.hasobject:
-        # Not where lanes could overlap, nor where an error could still come after the reordering.
-        lanes.may_overwrite = data.flags.forc and data.flags.writeable
+        # Not where lanes could overlap, nor where an error could still come after the reordering,
+        # nor in a container, whose memory others may share without knowing.
+        own = isinstance(a, np.ndarray) and lanes.mask is None
+        lanes.may_overwrite = own and data.flags.forc and data.flags.writeable
     values, counts = reduction.select(plan)
     reduction.report(counts)
     result = reduction.finish(values, counts, plan.levels.shape)
@@ -45,7 +60,18 @@ def run(a: object, request: Request) -> Result:
         return write_out(result, out, container)
     if plan.scalars and plan.method.in_numpy:
         result = as_if_from_scalars(result, counts, data.dtype, not lanes.n_kept)
-    return reduction.wrap(result)
+    return _wrap(reduction.bare(result), container, request)
+
+
+def _wrap(result: Result, container: Container, request: Request) -> Result:
+    if (
+        request.median
+        and isinstance(container, Subclass)
+        and np.asarray(result).dtype.kind in "fcm"
+    ):
+        # np.median ends with the subclass's own mean, which makes even a scalar one of its kind.
+        return np.mean(container.wrap(np.asarray(result)[np.newaxis]), axis=0)
+    return container.wrap(result)
 
 
 def _short_way(a: Array, request: Request) -> Result | None:

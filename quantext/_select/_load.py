@@ -112,6 +112,15 @@ def without_nan(values: Array, count: int = -1) -> Array:
     return values if count == values.size else values.compress(values == values)
 
 
+def count_present(lanes: Lanes) -> Array:
+    """How many values each lane has, NaN included."""
+    present = np.ones(lanes.data.shape, bool) if lanes.weights is None else lanes.weights
+    present = present.astype(np.int64 if lanes.repeats else bool)
+    if lanes.mask is not None and not lanes.mask_is_nan:
+        present = present * ~lanes.mask
+    return np.asarray(present.reshape(-1, lanes.length).sum(axis=1))
+
+
 def count_rows(flags: Array) -> Array:
     """`np.count_nonzero(flags, axis=1)`, which is slow because it widens to 64 bits."""
     if len(flags) == 1:

@@ -11,6 +11,7 @@ from ..._select import Lanes, select, serial, spread
 from .._plan import Plan, plan_for
 from .._request import Request
 from .._results import mark_undefined, report
+from ._chunks import in_dtype
 
 
 @dataclass(frozen=True)
@@ -26,8 +27,7 @@ class Job:
         return plan_for(self.request, self.dtype, not self.axes.n_kept)
 
     def lanes(self, chunk: Array) -> Lanes:
-        chunk = np.asanyarray(chunk).astype(self.dtype, copy=False)
-        return read_lanes(chunk, self.axes, self.request.nan_policy)
+        return read_lanes(in_dtype(chunk, self.dtype), self.axes, self.request.nan_policy)
 
     def deliver(self, values: Array, counts: Counts, kept: tuple[int, ...], empty: bool) -> Result:
         report(counts, self.request, self.masked, empty)

@@ -1,0 +1,168 @@
+"""What a container says beyond its bare values: a class, a zone or an order."""
+
+import sys
+from bisect import bisect
+from datetime import UTC, datetime
+
+import numpy as np
+
+from ..._basics import Array, Result, Scalar, is_null
+from ._libraries import Foreign
+from ._nulls import floats_if_exact, with_nulls
+
+
+class Container:
+    """What to put back around a result. This one is for containers that leave no trace."""
+
+    meaning = ""  # what the bare values lack, if that matters when they are compared
+
+    def wrap(self, result: Result, difference: bool = False) -> Result:
+        return result
+
+    def write(self, result: Array, out: Array) -> Result:
+        out[...] = result
+        return out
+
+    def express(self, name: str, values: Array, source: "Container") -> Array:
+        """The bare `values` of the argument `name`, from their `source` into our terms."""
+        values, source = source.decoded(values)
+        if source.meaning:
+            raise TypeError(f"{name} has {source.meaning}, but a has none")
+        return values
+
+    def matches(self, other: "Container") -> bool:
+        """Whether the values of the two can stand in one array, once their units are the same."""
+        return self.meaning == other.meaning
+
+    def decoded(self, values: Array) -> tuple[Array, "Container"]:
+        """The values that codes stand for."""
+        return values, self
+
+    def as_objects(self, values: Array) -> Array:
+        """Objects that each carry the meaning on their own."""
+        return values.astype(object)
+
+    def refuse_values_between(self, need: str) -> None:
+        """Raise if the values have an order and nothing more."""
+
+
+PLAIN = Container()
+
+
+class Subclass(Container):
+    def __init__(self, original: Array) -> None:
+        self.original = original
+
+    def wrap(self, result: Result, difference: bool = False) -> Result:
+        return self.original.__array_wrap__(result) if type(result) is np.ndarray else result
+
+
+class Zoned(Container):
+    """Times with a zone are reduced in UTC. Results are pandas' in `zone`; without one, NumPy's."""
+
+    meaning = "a time zone"
+
+    def __init__(self, zone: Foreign = None) -> None:
+        self.zone = zone
+
+    def wrap(self, result: Result, difference: bool = False) -> Result:
+        if self.zone is None:
+            return result
+        pandas, flat = sys.modules["pandas"], np.ravel(result)
+        if difference:
+            times = pandas.TimedeltaIndex(flat)
+        else:
+            times = pandas.DatetimeIndex(flat).tz_localize("UTC").tz_convert(self.zone)
+        return times.to_numpy(object).reshape(np.shape(result))[()]
+
+    def write(self, result: Array, out: Array) -> Result:
+        return super().write(self.wrap(result) if out.dtype.kind == "O" else result, out)
+
+    def express(self, name: str, values: Array, source: Container) -> Array:
+        values, source = source.decoded(values)
+        if isinstance(source, Zoned) or (self.zone is None and values.dtype.kind == "M"):
+            return values
+        return in_utc(name, values)
+
+    def as_objects(self, values: Array) -> Array:
+        if "pandas" in sys.modules:
+            return np.asarray(Zoned(UTC).wrap(values), object)
+        aware = np.frompyfunc(lambda time: time and time.replace(tzinfo=UTC), 1, 1)
+        return np.asarray(aware(values.astype("M8[us]")), object)
+
+
+def in_utc(name: str, times: Array) -> Array:
+    """Objects that have a zone, as NumPy's times: still objects, since their units may differ."""
+    converted = np.empty_like(times, object)
+    for index, time in np.ndenumerate(np.ma.filled(times.astype(object), np.nan)):
+        if isinstance(time, datetime) and time == time and (offset := time.utcoffset()) is not None:
+            precise = getattr(time, "to_datetime64", None)  # pandas' have nanoseconds
+            naive = time.replace(tzinfo=None)
+            converted[index] = (
+                precise() if precise else np.datetime64(naive) - np.timedelta64(offset)
+            )
+        elif not is_null(np.array(time, object)):
+            raise TypeError(f"{name} must have a time zone, as a has, but holds {time!r}")
+    return converted
+
+
+class Ordered(Container):
+    """Categories are reduced as their codes, which have their order."""
+
+    meaning = "an order of its own"
+
+    def __init__(self, categories: Array, inner: Container, natural: bool) -> None:
+        self.categories, self.inner = categories, inner
+        self.natural = natural  # the order is the values' own, so any other value has a place
+
+    def wrap(self, result: Result, difference: bool = False) -> Result:
+        codes = np.asarray(result)
+        values = self.decoded(codes)[0]
+        if (is_open := np.isinf(codes)).any() and values.dtype.kind not in "mM":
+            values = np.where(is_open, codes, values)
+        return self.inner.wrap(values if isinstance(result, np.ndarray) else values[()])
+
+    def write(self, result: Array, out: Array) -> Result:
+        return self.inner.write(self.decoded(result)[0], out)
+
+    def matches(self, other: Container) -> bool:
+        return isinstance(other, Ordered) and np.array_equal(self.categories, other.categories)
+
+    def decoded(self, values: Array) -> tuple[Array, Container]:
+        null = ~np.isfinite(values)
+        found = floats_if_exact(decode(np.where(null, -1, values).astype(np.intp), self.categories))
+        if np.ma.isMaskedArray(found):
+            found = np.where(null, np.nan, np.asarray(found, object))
+        return found, self.inner
+
+    def express(self, name: str, values: Array, source: Container) -> Array:
+        known = self.inner.as_objects(self.categories).tolist()
+        codes = {category: code for code, category in enumerate(known)}
+        values, source = source.decoded(values)
+        if values.dtype.kind == self.categories.dtype.kind == "M":  # in the same unit
+            same = values.astype(self.categories.dtype)
+            values = same if (np.isnat(values) | (same == values)).all() else values
+        objects = np.ma.filled(source.as_objects(values), np.nan)
+
+        def code_of(value: Scalar, null: bool) -> float:
+            if null or value in codes:
+                return np.nan if null else codes[value]
+            if self.natural and isinstance(value, str):
+                return bisect(known, value) - 0.5
+            raise ValueError(f"{name} has {value!r}, which is not among the categories of a")
+
+        return np.asarray(np.frompyfunc(code_of, 2, 1)(objects, is_null(objects)), np.float64)
+
+    def refuse_values_between(self, need: str) -> None:
+        raise TypeError(
+            f"ordered categories have no values between them, which {need} needs. "
+            "For their quantiles, use a method that picks one, such as 'empirical_min'"
+        )
+
+
+def decode(codes: Array, categories: Array) -> Array:
+    """The categories at `codes`, where -1 is a null."""
+    if not categories.size:
+        return np.full(codes.shape, np.nan)
+    values = np.asarray(categories).take(codes.reshape(-1)).reshape(codes.shape)
+    return with_nulls(values, (codes < 0) | np.ma.getmaskarray(categories)[codes])

@@ -1,0 +1,161 @@
+"""The units of pint, astropy and unyt: results keep them, and other arguments are converted."""
+
+import sys
+from collections.abc import Callable
+
+import numpy as np
+
+from ..._basics import Array, Result
+from ._libraries import Foreign
+from ._meanings import Container
+from ._nulls import fits_float64
+
+
+class Units(Container):
+    """pint's, and what the others share with it. `like` is a quantity to model results on."""
+
+    meaning = "units"
+    library = "pint"
+
+    def __init__(self, like: Foreign) -> None:
+        self.like = like
+
+    @property
+    def unit(self) -> Foreign:
+        return self.like.units
+
+    def attach(self, values: Result, unit: Foreign = None) -> Foreign:
+        return type(self.like)(values, self.unit if unit is None else unit)
+
+    def magnitude(self, quantity: Foreign, unit: Foreign) -> Result:
+        return quantity.m_as(unit)
+
+    def wrap(self, result: Result, difference: bool = False) -> Result:
+        if not difference:
+            return self.attach(result)
+        zero = self.attach(np.float64(0))  # degrees Celsius, say, differ by another unit
+        return type(self)(zero - zero).attach(result)
+
+    def write(self, result: Array, out: Array) -> Result:
+        return self.wrap(super().write(result, out))
+
+    def express(self, name: str, values: Array, source: Container) -> Array:
+        values, source = source.decoded(values)
+        problem = f"{name} must have units that convert to those of a, {self.unit}"
+        if isinstance(source, Units) and source.library == self.library:
+            return source.convert(values, self.unit, problem)
+        if source.meaning or values.dtype.kind not in "biufO":
+            raise TypeError(f"{problem}, and come from {self.library}")
+        return self.convert(values, self.unit, problem, given="")
+
+    def convert(self, values: Array, unit: Foreign, problem: str, given: Foreign = None) -> Array:
+        """Bare `values` in our unit, or in the one `given`, as bare values in `unit`."""
+        try:
+            converted = np.asarray(self.magnitude(self.attach(np.asarray(values), given), unit))
+        except Exception as error:  # the libraries' errors have no closer base class in common
+            raise TypeError(f"{problem}: {error}") from None
+        if isinstance(values, np.ma.MaskedArray):
+            return np.ma.MaskedArray(converted, values.mask)
+        return converted
+
+    def as_objects(self, values: Array) -> Array:
+        objects = np.empty(values.shape, object)
+        for index, value in np.ndenumerate(values):
+            objects[index] = self.attach(value)
+        return objects
+
+
+class PintColumn(Units):
+    """NumPy sees a pandas column of pint's as objects, so an array of results holds quantities."""
+
+    def wrap(self, result: Result, difference: bool = False) -> Result:
+        quantity = Units(self.like).wrap(result, difference)
+        return Units(quantity).as_objects(result) if np.ndim(result) else quantity
+
+    def write(self, result: Array, out: Array) -> Result:
+        return Container().write(self.as_objects(result) if out.dtype.hasobject else result, out)
+
+
+class Unyt(Units):
+    library = "unyt"
+
+    def attach(self, values: Result, unit: Foreign = None) -> Foreign:
+        unyt = sys.modules["unyt"]
+        kind = unyt.unyt_array if np.ndim(values) else unyt.unyt_quantity
+        return kind(np.asarray(values), self.unit if unit is None else unit)
+
+    def magnitude(self, quantity: Foreign, unit: Foreign) -> Result:
+        same = quantity.units == unit  # a conversion would turn integers into floats
+        return np.asarray(quantity) if same else quantity.to_value(unit)
+
+    def write(self, result: Array, out: Array) -> Result:
+        if type(out) is np.ndarray:
+            return super().write(result, out)
+        np.positive(self.attach(result), out=out, casting="unsafe")  # a ufunc sets the unit of out
+        return out
+
+
+class Astropy(Unyt):
+    library = "astropy"
+
+    @property
+    def unit(self) -> Foreign:
+        return self.like.unit
+
+    def attach(self, values: Result, unit: Foreign = None) -> Foreign:
+        if unit is not None:
+            return sys.modules["astropy.units"].Quantity(values, unit)
+        values = np.asarray(values)
+        if values.dtype.kind in "iu" and fits_float64(values).all():  # as astropy's own results
+            values = values.astype(np.float64)
+        quantity = values.view(type(self.like))
+        quantity.__array_finalize__(self.like)  # the unit, and such things as an angle's wrap
+        return quantity
+
+    def magnitude(self, quantity: Foreign, unit: Foreign) -> Result:
+        return quantity.to_value(unit)
+
+
+class AstropyColumn(Astropy):
+    """As in the column itself, a single value is a bare number, and a bare number has its unit."""
+
+    def __init__(self, column: Foreign) -> None:
+        super().__init__(sys.modules["astropy.units"].Quantity(0, column.unit, subok=True))
+        self.column = column
+
+    def wrap(self, result: Result, difference: bool = False) -> Result:
+        if not np.ndim(result):
+            return result
+        unit = (self.like - self.like).unit if difference else self.unit
+        masked = np.ma.isMaskedArray(result)
+        kind = sys.modules["astropy.table"].MaskedColumn if masked else type(self.column)
+        return kind(result, name=self.column.name, unit=unit)
+
+    def write(self, result: Array, out: Array) -> Result:
+        return Container().write(result, out)
+
+    def express(self, name: str, values: Array, source: Container) -> Array:
+        return super().express(name, values, source) if source.meaning else values
+
+
+class Remasked(Container):
+    """A mask around another container. `remask` puts it around what that returns."""
+
+    def __init__(self, inner: Container, remask: Callable[[Foreign, Array], Foreign]) -> None:
+        self.inner, self.remask, self.meaning = inner, remask, inner.meaning
+
+    def wrap(self, result: Result, difference: bool = False) -> Result:
+        bare = self.inner.wrap(np.array(np.ma.getdata(result)), difference)
+        return self.remask(bare, np.ma.getmaskarray(result).copy())
+
+    def write(self, result: Array, out: Array) -> Result:
+        if type(out) is np.ndarray:
+            return super().write(result, out)
+        np.positive(self.wrap(result), out=out, casting="unsafe")
+        return out
+
+    def express(self, name: str, values: Array, source: Container) -> Array:
+        return self.inner.express(name, values, source)
+
+    def decoded(self, values: Array) -> tuple[Array, Container]:
+        return values, self.inner

@@ -1,0 +1,224 @@
+"""Which reader a container needs, and those for plain Python, subclasses, lists and frames."""
+
+import array
+import struct
+import sys
+from collections.abc import Callable, Iterable, Mapping, Sequence, Sized
+from contextlib import suppress
+from functools import lru_cache, reduce
+from operator import countOf, iadd
+from typing import TypeAlias
+
+import numpy as np
+
+from ..._basics import Array, is_null
+from ._columns import from_arrow, from_pandas, from_polars
+from ._libraries import Foreign, is_dask, is_foreign, is_type
+from ._meanings import PLAIN, Container, Subclass
+from ._nulls import Nullable, floats_if_exact, retyped, with_nulls
+from ._units import Astropy, AstropyColumn, PintColumn, Remasked, Units, Unyt
+
+Unwrapped: TypeAlias = tuple[Array, Container]
+_PACKED = {float: "d", np.float64: "d", int: "q"}
+
+
+def unwrap(a: Foreign, name: str = "a") -> Unwrapped:
+    """The ndarray, masked array, `Nullable` or foreign array inside `a`, and its container."""
+    if type(a) is np.ndarray:
+        return a, PLAIN
+    try:
+        values, container = _reader(a.__class__)(a)
+    except _UnreadableError as error:
+        raise TypeError(f"{name} {error}") from None
+    return (values if type(values) is np.ndarray else floats_if_exact(values)), container
+
+
+def in_memory(name: str, value: object) -> Unwrapped:
+    """`unwrap` for an argument other than the data."""
+    values, container = unwrap(value, name)
+    if type(values) is np.ndarray:
+        return values, container
+    if is_dask(values):
+        raise TypeError(f"{name} cannot be a Dask array: pass {name}.compute()")
+    return (np.asarray(values) if is_foreign(values) else values), container
+
+
+def as_numbers(name: str, value: object, unit: str | None) -> Array:
+    """Plain or masked numbers, in a dimensionless `unit`. With None, any unit is dropped."""
+    values, container = in_memory(name, value)
+    if container is not PLAIN:
+        values, container = container.decoded(values)
+    if type(values) is Nullable:
+        values = values.as_floats()
+    if unit is not None and isinstance(container, Units):
+        return container.convert(values, unit, f"{name} must be a pure number, with no dimension")
+    return values
+
+
+class _UnreadableError(Exception):
+    """Its message follows the argument's name."""
+
+
+def _read(a: Foreign) -> Unwrapped:
+    return _reader(a.__class__)(a)
+
+
+@lru_cache(maxsize=256)
+def _reader(kind: type) -> Callable[[Foreign], Unwrapped]:
+    for module, names, reader in _READERS:
+        if is_type(kind, module, *names.split()):
+            return reader
+    return _from_array if issubclass(kind, np.ndarray) else _from_anything
+
+
+def _from_array(a: Array) -> Unwrapped:
+    if type(a) is np.ndarray or is_foreign(a):
+        return a, PLAIN
+    if isinstance(a, np.ma.MaskedArray):
+        values, inner = _read(a.data)
+        if not inner.meaning:
+            return a, PLAIN
+        return np.ma.MaskedArray(values, a.mask), Remasked(inner, np.ma.MaskedArray)
+    return np.asarray(a), PLAIN if isinstance(a, np.matrix) else Subclass(a)
+
+
+def _from_anything(a: Foreign) -> Unwrapped:
+    if is_foreign(a):
+        return a, PLAIN
+    if hasattr(a, "__dask_graph__") and a.__dask_graph__() is not None:
+        raise _UnreadableError(
+            f"is a Dask {type(a).__name__}, not an array: convert it first, as with to_dask_array()"
+        )
+    if hasattr(a, "__array__"):
+        values = np.asanyarray(a)  # it may return a masked array, as a netCDF variable does
+        return (values if np.ma.is_masked(values) else np.asarray(values)), PLAIN
+    if isinstance(a, str | bytes | range | bytearray | memoryview | array.array) or not isinstance(
+        a, Iterable
+    ):
+        return np.asarray(a), PLAIN
+    indexable = hasattr(a, "__getitem__")
+    if isinstance(a, Sequence) or (isinstance(a, Sized) and not indexable):
+        return _from_list(list(a))
+    if isinstance(a, Mapping) or not (values := np.asarray(a)).ndim:
+        raise _UnreadableError(f"is a {type(a).__name__}: make a list or an array of its values")
+    return values, PLAIN
+
+
+def _from_list(items: Sequence[object]) -> Unwrapped:
+    """NumPy's own conversion would drop the masks and units of the items."""
+    shape, leaves = [len(items)], items
+    while leaves and type(leaves[0]) in (list, tuple):
+        rows: Sequence[Foreign] = leaves
+        if countOf(map(type, rows), type(rows[0])) < len(rows) or len(set(map(len, rows))) > 1:
+            break
+        shape.append(len(rows[0]))
+        leaves = reduce(iadd, rows, [])
+    # Packing is so much quicker than that conversion that it pays for looking at every type.
+    code = _PACKED.get(type(leaves[0])) if leaves else None
+    if code and countOf(map(type, leaves), type(leaves[0])) == len(leaves):
+        with suppress(struct.error):  # an integer beyond 64 bits
+            packed = struct.Struct(f"{len(leaves)}{code}").pack(*leaves)
+            return np.ndarray(shape, np.float64 if code == "d" else np.int64, packed), PLAIN
+    kinds = set(map(type, leaves))
+    if any(map(_may_mean_more, kinds)):
+        values, container = _stack(leaves, "items")
+        return values.reshape(*shape, *values.shape[1:]), container
+    values = np.asarray(items)
+    return (retyped(values) if type(None) in kinds else values), PLAIN
+
+
+def _may_mean_more(kind: Foreign) -> bool:
+    if kind is np.ndarray or issubclass(kind, np.generic):
+        return False
+    return hasattr(kind, "__array__") or _reader(kind) is not _from_anything
+
+
+def _from_frame(frame: Foreign) -> Unwrapped:
+    if hasattr(frame, "items"):  # pandas
+        dtypes = set(frame.dtypes)
+        if len(dtypes) <= 1 and all(
+            isinstance(one, np.dtype) and one.kind != "O" for one in dtypes
+        ):
+            return frame.to_numpy(), PLAIN
+        columns = [column for _, column in frame.items()]
+    else:
+        columns = frame.get_columns() if hasattr(frame, "get_columns") else frame.columns
+    values, container = _stack(columns, "columns") if columns else (np.empty((0, 0)), PLAIN)
+    return values.T, container
+
+
+def _stack(items: Sequence[object], what: str) -> Unwrapped:
+    """One array of `items`, in the terms of the first. A blank item takes any dtype and meaning."""
+    parts = [_read(item) for item in items]
+    blank = [
+        item is np.ma.masked or _is_a_null(*part) for item, part in zip(items, parts, strict=True)
+    ]
+    real = [part for part, is_blank in zip(parts, blank, strict=True) if not is_blank]
+    first = real[0][1] if real and real[0][1].meaning else PLAIN
+    if isinstance(first, PintColumn) and any(
+        getattr(c, "unit", None) != first.unit for _, c in real
+    ):
+        return np.array([container.as_objects(values) for values, container in real]), PLAIN
+    arrays = [np.asanyarray(values) for values, _ in real]
+    kinds = {part.dtype.kind if part.dtype.kind in "mM" else "" for part in arrays}
+    if len(kinds) > 1 or not all(first.matches(container) for _, container in real):
+        found = {f"{part.dtype} {c.meaning and 'with ' + c.meaning}".strip() for part, c in real}
+        raise _UnreadableError(f"has {what} that cannot be compared: {sorted(found)}")
+    if first.meaning == "units":
+        arrays = [first.express(f"each of the {what}", *part) for part in real]
+    dtype = np.result_type(*{part.dtype for part in arrays} or [np.float64])
+    shape = (len(items), *(arrays[0].shape if arrays else ()))
+    values, masked, null = np.zeros(shape, dtype), np.zeros(shape, bool), np.zeros(shape, bool)
+    remaining = iter(arrays)
+    for index, (item, is_blank) in enumerate(zip(items, blank, strict=True)):
+        if is_blank:
+            (masked if item is np.ma.masked else null)[index] = True
+            continue
+        part = next(remaining)
+        if part.shape != shape[1:]:
+            raise ValueError(f"the {what} have different shapes: {shape[1:]} and {part.shape}")
+        values[index, ...] = np.asarray(part)
+        (null if type(part) is Nullable else masked)[index] = np.ma.getmaskarray(part)
+    values = with_nulls(values, null)
+    if not masked.any():
+        return values, first
+    values = values.as_floats() if type(values) is Nullable else values
+    if type(first) in (Astropy, Unyt):  # their quantities would drop the mask of a result
+        first = Remasked(first, np.ma.MaskedArray)
+    return np.ma.MaskedArray(values, masked), first
+
+
+def _is_a_null(values: Array, container: Container) -> bool:
+    bare = type(values) is np.ndarray and not values.ndim and not container.meaning
+    return bare and bool(is_null(values.astype(object)))
+
+
+def _from_masked(a: Foreign) -> Unwrapped:
+    values, inner = _read(a.unmasked)
+    masked = sys.modules["astropy.utils.masked"].Masked
+    return np.ma.MaskedArray(values, a.mask), Remasked(inner, masked)
+
+
+def _from_column(column: Foreign) -> Unwrapped:
+    values = np.asarray(column)
+    if isinstance(column, np.ma.MaskedArray):
+        values = np.ma.MaskedArray(values, np.ma.getmaskarray(column))
+    return values, PLAIN if getattr(column, "unit", None) is None else AstropyColumn(column)
+
+
+_READERS: list[tuple[str, str, Callable[[Foreign], Unwrapped]]] = [
+    ("builtins", "list tuple", _from_list),
+    ("pandas", "Series Index", from_pandas),
+    ("pandas.api.extensions", "ExtensionArray", from_pandas),
+    ("polars", "Series", from_polars),
+    ("pyarrow", "Array ChunkedArray Scalar", from_arrow),
+    ("pandas", "DataFrame", _from_frame),
+    ("polars", "DataFrame", _from_frame),
+    ("pyarrow", "Table RecordBatch", _from_frame),
+    ("xarray", "DataArray Variable", lambda a: _read(a.data)),
+    ("pint.facets.plain", "PlainQuantity", lambda a: (_read(a.magnitude)[0], Units(a))),
+    ("astropy.utils.masked", "Masked", _from_masked),
+    ("astropy.table", "Column", _from_column),
+    ("astropy.units", "Quantity", lambda a: (np.asarray(a), Astropy(a))),
+    ("unyt", "unyt_array", lambda a: (np.asarray(a), Unyt(a))),
+]

@@ -1,0 +1,133 @@
+"""The argument `by`: labels, turned into codes in the order of the labels."""
+
+from collections.abc import Iterator
+from itertools import count
+from typing import NamedTuple
+
+import numpy as np
+
+from .._basics import Array, Result, is_null, native
+from .._select import TILE_SIZE
+from ._containers import Container, categories_of, in_memory
+
+
+class _Coded(NamedTuple):
+    codes: Array  # the length of `labels` for a missing one
+    labels: Array  # sorted; some may not occur
+
+
+class Labels:
+    """Checked labels: `codes` up to `n_codes`, which is that of a missing label."""
+
+    def __init__(self, by: object, length: int) -> None:
+        self._several = isinstance(by, tuple) and any(
+            hasattr(key, "__len__") and not isinstance(key, str | bytes) for key in by
+        )
+        keys = by if isinstance(by, tuple) and self._several else (by,)
+        self._keys: list[tuple[Array, Container]] = []  # with a label for each code
+        for number, key in enumerate(keys):
+            name = f"by[{number}]" if self._several else "by"
+            (codes, labels), container = _read(name, key, length)
+            if self._keys:
+                missing = (self.codes == self.n_codes) | (codes == labels.size)
+                codes, pairs = _encode(self.codes.astype(np.int64) * labels.size + codes, missing)
+                earlier, last = np.divmod(pairs, max(labels.size, 1))
+                self._keys = [(values[earlier], source) for values, source in self._keys]
+                labels = labels[last]
+            self._keys.append((labels, container))
+            self.codes: Array = codes
+            self.n_codes: int = labels.size
+
+    def named(self, codes: Array) -> Result:
+        named = tuple(container.wrap(labels[codes]) for labels, container in self._keys)
+        return named if self._several else named[0]
+
+
+def _read(name: str, key: object, length: int) -> tuple[_Coded, Container]:
+    if isinstance(key, set | frozenset):
+        raise TypeError(f"{name} is a set, which has no order to match that of a")
+    categories = categories_of(key, encode_text=True)
+    values, container = (
+        in_memory(name, key) if categories is None else (categories.codes, categories.container)
+    )
+    if values.shape != (length,):
+        raise ValueError(
+            f"{name} must have one label for each of the {length} positions along axis, but has "
+            f"shape {values.shape}. For several labels each, pass a tuple of such arrays"
+        )
+    try:
+        if categories is None:
+            return _encode(np.asarray(values), np.ma.getmask(values)), container
+        labels = categories.values
+        coded = _Coded(np.arange(labels.size), labels) if categories.arranged else _encode(labels)
+    except TypeError as error:
+        raise TypeError(f"{name} has labels that cannot be told apart or sorted: {error}") from None
+    return _recoded(values, np.append(coded.codes, coded.labels.size), coded.labels), container
+
+
+def _encode(values: Array, missing: Array | np.bool_ = np.False_) -> _Coded:
+    if missing.any():
+        codes, labels = _encode(values[~missing])
+        every = np.full(values.size, labels.size, codes.dtype)
+        every[~missing] = codes
+        return _Coded(every, labels)
+    if values.dtype.kind in "biu" and values.size:
+        whole = values.view(np.uint8) if values.dtype.kind == "b" else values
+        least, span = whole.min(), int(whole.max()) - int(whole.min()) + 1
+        if span <= min(values.size // 4 + 256, 2**31 - 1):
+            wide = np.int32 if whole.itemsize < 4 else native(whole.dtype)
+            codes = np.empty(values.size, np.int32)
+            np.subtract(whole, least, out=codes, dtype=wide, casting="unsafe")
+            return _Coded(codes, (np.arange(span, dtype=wide) + least).astype(values.dtype))
+    if values.dtype.kind in "OT":
+        firsts: dict[object, int] = {}
+        slots = np.fromiter(map(firsts.setdefault, values, count()), np.intp, values.size)
+        used = np.fromiter(firsts.values(), np.intp, len(firsts))
+        return _in_order(slots, used, values[used], values.size)
+    return _by_hashing(values)
+
+
+def _by_hashing(values: Array) -> _Coded:
+    """Sorting every label would take several times as long as finding their quantiles."""
+    bits = min(max(values.size.bit_length() - 2, 1), 22)
+    slots, holders = np.empty(values.size, np.int32), np.full(1 << bits, -1)
+    for block in _blocks(values):
+        words = np.ascontiguousarray(values[block])
+        words = words.view(f"u{np.gcd(values.itemsize, 8)}").reshape(len(words), -1)
+        mixed = np.zeros(len(words), np.uint64)
+        for word in words.T:
+            mixed ^= word
+            mixed ^= mixed >> 32
+            mixed *= 0x9E3779B97F4A7C15
+        slots[block] = index = (mixed >> 64 - bits).view(np.int64)
+        holders[index] = np.arange(block.start, block.start + index.size)
+    used = np.flatnonzero(holders >= 0)
+    labels, holders[used] = values[holders[used]], np.arange(used.size)
+    # A label that lost its slot to another, or that is NaN, gets one beyond the table.
+    lost = np.zeros(values.size, bool)
+    for block in _blocks(values):
+        slots[block] = index = holders.take(slots[block])
+        lost[block] = labels.take(index) != values[block]
+    others, their_slots = np.unique(values[lost], return_inverse=True)
+    slots[lost], labels = used.size + their_slots, np.concatenate([labels, others])
+    return _in_order(slots, np.arange(labels.size), labels, labels.size)
+
+
+def _in_order(slots: Array, used: Array, labels: Array, n_slots: int) -> _Coded:
+    """From the slot of each value, and the label in each slot that is `used`."""
+    null = is_null(labels.astype(object)) if labels.dtype.kind in "OT" else labels != labels
+    labels, codes = np.unique(labels[~null], return_inverse=True)
+    table = np.full(n_slots, labels.size, np.int32)
+    table[used[~null]] = codes
+    return _recoded(slots, table, labels)
+
+
+def _recoded(slots: Array, table: Array, labels: Array) -> _Coded:
+    codes = np.empty(slots.size, np.int32)
+    for block in _blocks(slots):
+        codes[block] = table.take(slots[block])
+    return _Coded(codes, labels)
+
+
+def _blocks(values: Array) -> Iterator[slice]:
+    return (slice(start, start + TILE_SIZE) for start in range(0, values.size, TILE_SIZE))

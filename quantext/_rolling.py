@@ -1,0 +1,66 @@
+"""Quantiles of a moving window."""
+
+from functools import partial
+from typing import SupportsIndex
+
+from ._arguments import Windows
+from ._basics import LevelsLike, NanPolicy, Result
+from ._definitions import MethodName
+from ._pipeline import Request, run_rolling
+
+
+def rolling_quantile(
+    a: object,
+    q: LevelsLike,
+    window: object,
+    axis: SupportsIndex = 0,
+    *,
+    times: object = None,
+    min_count: SupportsIndex | None = None,
+    center: bool = False,
+    method: MethodName = "linear",
+    nan_policy: NanPolicy = "propagate",
+) -> Result:
+    """Compute the q-th quantiles of a window at each position along an axis.
+
+    Each result is that of `quantile` for the window's values, bit for bit. Windows are pandas'.
+
+    Parameters
+    ----------
+    a, q, method
+        As for `quantile`.
+    window : int, duration or float
+        Without `times`, how many positions a window holds, up to and including its own. With
+        `times`, its length: it holds the positions up to its own with a time in
+        ``(t - window, t]``.
+    axis : int, optional
+        The axis to move along.
+    times : array_like, optional
+        A time or a number for each position along `axis`. They must never fall.
+    min_count : int, optional
+        A window with fewer values that count gives NaN or NaT, with no warning. By default
+        `window`, or 1 with `times`.
+    center : bool, optional
+        Put each position in the middle of its window, not at its end.
+    nan_policy : {"propagate", "omit", "raise"}, optional
+        As for `cdf`. pandas omits NaN.
+
+    Returns
+    -------
+    ndarray
+        The axes of `q`, then those of `a`. Integers that a method picks become floats if
+        `min_count` is above 1, or objects if floats could not hold them.
+
+    See Also
+    --------
+    grouped_quantile
+
+    Examples
+    --------
+    >>> quantext.rolling_quantile([3, 9, 4, 8, 1], 0.5, 3)
+    array([nan, nan,  4.,  8.,  4.])
+    >>> quantext.rolling_quantile([3, 9, 4, 8], 1, 10, times=[0, 5, 15, 20], method="empirical_min")
+    array([3, 9, 4, 8])
+    """
+    windows_for = partial(Windows, window, times, min_count, center)
+    return run_rolling(a, windows_for, Request(q, method, axis, nan_policy=nan_policy))

@@ -1,0 +1,82 @@
+"""`y` is compared exactly, whatever its type, with or without an extended long double."""
+
+import datetime
+from decimal import Decimal
+from fractions import Fraction
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from quantext import cdf, quantile, rank_range
+
+from .helpers import ROOT
+
+SPECK = Fraction(1, 10**400)
+
+
+@pytest.fixture(autouse=True, params=["native", "float64"])
+def long_double(request, monkeypatch):
+    if request.param == "float64":
+        monkeypatch.setattr(np, "longdouble", np.float64)
+
+
+def exactly(value):
+    return (
+        Fraction(*value.as_integer_ratio())
+        if isinstance(value, np.floating)
+        else Fraction(int(value))
+    )
+
+
+@pytest.mark.parametrize("dtype", ["?", "i1", "i8", "u8", "f2", "f4", "f8", "g"])
+def test_numbers_at_and_beside_each_value(dtype):
+    a = np.array([0, 1], dtype)
+    if dtype != "?":
+        info = np.finfo(dtype) if dtype[0] in "fg" else np.iinfo(dtype)
+        edges = [info.min, info.max, getattr(info, "smallest_subnormal", 0), info.max // 3, 7]
+        a = np.append(a, np.array(edges, dtype))
+    values = [exactly(value) for value in a]
+    near = [value + shift for value in values for shift in (0, SPECK, -SPECK, 1, -1)]
+    whole = [int(y) for y in near if abs(y) < 2**63]
+    floats = [float(y) for y in near if abs(y) < 1e308]
+    for ys in (near, whole, floats, whole + floats, [*map(Decimal, whole), Decimal("0.1"), 2**70]):
+        low, high = rank_range(a, ys)
+        assert low.tolist() == [1 + sum(x < Fraction(y) for x in values) for y in ys]
+        assert high.tolist() == [sum(x <= Fraction(y) for x in values) for y in ys]
+
+
+def test_reported_faults():
+    assert cdf([2**53 + 1], Fraction(2**53 + 1)) == 1
+    assert cdf([2.0**53 + 4], 2**53 + 3) == 0
+    assert cdf([0.1], Decimal("0.1")) == 0
+    assert cdf([1, np.inf], [10**400, Decimal("Infinity"), -(10**400)]).tolist() == [0.5, 1, 0]
+    assert np.isnan(cdf([1], [Decimal("NaN"), Decimal("sNaN"), None, pd.NA])).all()
+    assert np.isnan(cdf(["a"], None))
+    assert cdf([2**63 - 5, 2**63 - 1], Fraction(2**64 - 9, 2), method="linear") == 0.125
+    assert quantile([-(2**63), 2**63 - 1], 0.5) == -0.5
+
+
+def test_times_beyond_the_datas_range_or_unit():
+    a = np.array(["2013-01-01", "2013-01-03"], "M8[ns]")
+    far = ["3000-01-01", "1000-01-01T00:00:00.000000001", datetime.date.max, np.datetime64("-9999")]
+    assert cdf(a, far).tolist() == [1, 0, 1, 0]
+    assert cdf(a, np.array(["3000", "1000"], "M8[Y]")).tolist() == [1, 0]
+    assert cdf(a, [np.datetime64("3000"), a[0]]).tolist() == [1, 0.5]
+    assert rank_range(np.array(["3000"], "M8[s]"), "3000-01-01T00:00:00.000000001") == (2, 1)
+    assert rank_range(np.array([0, 10**6], "M8[D]"), np.datetime64(1, "as")) == (2, 1)
+    months = np.array(["2013-02", "2013-03"], "M8[M]")
+    assert cdf(months, np.datetime64("2013-02-08", "ns"), method="linear") == 0.25
+
+
+def test_durations_beyond_the_datas_range_or_unit():
+    a = np.array([-5, 5], "m8[ns]")
+    far = [datetime.timedelta.max, datetime.timedelta.min, np.timedelta64(10**15, "W")]
+    assert cdf(a, far).tolist() == [1, 0, 1]
+    assert cdf(a, np.array([-4999, -5001], "m8[ps]")).tolist() == [0.5, 0]
+    assert rank_range(np.array([0, 1], "m8[D]"), pd.Timedelta(1)) == (2, 1)
+
+
+def test_the_package_never_names_a_long_double():
+    sources = [path.read_text("utf-8") for path in (ROOT / "quantext").rglob("*.py")]
+    assert sources and not any("longdouble" in source for source in sources)

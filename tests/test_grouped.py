@@ -1,0 +1,194 @@
+"""`grouped_quantile`: each result is `quantile` of its group, bit for bit."""
+
+import numpy as np
+import pandas as pd
+import pint
+import polars as pl
+import pyarrow as pa
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+
+import quantext
+from benchmarks.suite.quantiles import extra_peak
+from quantext import grouped_quantile
+from quantext._definitions import METHODS
+from quantext._select import _groups
+
+from .helpers import AWKWARD, IGNORE_ALL_NAN, assert_same, awkward
+
+pytestmark = pytest.mark.filterwarnings(IGNORE_ALL_NAN)
+MIN = {"method": "empirical_min"}
+
+
+@pytest.fixture(params=["as it is", "tiny batches"])
+def any_batches(request, monkeypatch):
+    if request.param == "tiny batches":
+        limits = {"MIN_COUNTING_SORT": 1, "EXACT_BITS": 2, "CLASS_BITS": 1, "MIN_LONE_SIZE": 64}
+        for name, value in limits.items():
+            monkeypatch.setattr(_groups, name, value)
+
+
+def check(a, q, by, axis=0, nan_policy="propagate", **options):
+    groups, values, counts = grouped_quantile(a, q, by, axis, nan_policy=nan_policy, **options)
+    function = quantext.nanquantile if nan_policy == "omit" else quantext.quantile
+    assert_same(groups, np.unique(by))
+    for place, label in enumerate(groups):
+        own = {k: v if k == "method" else v[by == label] for k, v in options.items()}
+        part = a.compress(by == label, axis)
+        expected = function(part, q, axis, keepdims=True, **own)
+        found = values.take([place], np.ndim(q) + axis)
+        assert_array_equal(np.ma.getmaskarray(found), np.ma.getmaskarray(expected))
+        assert_same(np.ma.compressed(found), np.ma.compressed(expected))
+        present = ~np.ma.getmaskarray(part) & ((part == part) | (nan_policy != "omit"))
+        each = own.get("fweights", own.get("weights", np.ones(part.shape[axis])) > 0)
+        assert_same(
+            counts.take(place, axis), np.moveaxis(np.ma.filled(present, 0), axis, -1) @ (1 * each)
+        )
+
+
+def unequal(rng, n):
+    return rng.zipf(1.3, n) % 23
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("dtype", ["f4", "i2", "m8[s]"])
+def test_every_method(method, dtype, any_batches, rng):
+    a = rng.integers(999, size=400).astype(dtype)
+    for q in (0.3, [[0.0, 0.5], [0.99, 1.0]]):
+        check(a, q, unequal(rng, 400), method=method)
+
+
+@pytest.mark.parametrize("kind", AWKWARD)
+@pytest.mark.parametrize("policy", ["propagate", "omit"])
+def test_awkward_data_masks_and_weights(kind, policy, any_batches, tiny_pieces, rng):
+    for shape, axis in [((300,), 0), ((2, 150, 3), 1)]:
+        a, by = awkward(rng, shape, kind), unequal(rng, shape[axis])
+        check(a, [0.1, 0.5], by, axis, policy)
+        check(np.ma.MaskedArray(a, rng.random(shape) < 0.4), [0.5], by, axis, policy)
+        check(a, [0.5], by, axis, policy, fweights=rng.integers(1, 5, by.size))
+        check(a, [0.5], by, axis, policy, weights=rng.random(by.size), method="midpoint_empirical")
+
+
+@pytest.mark.parametrize(
+    "kernel",
+    ["by_sorting", "by_partition", "by_network", "by_bracket", "by_bracket_rows", "by_histogram"],
+)
+def test_every_kernel(kernel, force, any_batches, rng):
+    force(kernel)
+    check(awkward(rng, 500, "some NaN"), [0.2, 0.9], unequal(rng, 500), nan_policy="omit")
+
+
+@pytest.mark.parametrize("dtype", ["?", "u8", ">f8", "f2", "g", "O", "U3"])
+def test_dtypes(dtype, any_batches, rng):
+    check(rng.integers(9, size=200).astype(dtype), [0.4], unequal(rng, 200), **MIN)
+
+
+def test_the_flights_as_pandas_groups_them(flights):
+    for keys in (["carrier"], ["tailnum"], ["time_hour"], ["origin", "month", "tailnum"]):
+        groups = flights.groupby(keys).arr_delay
+        by = tuple(flights[key] for key in keys)
+        result = grouped_quantile(flights.arr_delay, 0.99, by, nan_policy="omit")
+        assert_allclose(result.values, groups.quantile(0.99), rtol=1e-12, atol=1e-12)
+        assert_array_equal(result.counts, groups.count())
+        for level, labels in enumerate(result.groups):
+            assert labels.tolist() == groups.size().index.get_level_values(level).tolist()
+
+
+TEXT = ["b", None, "a", "b", "c"]
+LABELS = {  # the second is missing, and the first and the fourth are the middle group
+    "floats": [0.0, np.nan, -np.inf, -0.0, 7.5],
+    "a list with None": [5, None, -3, 5, 2**62 + 1],
+    "masked": np.ma.masked_equal(np.int8([5, 0, -128, 5, 127]), 0),
+    "times": np.array([5, "NaT", 3, 5, 9], "M8[s]"),
+    "text": TEXT,
+    "a tuple of text": tuple(TEXT),
+    "StringDType": np.array(TEXT, np.dtypes.StringDType(na_object=None)),
+    "pandas text": pd.Series(TEXT),
+    "polars text": pl.Series(TEXT),
+    "Arrow text": pa.chunked_array([TEXT[:2], TEXT[2:]]),
+    "Arrow dictionary": pa.array(TEXT).dictionary_encode(),
+    "own order": pd.Categorical(["y", None, "z", "y", "x"], ["z", "unused", "y", "x"]),
+    "Enum": pl.Series(["y", None, "z", "y", "x"], dtype=pl.Enum(["z", "unused", "y", "x"])),
+    "large Int64": pd.array([2**60 + 1, None, 2**60, 2**60 + 1, 2**60 + 2]),
+    "zoned": pd.to_datetime([5, None, 3, 5, 9], utc=True).tz_convert("Asia/Tokyo"),
+}
+
+
+@pytest.mark.parametrize("name", LABELS)
+def test_kinds_of_label(name):
+    groups, values, counts = grouped_quantile([1, 100, 5, 3, 7], 0.5, LABELS[name])
+    assert (values.tolist(), counts.tolist()) == ([5, 2, 7], [1, 2, 1])
+    given = LABELS[name].to_pylist() if "Arrow" in name else LABELS[name]
+    assert list(groups) == [given[2], given[0], given[4]]
+
+
+@pytest.mark.parametrize("dtype", ["?", "i1", "u1", ">i2", "i8", "u8", "f2", "f8", "g", "U7", "S3"])
+def test_labels_over_their_whole_range(dtype, rng):
+    if dtype[0] in "USg?":
+        pool = rng.integers(999 if dtype != "?" else 2, size=3000).astype(dtype)
+    else:
+        pool = np.frombuffer(rng.bytes(8 * 3000), dtype)[:3000]
+    by = pool[rng.integers(3000, size=5000)]
+    groups, _, counts = grouped_quantile(np.ones(5000), 0.5, by)
+    expected, sizes = np.unique(by[by == by], return_counts=True)
+    assert_array_equal(groups, expected)
+    assert_array_equal(counts, sizes)
+
+
+def test_containers_keep_their_meaning():
+    by, unit = [0, 0, 1, 1], pint.get_application_registry().ms
+    assert (grouped_quantile([1, 3, 5, 9] * unit, 0.5, by).values == [2, 7] * unit).all()
+    sizes = pd.Categorical(["small", "large", "small", None], ["small", "large"], ordered=True)
+    assert grouped_quantile(sizes, 1, by, nan_policy="omit", **MIN).values.tolist() == [
+        "large",
+        "small",
+    ]
+    large = pd.array([2**53 + 1, 0, 2**53 + 3, None])
+    assert_same(
+        grouped_quantile(large, 1, by, nan_policy="omit", **MIN).values, 2**53 + np.array([1, 3])
+    )
+    first, second = grouped_quantile(large, 1, by, **MIN).values
+    assert (first, np.isnan(second)) == (2**53 + 1, True)
+
+
+def test_nothing_and_one_group():
+    for by in ([], ([], [])):
+        assert grouped_quantile([], [0.1, 0.5], by).values.shape == (2, 0)
+    assert grouped_quantile([1, 2], 0.5, [None, None]).counts.shape == (0,)
+    assert grouped_quantile(np.ones((2, 0)), 0.5, [1, 1]).values.shape == (1, 0)
+    assert grouped_quantile([1, 2], [], [1, 1]).counts.tolist() == [2]
+    assert grouped_quantile([1, 2], 0.5, [7, 7]).values.tolist() == [1.5]
+    with pytest.warns(RuntimeWarning, match="All-NaN"):
+        grouped_quantile([1, np.nan], 0.5, [1, 2], nan_policy="omit")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "error", "message"),
+    [
+        ({"by": [1, 2]}, ValueError, r"by must have one label for each of the 3.*\(2,\)"),
+        ({"by": ([1, 2, 3], [1])}, ValueError, r"by\[1\] must have one label"),
+        ({"by": "route"}, ValueError, "by must have one label"),
+        ({"by": np.array([1, "a", 2], object)}, TypeError, "by has labels that cannot"),
+        ({"by": {1, 2, 3}}, TypeError, "by is a set"),
+        ({"axis": None}, TypeError, "axis must be one integer"),
+        ({"axis": 1}, np.exceptions.AxisError, "axis 1"),
+        ({"q": 50}, ValueError, "q has 50"),
+        ({"nan_policy": "raise"}, ValueError, "a contains NaN"),
+        ({"weights": [1, 1, 1]}, ValueError, "midpoint_empirical.*fweights"),
+        ({"weights": [0, 0, 1], **MIN}, ValueError, "all zero"),
+        ({"fweights": [1, 0.5, 1]}, ValueError, "fweights must hold whole numbers"),
+    ],
+)
+def test_bad_arguments(arguments, error, message):
+    a = np.array([3, 1, np.nan])
+    with pytest.raises(error, match=message):
+        grouped_quantile(a, **{"q": 0.5, "by": [1, 1, 2], **arguments})
+    assert_array_equal(a, [3, 1, np.nan])
+
+
+@pytest.mark.parametrize("labels", ["16", "200,000", "unequal", "sparse"])
+def test_scratch_memory_is_within_three_times_the_values(labels, rng):
+    a = rng.random(2 * 10**6)
+    by = rng.integers(16 if labels == "16" else 200_000, size=a.size)
+    by = {"unequal": by * (by < 20_000), "sparse": by // 40 * 10**9}.get(labels, by)
+    assert extra_peak(lambda: grouped_quantile(a, 0.5, by)) < 3 * a.nbytes
