@@ -2,7 +2,7 @@
 
     python run.py test      the tests
     python run.py flights   the example on New York's 2013 flights
-    python run.py compare   the side-by-side benchmark
+    python run.py compare   the side-by-side benchmark; --help has its options
     python run.py cluster   the Dask benchmark
     python run.py asv       the asv suite on the working tree, or `asv` with the arguments given
 
@@ -23,6 +23,7 @@ JOBS = {  # the extras that each needs, and Python's arguments
     "cluster": ("cluster", ["-m", "benchmarks.cluster"]),
     "asv": ("bench", ["-m", "asv"]),
 }
+PATH_FLAGS = ("--file", "--chart")
 
 
 def call(*command, folder=ROOT):
@@ -41,6 +42,9 @@ def main(job="", *arguments):
     print(f"Installing quantext[{extras}] into {environment}", file=sys.stderr)
     call(python, "-m", "pip", "install", "--quiet", "--editable", f".[{extras}]")
     if job != "asv":
+        # The job runs in the checkout, but the user named files from where they stand.
+        after = zip(("", *arguments), arguments, strict=False)
+        arguments = [os.path.abspath(x) if flag in PATH_FLAGS else x for flag, x in after]
         return call(python, *command, *arguments)
     # asv looks for its Python on PATH, where a version manager's inactive shim could come first.
     os.environ["PATH"] = f"{python.parent}{os.pathsep}{os.environ['PATH']}"

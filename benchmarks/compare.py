@@ -1,133 +1,126 @@
-"""Time quantext beside its peers: `python -m benchmarks.compare`.
+"""Time quantext beside its peers, in about two minutes: `python -m benchmarks.compare`.
 
-Prints a Markdown table. Each peer's column is its time divided by quantext's, so above 1 we lead.
+Prints Markdown tables in multiples of NumPy's speed, or of pandas' for groups and windows.
 """
 
 import argparse
+import json
+import os
+import subprocess
 import sys
-import time
 from dataclasses import replace
-from functools import partial
+from pathlib import Path
 
 import numpy as np
 
 import quantext
 
-from .suite.cases import HEADLINE, PATTERNS
+from . import report
+from .suite.cases import HEADLINE, PATTERNS, Case
+from .suite.grids import GRIDS
 from .suite.peers import NUMPY_NAMES, PEERS
+from .suite.slices import GROUPS, WINDOWS
+from .timing import FLOOR, measure, measure_slices
 
-FLOOR = "a.max()"
-ROUNDS = 5
-SECONDS_PER_TURN = 0.05
-SECONDS_PER_PEER = 3
-
-
-def best_times(calls):
-    """The best time of each list of calls. They take turns, so that a noisy spell hits them all."""
-    best, spent = dict.fromkeys(calls, np.inf), dict.fromkeys(calls, 0.0)
-    for _ in range(ROUNDS):
-        for name, batch in calls.items():
-            turn_ends = min(spent[name] + SECONDS_PER_TURN, SECONDS_PER_PEER)
-            while spent[name] < turn_ends:
-                start = time.perf_counter()
-                for call in batch:
-                    call()
-                seconds = time.perf_counter() - start
-                best[name] = min(best[name], seconds / len(batch))
-                spent[name] += seconds
-            time.sleep(0.02)  # thread pools spin for a while after their last job
-    return best
+TABLES = {**GRIDS, "headline": HEADLINE, "groups": GROUPS, "windows": WINDOWS}
+OTHER_PEERS = [peer for peer in PEERS if peer not in ("quantext", "NumPy")]
+# The features that NumPy must not use, to stand in for other x86 processors and for ARM.
+KINDS = {
+    "AVX2": "X86_V4 AVX512_ICL AVX512_SPR",
+    "no SIMD sort": "X86_V3 X86_V4 AVX512_ICL AVX512_SPR",
+}
+SLOW_TABLES = ("larger", "unlucky")
+SLOW_CASES = ("1e8", "1e7 values", "100,000, four q")
 
 
-def check_answer(name, case, a, answer, ours):
-    """NumPy must agree bit for bit; the others to their own rounding."""
-    if case.method in NUMPY_NAMES:
-        # Peers can be a rank off, so take theirs as the first or the next of our neighbours.
-        length = a.size if case.axis is None else np.prod(np.take(a.shape, case.axis))
-        step = 1.5 / (length * (1 - 3 * case.nan_share))
-        low, high = (
-            PEERS["quantext"](replace(case, q=np.clip(np.add(case.q, shift), 0, 1)), a)()
-            for shift in (-step, step)
-        )
-        agrees = np.all((low <= answer) & (answer <= high))
-    elif name == "NumPy":
-        agrees = np.array_equal(answer, ours)
-    else:
-        answer, ours = (np.ravel(x).astype(float) for x in (answer, ours))
-        agrees = np.allclose(answer, ours, rtol=1e-6, atol=0)
-    if not agrees:
-        raise SystemExit(f"{name} disagrees on {case}: {answer} against {ours}")
+def parse(arguments):
+    parser = argparse.ArgumentParser(description=__doc__)
+    add = parser.add_argument
+    add("--full", action="store_true", help="every table, case and peer: about 15 minutes")
+    add("--tables", nargs="+", choices=TABLES, help="only these")
+    add("--only", default="", help="only the cases whose name contains this")
+    add("--peers", nargs="*", choices=OTHER_PEERS, help="besides NumPy; by default polars")
+    add("--kinds", action="store_true", help="also as if with AVX2 only, and with no SIMD sort")
+    add("--method", choices=NUMPY_NAMES, help="instead of linear")
+    add("--pattern", choices=PATTERNS, help="instead of lognormal")
+    add("--chart", help="draw the headline table into this file")
+    add("--json", action="store_true", help="print the times in seconds, not tables")
+    add("--file", type=Path, help="time the array in this .npy file, and nothing else")
+    add("--q", nargs="+", type=float, default=[0.5], help="for --file: shares from 0 to 1")
+    add("--axis", type=int, help="for --file")
+    options = parser.parse_args(arguments)
+    if options.peers is None:
+        options.peers = OTHER_PEERS if options.full else ["polars"]
+    return parser, options
 
 
-def measure(case, peers):
-    arrays = [a for _, a in case.calls()]
-    calls = {}
-    for name in ["quantext", *peers]:
-        try:
-            calls[name] = [PEERS[name](case, a) for a in arrays]
-        except NotImplementedError:
-            continue
-        check_answer(name, case, arrays[0], calls[name][0](), calls["quantext"][0]())
-    calls[FLOOR] = [partial(a.max, case.axis) for a in arrays]
-    return best_times(calls)
+def chosen(options):
+    names = options.tables or [name for name in TABLES if options.full or name not in SLOW_TABLES]
+    skipped = () if options.full or options.only else SLOW_CASES
+    for table in names:
+        for name, case in TABLES[table].items():
+            if options.only in name and not any(word in name for word in skipped):
+                yield table, name, case
 
 
-def format_row(name, times, columns):
-    ours = times["quantext"]
-    duration = f"{ours * 1e6:.1f} µs" if ours < 1e-4 else f"{ours * 1e3:.2f} ms"
-    ratios = [times[column] / ours if column in times else None for column in columns]
-    cells = ["" if r is None else f"{r:.{0 if r >= 10 else 1 if r >= 1 else 2}f}" for r in ratios]
-    return f"| {' | '.join([name, duration, *cells])} |"
+def own_file(options):
+    a = np.load(options.file)
+    q = tuple(options.q) if len(options.q) > 1 else options.q[0]
+    quantext.quantile(a, q, options.axis)  # it has the clearest errors
+    gaps = np.isnan(a).mean() if a.dtype.kind in "fmM" else 0
+    axis = None if options.axis is None else options.axis % a.ndim
+    return Case(a.shape, q, axis, str(a.dtype), options.method or "linear", nan_share=gaps), a
 
 
-def draw_chart(results, path):
-    from matplotlib.figure import Figure
+def time_one(table, case, options):
+    budget = 1.5 if options.full else 0.25
+    if table in ("groups", "windows"):
+        return measure_slices(case, 0.02, budget)
+    if options.method and case.method == "linear" and case.function != "median":
+        case = replace(case, method=options.method)
+    if options.pattern and case.pattern == "lognormal":
+        case = replace(case, pattern=options.pattern)
+    if table == "headline":
+        return measure(case.calls(), ["NumPy", *options.peers, FLOOR], 0.03, budget)
+    return measure(case.calls(), ["NumPy"], 0.004, budget)
 
-    figure = Figure(figsize=(8, 1.5 + 0.28 * len(results)), layout="constrained")
-    ax = figure.subplots()
-    for name, marker in zip([peer for peer in PEERS if peer != "NumPy"], "os^Dv<", strict=True):
-        speeds = [times["NumPy"] / times.get(name, np.nan) for times in results.values()]
-        size = 60 if name == "quantext" else 22
-        if not np.isnan(speeds).all():
-            ax.scatter(speeds, range(len(results)), size, marker=marker, label=name, zorder=2)
-    ax.axvline(1, color="black", linewidth=1)
-    ax.set_yticks(range(len(results)), list(results))
-    ax.set(xscale="log", xlabel="speed, as a multiple of NumPy's", ylim=(len(results), -1))
-    ax.xaxis.set_major_formatter("{x:g}×")
-    ax.grid(alpha=0.3)
-    figure.legend(loc="outside upper center", ncols=3, frameon=False)
-    figure.savefig(path, dpi=110)
+
+def on_another_kind(features, arguments):
+    command = [sys.executable, "-m", "benchmarks.compare", *arguments, "--json", "--peers"]
+    environment = {**os.environ, "NPY_DISABLE_CPU_FEATURES": features}
+    return json.loads(subprocess.check_output(command, env=environment))
 
 
 def main(arguments=None):
-    others = [peer for peer in PEERS if peer not in ("quantext", "NumPy")]
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--only", default="", help="run the cases whose name contains this")
-    parser.add_argument("--peers", nargs="*", choices=others, default=others, help="besides NumPy")
-    parser.add_argument("--method", choices=NUMPY_NAMES, help="instead of linear")
-    parser.add_argument("--pattern", choices=PATTERNS, help="instead of lognormal")
-    parser.add_argument("--chart", help="draw the results into this file")
-    options = parser.parse_args(arguments)
-    cases = {name: case for name, case in HEADLINE.items() if options.only in name}
-    if not cases:
-        parser.error(f"--only matches none of: {'; '.join(HEADLINE)}")
+    arguments = sys.argv[1:] if arguments is None else arguments
+    parser, options = parse(arguments)
+    results = {}
+    if options.file:
+        try:
+            pair = own_file(options)
+        except (OSError, TypeError, ValueError) as error:
+            parser.error(f"--file {options.file}: {error}")
+        times = measure([pair], ["NumPy", *options.peers, FLOOR], 0.05, 2)
+        results["headline"] = {options.file.name: times}
+    for table, name, case in () if options.file else chosen(options):
+        if table not in GRIDS or table not in results:
+            print(f"{table}: {name}", file=sys.stderr)
+        results.setdefault(table, {})[name] = time_one(table, case, options)
+    if not results:
+        parser.error(f"no case has {options.only!r} in its name")
+    if options.json:
+        return print(json.dumps(results))
 
-    peers, results = ["NumPy", *options.peers], {}
-    for name, case in cases.items():
-        print(f"[{len(results) + 1}/{len(cases)}] {name}", file=sys.stderr)
-        if options.method and not case.weights:
-            case = replace(case, method=options.method)
-        if options.pattern and case.pattern == "lognormal":
-            case = replace(case, pattern=options.pattern)
-        results[name] = measure(case, peers)
-
-    columns = [*peers, FLOOR]
-    print(f"NumPy {np.__version__}, threads: {quantext.get_num_threads()}\n")
-    print(f"| case | quantext | {' | '.join(columns)} |\n|---|{'--:|' * (len(columns) + 1)}")
-    for name, times in results.items():
-        print(format_row(name, times, columns))
-    if options.chart:
-        draw_chart(results, options.chart)
+    kinds = {"as it is": results}
+    if options.kinds:
+        kinds |= {kind: on_another_kind(features, arguments) for kind, features in KINDS.items()}
+    print(f"{report.processor()}, NumPy {np.__version__}, threads: {quantext.get_num_threads()}")
+    for table in results:
+        of_table = {kind: found[table] for kind, found in kinds.items()}
+        whole_grid = table in GRIDS and not options.only
+        print(f"\n{table}\n\n{(report.summary if whole_grid else report.side_by_side)(of_table)}")
+    if options.chart and "headline" in results:
+        report.draw_chart(results["headline"], options.chart)
 
 
 if __name__ == "__main__":

@@ -347,7 +347,11 @@ print("checked")
 
 
 def test_query_planning():
-    assert run_python("-c", QUERY_PLANNING).strip() == "checked"
+    if dask.__version__.startswith("2025.1."):  # there, Dask itself cannot start with the setting
+        with pytest.raises(AssertionError, match="No module named 'dask_expr'"):
+            run_python("-c", QUERY_PLANNING)
+    else:
+        assert run_python("-c", QUERY_PLANNING).strip() == "checked"
 
 
 @pytest.mark.parametrize("chunks", [(1, 3), (7, 2), (40, 3), ((0, 11, 0, 29), (3,))], ids=str)

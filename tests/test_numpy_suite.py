@@ -20,7 +20,7 @@ CLASSES = {
 # Each test that must fail, with the documented difference that causes it.
 EXCEPTIONS = {"TestNanFunctions_Median.test_allnans": "one warning for a call, not for each slice"}
 if np.lib.NumpyVersion(np.__version__) < "2.4.0":
-    EXCEPTIONS["TestPercentile.test_fraction"] = EXCEPTIONS["TestQuantile.test_fraction"] = (
+    EXCEPTIONS["TestQuantile.test_fraction"] = (
         "we follow NumPy 2.4.2: a float for Fractions at 0.5, no float64"
     )
 

@@ -20,12 +20,12 @@ NUMPY_NAMES = {
 PLOTTING_POSITIONS = {"linear": (1, 1), "hazen": (0.5, 0.5), "weibull": (0, 0)}
 
 
-def _require(condition):
+def require(condition):
     if not condition:
         raise NotImplementedError
 
 
-def _optional(module):
+def optional(module):
     try:
         return importlib.import_module(module)
     except ImportError:
@@ -34,7 +34,7 @@ def _optional(module):
 
 def _like_numpy(library, case, a, method):
     if case.container:
-        a = a.tolist() if case.container == "list" else _optional("pandas").Series(a)
+        a = a.tolist() if case.container == "list" else optional("pandas").Series(a)
     options = {"axis": case.axis, **({"keepdims": True} if case.keepdims else {})}
     if case.function == "reducer" and library is quantext:
         policy = "omit" if case.nan_share else "propagate"
@@ -60,39 +60,39 @@ def with_numpy(case, a):
 
 
 def with_mquantiles(case, a):
-    _require(case.method in PLOTTING_POSITIONS and a.dtype.kind in "iuf")
-    mquantiles = _optional("scipy.stats.mstats").mquantiles
+    require(case.method in PLOTTING_POSITIONS and a.dtype.kind in "iuf")
+    mquantiles = optional("scipy.stats.mstats").mquantiles
     data = np.ma.masked_invalid(a) if case.nan_share else a
     call = partial(mquantiles, data, case.q, *PLOTTING_POSITIONS[case.method], case.axis)
     return (lambda: call().T) if case.axis == 1 else call
 
 
 def with_scipy(case, a):
-    stats = _optional("scipy.stats")
-    _require(hasattr(stats, "quantile") and a.dtype.kind in "iuf" and not case.weights)
+    stats = optional("scipy.stats")
+    require(hasattr(stats, "quantile") and a.dtype.kind in "iuf" and not case.weights)
     method = NUMPY_NAMES.get(case.method, case.method)
     policy = "omit" if case.nan_share else "propagate"
-    _require(a.ndim == 1 or np.ndim(case.q) == 0)
+    require(a.ndim == 1 or np.ndim(case.q) == 0)
     q = np.asarray(case.q)
     return partial(stats.quantile, a, q, method=method, axis=case.axis, nan_policy=policy)
 
 
 def with_polars(case, a):
-    _require(a.ndim == 1 and case.method == "linear")
-    series = _optional("polars").Series(a, nan_to_null=True)
+    require(a.ndim == 1 and case.method == "linear")
+    series = optional("polars").Series(a, nan_to_null=True)
     if a.dtype.kind == "m":
         series = series.to_physical()  # its durations come back cut to microseconds
     return partial(series.quantile, list(case.q) if np.ndim(case.q) else case.q, "linear")
 
 
 def with_numbagg(case, a):
-    _require(case.method == "linear" and a.dtype.kind in "iuf")
-    return partial(_optional("numbagg").nanquantile, a, case.q, axis=case.axis)
+    require(case.method == "linear" and a.dtype.kind in "iuf")
+    return partial(optional("numbagg").nanquantile, a, case.q, axis=case.axis)
 
 
 def with_fastpercentile(case, a):
-    _require(case.method == "linear" and a.dtype.kind in "iuf")
-    library = _optional("fastpercentile")
+    require(case.method == "linear" and a.dtype.kind in "iuf")
+    library = optional("fastpercentile")
     function = library.nanpercentile if case.nan_share else library.percentile
     return partial(function, a, np.multiply(case.q, 100), axis=case.axis)
 

@@ -5,6 +5,7 @@ from typing import ClassVar
 
 import numpy as np
 
+from . import slices
 from .cases import FOUR_Q, HEADLINE, Case
 from .grids import EVERYDAY, FRESH, LARGER, UNLUCKY
 from .peers import PEERS
@@ -117,6 +118,29 @@ class Larger(_Grid):
 
 class Unlucky(_Grid):
     cases = UNLUCKY
+
+
+class _Sliced:
+    param_names = ("case", "implementation")
+    repeat, rounds, timeout = (2, 5, 2.0), 1, 300
+
+    def __init_subclass__(cls):
+        cls.params = (list(cls.cases), list(slices.PEERS))
+
+    def setup(self, name, implementation):
+        case = self.cases[name]
+        self.call = slices.PEERS[implementation](case, *case.data())
+
+    def time_quantiles(self, name, implementation):
+        self.call()
+
+
+class Groups(_Sliced):
+    cases = slices.GROUPS
+
+
+class Windows(_Sliced):
+    cases = slices.WINDOWS
 
 
 class Memory(_Benchmark):

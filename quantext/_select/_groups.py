@@ -73,7 +73,10 @@ class Groups:
         by_width = widths.astype(np.uint16).argsort(kind="stable")
         for alike in np.split(by_width, np.flatnonzero(np.diff(widths[by_width])) + 1):
             width = int(sizes[alike].max())
-            step = 1 if width >= MIN_LONE_SIZE else max(_tiles.TILE_SIZE // (width * depth), 1)
+            # Each group's results and counts take about as much memory as eight values.
+            step = (
+                1 if width >= MIN_LONE_SIZE else max(_tiles.TILE_SIZE // ((width + 8) * depth), 1)
+            )
             yield from ((alike[i : i + step], width) for i in range(0, alike.size, step))
 
     def _by_group(self, array: Array) -> Array:

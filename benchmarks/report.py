@@ -1,0 +1,86 @@
+"""Markdown tables and a chart. Every figure is a multiple of one reference's speed."""
+
+import platform
+from pathlib import Path
+
+import numpy as np
+
+from .suite.peers import PEERS
+
+
+def processor():
+    info = Path("/proc/cpuinfo")
+    if not info.exists():
+        return platform.processor()
+    lines = [line.partition(":") for line in info.read_text().splitlines()]
+    facts = {key.strip(): value.strip() for key, _, value in lines}
+    family, model = facts.get("cpu family", "?"), facts.get("model", "?")
+    return f"{facts.get('model name', platform.machine())} (family {family}, model {model})"
+
+
+def ratio(value):
+    return "" if np.isnan(value) else f"{value:.{0 if value >= 9.95 else 1 if value >= 1 else 2}f}"
+
+
+def duration(seconds):
+    return (
+        f"{seconds * 1e6:.1f} µs"
+        if seconds < 1e-4
+        else f"{seconds * 1e3:.{2 if seconds < 0.01 else 0}f} ms"
+    )
+
+
+def table(header, rows):
+    lines = [f"| {' | '.join(cells)} |" for cells in [header, *rows]]
+    return "\n".join([lines[0], f"|---|{'--:|' * (len(header) - 1)}", *lines[1:]])
+
+
+def speed(times, name="quantext"):
+    return times["NumPy" if "NumPy" in times else "pandas"] / times.get(name, np.nan)
+
+
+def side_by_side(kinds):
+    """From the results on each kind of processor. The peers are shown for the first."""
+    first = next(iter(kinds.values()))
+    names = dict.fromkeys(name for times in first.values() for name in times)
+    peers = [name for name in names if name not in ("quantext", "NumPy", "pandas")]
+    ours = list(kinds) if len(kinds) > 1 else ["quantext"]
+    rows = [
+        [case, duration(times["quantext"])]
+        + [ratio(speed(results[case])) for results in kinds.values()]
+        + [ratio(speed(times, peer)) for peer in peers]
+        for case, times in first.items()
+    ]
+    return table(["case", "time", *ours, *peers], rows)
+
+
+def summary(kinds, worst=3):
+    """A grid's geometric mean and its worst cases."""
+    rows = []
+    for kind, results in kinds.items():
+        speeds = {case: speed(times) for case, times in results.items()}
+        slowest = sorted(speeds, key=speeds.get)[:worst]
+        cases = "; ".join(f"{ratio(speeds[case])} ({case})" for case in slowest)
+        losses = sum(value < 1 for value in speeds.values())
+        mean = np.exp(np.log(list(speeds.values())).mean())
+        rows.append([kind, ratio(mean), f"{losses} of {len(speeds)}", cases])
+    return table(["processor", "geometric mean", "slower than NumPy", "worst cases"], rows)
+
+
+def draw_chart(results, path):
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(8, 1.5 + 0.25 * len(results)), layout="constrained")
+    ax = figure.subplots()
+    for name, marker in zip([peer for peer in PEERS if peer != "NumPy"], "os^Dv<", strict=True):
+        speeds = [speed(times, name) for times in results.values()]
+        size = 60 if name == "quantext" else 22
+        if not np.isnan(speeds).all():
+            ax.scatter(speeds, range(len(results)), size, marker=marker, label=name, zorder=2)
+    ax.axvline(1, color="black", linewidth=1)
+    ax.set_yticks(range(len(results)), list(results))
+    ax.set(xscale="log", xlabel="speed, as a multiple of NumPy's", ylim=(len(results), -1))
+    ax.xaxis.set_major_formatter("{x:g}×")
+    ax.grid(alpha=0.3)
+    figure.legend(loc="outside upper center", ncols=3, frameon=False)
+    figure.savefig(path, dpi=110)

@@ -1,0 +1,80 @@
+"""Timing implementations in turns, once their answers are seen to agree."""
+
+import time
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from .suite import slices
+from .suite.peers import NUMPY_NAMES, PEERS
+
+FLOOR = "a.max()"
+ROUNDS = 5
+
+
+def best_times(calls, turn, budget):
+    """The best time of each list of calls. They take turns, so that a noisy spell hits them all."""
+    best, spent = dict.fromkeys(calls, np.inf), dict.fromkeys(calls, 0.0)
+    for _ in range(ROUNDS):
+        for name, batch in calls.items():
+            turn_ends = min(spent[name] + turn, budget)
+            while spent[name] < turn_ends:
+                start = time.perf_counter()
+                for call in batch:
+                    call()
+                seconds = time.perf_counter() - start
+                best[name] = min(best[name], seconds / len(batch))
+                spent[name] += seconds
+            if name in ("polars", "numbagg", "fastpercentile"):
+                time.sleep(0.01)  # their thread pools spin for a while after the last job
+    return best
+
+
+def check_answer(name, case, a, answer, ours):
+    """NumPy must agree bit for bit; the others to their own rounding."""
+    if case.method in NUMPY_NAMES:
+        # Peers can be a rank off, so take theirs as the first or the next of our neighbours.
+        length = a.size if case.axis is None else np.prod(np.take(a.shape, case.axis))
+        step = 1.5 / (length * (1 - 3 * min(case.nan_share, 0.3)))
+        low, high = (
+            PEERS["quantext"](replace(case, q=np.clip(np.add(case.q, shift), 0, 1)), a)()
+            for shift in (-step, step)
+        )
+        agrees = np.all(((low <= answer) & (answer <= high)) | (ours != ours))
+    elif name == "NumPy":
+        agrees = np.array_equal(answer, ours, equal_nan=True)
+    else:
+        answer, ours = (np.ravel(x).astype(float) for x in (answer, ours))
+        agrees = np.allclose(answer, ours, rtol=1e-6, atol=0, equal_nan=True)
+    if not agrees:
+        raise SystemExit(f"{name} disagrees on {case}: {answer} against {ours}")
+
+
+def measure(pairs, peers, turn, budget):
+    """The times of quantext and `peers` on `pairs` of a case and its data."""
+    calls = {}
+    for name in ["quantext", *peers]:
+        if name == FLOOR:
+            calls[name] = [partial(a.max, case.axis) for case, a in pairs]
+            continue
+        try:
+            calls[name] = [PEERS[name](case, a) for case, a in pairs]
+        except NotImplementedError:
+            continue
+        check_answer(name, *pairs[0], calls[name][0](), calls["quantext"][0]())
+    return best_times(calls, turn, budget)
+
+
+def measure_slices(case, turn, budget):
+    data, calls, ours = case.data(), {}, None
+    for name, peer in slices.PEERS.items():
+        try:
+            calls[name] = [peer(case, *data)]
+        except NotImplementedError:
+            continue
+        answer = np.asarray(calls[name][0](), float)
+        ours = answer if ours is None else ours
+        if not np.allclose(answer, ours, rtol=1e-9, atol=0, equal_nan=True):
+            raise SystemExit(f"{name} disagrees on {case}")
+    return best_times(calls, turn, budget)
