@@ -12,6 +12,8 @@ from ._basics import NAN_POLICIES, Axis, Level, NanPolicy, Result, Scalar, check
 from ._definitions import MethodName, find_method
 from ._pipeline import Request, run
 
+_CONTAINER_METHODS = ("__len__", "__array__", "__next__")
+
 
 class Reducer:
     """What `reducer` returns. Two are equal if they were made from the same arguments."""
@@ -105,7 +107,7 @@ reducer.__module__ = "quantext"
 def _is_single_value(a: object) -> bool:
     if hasattr(a, "ndim"):
         return bool(a.ndim == 0)
-    return isinstance(a, str | bytes) or not (hasattr(a, "__len__") or hasattr(a, "__array__"))
+    return isinstance(a, str | bytes) or not any(hasattr(a, name) for name in _CONTAINER_METHODS)
 
 
 def _default_name(q: Level, percent: bool) -> str:

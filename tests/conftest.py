@@ -6,7 +6,7 @@ from hypothesis import settings
 
 from examples.flights import flights_file
 from quantext._pipeline import _route
-from quantext._select import _bracket, _choice, _costs, _rows, _threads, _tiles
+from quantext._select import _bracket_blocks, _choice, _costs, _rows, _threads, _tiles
 
 matplotlib.use("agg")
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
@@ -26,7 +26,7 @@ def flights():
 @pytest.fixture(params=[1, 3], ids=["serial", "threads"])
 def tiny_pieces(request, monkeypatch):
     """Blocks, tiles and threads on inputs small enough for the oracle."""
-    monkeypatch.setattr(_bracket, "BLOCK_SIZE", 64)
+    monkeypatch.setattr(_bracket_blocks, "BLOCK_SIZE", 64)
     monkeypatch.setattr(_tiles, "TILE_SIZE", 96)
     monkeypatch.setattr(_rows, "MAX_SORT_PIECE", 50)
     monkeypatch.setattr(_threads, "MIN_THREADED_SIZE", 4)

@@ -101,6 +101,8 @@ LABELS = {  # the second is missing, and the first and the fourth are the middle
     "masked": np.ma.masked_equal(np.int8([5, 0, -128, 5, 127]), 0),
     "times": np.array([5, "NaT", 3, 5, 9], "M8[s]"),
     "text": TEXT,
+    "text with NaN": ["b", np.nan, "a", "b", "c"],
+    "large integers with NaN": [2**60 + 1, np.nan, 2**60, 2**60 + 1, 2**60 + 2],
     "a tuple of text": tuple(TEXT),
     "StringDType": np.array(TEXT, np.dtypes.StringDType(na_object=None)),
     "pandas text": pd.Series(TEXT),

@@ -9,7 +9,7 @@ from numpy.testing import assert_array_equal
 import quantext
 from quantext._definitions import METHODS
 from quantext._pipeline import _route
-from quantext._select import _bracket, _bracket_rows, _costs, _network, _rows
+from quantext._select import _bracket_blocks, _bracket_rows, _costs, _network, _rows
 
 from . import oracle
 from .helpers import AWKWARD, IGNORE_ALL_NAN, assert_same, awkward
@@ -87,10 +87,10 @@ def test_the_network_sorts_every_input_of_zeros_and_ones(length):
 @pytest.mark.parametrize("decoy", [-50.0, 50.0, np.nan])
 def test_data_built_to_mislead_the_sample(spoiled_samples, decoy, force, spy, tiny_pieces, rng):
     force("by_bracket")
-    tries, copies = spy(_bracket, "_try_in_blocks"), spy(_bracket, "by_partition")
+    tries, copies = spy(_bracket_blocks, "_try_in_blocks"), spy(_bracket_blocks, "by_partition")
     a = rng.normal(size=20_000)
     for seed in range(spoiled_samples):
-        a[_bracket.sample_positions(a.size, 512, seed)] = decoy
+        a[_bracket_blocks.sample_positions(a.size, 512, seed)] = decoy
     expected = oracle.quantile(a.tolist(), 0.5, MIDDLE, omit=True)
     assert quantext.nanquantile(a, 0.5, method=MIDDLE) == expected
     assert (len(tries), len(copies)) == (min(spoiled_samples + 1, 3), spoiled_samples == 3)
@@ -100,8 +100,8 @@ def test_data_built_to_mislead_the_sample(spoiled_samples, decoy, force, spy, ti
 def test_misled_samples_of_small_lanes_and_of_tiles(decoy, processor, force, rng):
     a = rng.normal(size=(40, 15_000))
     for seed in range(3):
-        a[seed::4, _bracket.sample_positions(a.shape[1], 256, 0)] = decoy
-        a[0, _bracket.sample_positions(a.shape[1], 256, seed)] = decoy
+        a[seed::4, _bracket_blocks.sample_positions(a.shape[1], 256, 0)] = decoy
+        a[0, _bracket_blocks.sample_positions(a.shape[1], 256, seed)] = decoy
     expected = np.nanmedian(a, axis=1)
     assert [quantext.nanmedian(row) for row in a[:4]] == expected[:4].tolist()
     force("by_bracket_rows")
@@ -165,7 +165,7 @@ def test_the_probe_runs_once_and_not_for_tiny_calls(monkeypatch, spy, rng):
 @pytest.mark.parametrize("kind", ["plain", "ties", "constant", "sorted", "periodic", "some NaN"])
 def test_ordinary_data_needs_no_copy(kind, force, spy, rng):
     force("by_bracket")
-    copies = spy(_bracket, "by_partition")
+    copies = spy(_bracket_blocks, "by_partition")
     a, q = awkward(rng, 70_000, kind), [0.001, 0.5, 0.9, 1]
     expected = np.nanquantile(a, q, method="lower")
     assert_same(quantext.nanquantile(a, q, method="lower"), expected)
@@ -176,7 +176,7 @@ def test_ordinary_data_needs_no_copy(kind, force, spy, rng):
 @pytest.mark.parametrize("kind", ["plain", "ties", "constant"])
 def test_a_nan_that_the_sample_misses_is_found(q, kind, force, tiny_pieces, monkeypatch, rng):
     force("by_bracket")
-    monkeypatch.setattr(_bracket, "sample_positions", lambda *_: np.arange(5, 2990, 9))
+    monkeypatch.setattr(_bracket_blocks, "sample_positions", lambda *_: np.arange(5, 2990, 9))
     a = awkward(rng, 3000, kind)
     a[[0, 1501, 2999]] = np.nan
     assert np.isnan(quantext.quantile(a, q)).all()
@@ -235,3 +235,19 @@ def test_nan_of_any_bit_pattern(kernel, dtype, force, rng):
             lambda a: quantext.rolling_quantile(a, 0.5, 3, 1, min_count=1, nan_policy="omit"),
         ]:
             assert_same(call(odd), call(quiet))
+
+
+def test_a_second_try_seeks_only_the_ranks_that_were_missed(force, spy, tiny_pieces, rng):
+    force("by_bracket")
+    a, passes = rng.normal(size=20_000), spy(_bracket_blocks, "_filter")
+    sampled = _bracket_blocks.sample_positions(a.size, 512, 0)
+    a[sampled] = np.where(a[sampled] > 0.3, 50 + a[sampled], a[sampled])
+    assert_same(quantext.quantile(a, [0.2, 0.8]), np.quantile(a, [0.2, 0.8]))
+    assert [len(brackets) for _, brackets, *_ in passes] == [2, 1]
+
+
+def test_much_nan_that_the_sample_misses(force, tiny_pieces, rng):
+    force("by_bracket")
+    a = np.where(rng.random(20_000) < 0.7, np.nan, rng.normal(size=20_000))
+    a[_bracket_blocks.sample_positions(a.size, 512, 0)] = rng.normal(size=512)
+    assert (quantext.nanmedian(a), np.isnan(quantext.median(a))) == (np.nanmedian(a), True)

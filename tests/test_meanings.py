@@ -104,6 +104,7 @@ NULLS = {  # from a list of integers and None
     "list": list,
     "nested list": lambda v: [[x] for x in v],
     "object array": lambda v: np.array(v, object),
+    "list with NaN": lambda v: [np.nan if x is None else x for x in v],
     "list with pd.NA": lambda v: [pd.NA if x is None else x for x in v],
     "list of Arrow scalars": lambda v: list(pa.array(v)),
     "pandas Int64": lambda v: pd.Series(pd.array(v)),
@@ -295,6 +296,7 @@ def test_y_may_have_any_zone_but_must_have_one(make):
     assert cdf(a, middle.as_unit("ns") - pd.Timedelta(1)) == 1 / 3
     for other in ZONES.values():
         assert cdf(a, other(TOKYO.dt.tz_convert("UTC"))).tolist() == [1 / 3, 2 / 3, 1]
+    assert cdf(a, [median(a)]).tolist() == [2 / 3]
     naive = TOKYO.dt.tz_localize(None)
     for y in (datetime.datetime(2020, 1, 2), "2020-01-02", naive):
         with pytest.raises(TypeError, match=r"y must have a time zone|cannot be ordered"):
@@ -307,7 +309,7 @@ def test_collections_without_indexing():
     for a in ({"a": 1, "b": 2, "c": 9}.values(), {1: 0, 2: 0, 9: 0}.keys(), {1, 2, 9}):
         assert (quantile(a, 0.5, **MIN), median(a), quantext.reducer(quantile=0.5)(a)) == (2, 2, 2)
         assert sorted(cdf([1, 2], a)) == [0.5, 1, 1]
-    for bad in (iter([1, 2]), (x for x in [1]), map(abs, [1]), {"a": 1}):
+    for bad in (iter([1, 2]), (x for x in [1]), map(abs, [1]), {"a": 1}, pl.LazyFrame()):
         for name, call in {
             "a": median,
             "q": lambda q: quantile([1], q),
@@ -315,6 +317,8 @@ def test_collections_without_indexing():
         }.items():
             with pytest.raises(TypeError, match=f"{name} is a .*make a list or an array"):
                 call(bad)
+    with pytest.raises(TypeError, match="make a list or an array"):
+        quantext.reducer(quantile=0.5)(iter([1]))
     with pytest.raises(TypeError, match="weights is a set"):
         quantile([1, 2], 0.5, weights={3, 4}, **MIN)
 

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import quantext
-from quantext._pipeline import _plan
+from quantext._pipeline import _cache
 
 from .helpers import assert_same
 
@@ -25,7 +25,7 @@ EQUAL_Q = [
 def test_q_that_compare_equal_are_told_apart(dtype, method):
     a, fresh = np.array([3, 1, 2], dtype), []
     for q in EQUAL_Q:
-        _plan._remembered.cache_clear()
+        _cache._remembered.cache_clear()
         fresh.append(quantext.quantile(a, q, method=method))
     for q, expected in [*zip(EQUAL_Q, fresh, strict=True)] * 2:
         assert_same(quantext.quantile(a, q, method=method), expected)
@@ -62,7 +62,7 @@ def test_nothing_of_the_callers_is_kept_or_shared(rng):
 
 def test_the_cache_is_bounded_in_bytes(rng):
     a = rng.random(200)
-    _plan._remembered.cache_clear()
+    _cache._remembered.cache_clear()
     tracemalloc.start()
     for levels in (1, 8, 128, 20_000):
         q = rng.random(levels)
@@ -70,10 +70,10 @@ def test_the_cache_is_bounded_in_bytes(rng):
             quantext.quantile(a[:n], q), quantext.quantile(a[np.newaxis, :n], q, 1)
     held = tracemalloc.get_traced_memory()[0]
     tracemalloc.stop()
-    assert held < 3 * 16e6 / _plan.MAX_PLANS  # three were small enough to be remembered
-    for q in rng.random(2 * _plan.MAX_PLANS).tolist():
+    assert held < 3 * 16e6 / _cache.MAX_PLANS  # three were small enough to be remembered
+    for q in rng.random(2 * _cache.MAX_PLANS).tolist():
         quantext.quantile(a, q)
-    assert _plan._remembered.cache_info().currsize == _plan.MAX_PLANS
+    assert _cache._remembered.cache_info().currsize == _cache.MAX_PLANS
 
 
 def test_threads_share_plans(rng):

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import quantext
-from quantext._select import _bracket, _threads
+from quantext._select import _bracket_blocks, _threads
 
 from .helpers import assert_same, run_python
 
@@ -85,14 +85,14 @@ def test_calls_after_fork(rng):
 
 @pytest.mark.parametrize("threads", [1, 3])
 def test_ctrl_c_stops_a_long_call_early(threads, monkeypatch):
-    blocks, read = itertools.count(1), _bracket.flat_values
+    blocks, read = itertools.count(1), _bracket_blocks.flat_values
 
     def interrupt_at_the_fifth(block):
         if next(blocks) == 5:
             signal.raise_signal(signal.SIGINT)
         return read(block)
 
-    monkeypatch.setattr(_bracket, "flat_values", interrupt_at_the_fifth)
+    monkeypatch.setattr(_bracket_blocks, "flat_values", interrupt_at_the_fifth)
     quantext.set_num_threads(threads)
     with pytest.raises(KeyboardInterrupt):
         quantext.median(np.broadcast_to(np.sin(np.arange(2**16)), (2**16, 2**16)))

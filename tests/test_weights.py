@@ -6,7 +6,7 @@ from numpy.testing import assert_array_equal
 from scipy.stats import binom
 
 import quantext
-from quantext._select import _bracket, _weighted
+from quantext._select import _bracket_blocks, _weighted
 
 from . import oracle
 from .helpers import AWKWARD, IGNORE_ALL_NAN, assert_same, awkward
@@ -57,7 +57,7 @@ def test_a_misled_sample_falls_back_to_sorting(force, spy, rng):
     sorts = spy(_weighted, "by_weighted_sorting")
     a, weights = rng.normal(size=8000), rng.random(8000)
     for seed in range(3):
-        a[_bracket.sample_positions(a.size, 512, seed)] = 99
+        a[_bracket_blocks.sample_positions(a.size, 512, seed)] = 99
     expected = oracle.weighted_quantile(a.tolist(), weights.tolist(), 0.3, MIDDLE)
     assert quantext.quantile(a, 0.3, method=MIDDLE, weights=weights) == expected
     assert len(sorts) == 1

@@ -7,12 +7,14 @@ from ._types import Array, Scalar
 
 @np.errstate(invalid="ignore")
 def is_null(objects: Array) -> Array:
-    """Where `objects` are None, NaN, NaT, pandas' NA or a null scalar of Arrow."""
+    """Where `objects` are None, NaN, NaT, `np.ma.masked`, pandas' NA or a null scalar of Arrow."""
     return np.asarray(np.frompyfunc(_is_null, 1, 1)(objects), bool)
 
 
 def _is_null(value: Scalar) -> bool:
+    if value is None or value is np.ma.masked:
+        return True
     try:
-        return value is None or bool(value != value) or getattr(value, "is_valid", True) is False
+        return bool(value != value) or getattr(value, "is_valid", True) is False
     except (TypeError, ArithmeticError):  # NA has no truth value; a signalling Decimal raises
         return True

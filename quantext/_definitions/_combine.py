@@ -109,9 +109,13 @@ def _mean_of_inexact(low: Array, high: Array) -> Array:
 
 
 def _either(condition: Numbers, chosen: Numbers, other: Numbers) -> Numbers:
-    if type(condition) is np.ndarray:
+    if type(condition) is not np.ndarray:
+        return chosen if condition else other
+    if condition.size * 64 > chosen.size:
         return np.where(condition, chosen, other)
-    return chosen if condition else other
+    either, rows = other.copy(), condition[:, 0]  # whole rows are copied much the quicker
+    either[rows] = chosen[rows]
+    return either
 
 
 def _across_a_wide_gap(

@@ -13,7 +13,7 @@ from .._arguments import (
 )
 from .._basics import SPOILED, Array, Result
 from .._select import Groups, Lanes, count_present, select
-from ._plan import plan_for
+from ._cache import plan_for
 from ._reduction import Reduction, fit_to_method
 from ._request import Request
 

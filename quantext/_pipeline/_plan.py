@@ -1,8 +1,8 @@
 """A plan: one method at given q for one dtype. It names ranks, and combines the values there."""
 
 import copy
-from collections.abc import Callable, Hashable
-from functools import lru_cache, partial
+from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -12,20 +12,15 @@ from .._basics import Array, Counts, DType, Scalar, native
 from .._definitions import (
     Method,
     Step,
-    find_method,
     interpolate,
     interpolate_objects,
     line,
     mean,
     step_for,
 )
-from ._numpy_rules import blend_and_dtype, computes_scalars
-from ._request import Request
+from ._numpy_rules import blend_and_dtype
 
-# The cache holds at most 128 plans, for at most 128 q each. A plan remembers at most so many
-# ranks as arrays, and those of so many counts as lists. In all, that stays below 16 MB.
-MAX_PLANS = 128
-MAX_REMEMBERED_LEVELS = 128
+# A plan remembers at most so many ranks as arrays, and those of so many counts as lists.
 MAX_REMEMBERED_RANKS = 4096
 MAX_REMEMBERED_COUNTS = 32
 # On so few q, Python's arithmetic is several times quicker than NumPy's.
@@ -36,7 +31,6 @@ _LIMITS = {
     **{code: float(np.finfo(code).max) / 2 for code in "fd"},
     **dict.fromkeys("?bhilqBHILQ", 2**52),
 }
-_PLAIN_NUMBERS = {int, float, np.float64}
 
 
 class _Located(NamedTuple):
@@ -72,6 +66,7 @@ class Plan:
         plain = data_dtype.isnative and (self.blend == "pick" or self.dtype.char in "fd")
         plain &= data_dtype.kind == "f" or self.blend == "pick" or self.dtype.char == "d"
         self._limit = _LIMITS.get(data_dtype.char, 0) if plain else 0
+        self._whole = data_dtype.kind != "f"
         self.takes_scalars = bool(self._few and self._limit)
         self._listed: dict[int, tuple[list[int], list[Step]]] = {}
         self._located: dict[int, _Located] = {}
@@ -124,7 +119,7 @@ class Plan:
         (from_high, share), on_values = self._step(counts)
         if on_values:
             return picked[: self.size].astype(self.dtype)
-        if self.blend == "mean" or self._data_dtype.kind != "f":
+        if self.blend == "mean" or self._whole:
             picked = picked.astype(self.dtype, copy=False)
         low, high = picked[: self.size], picked[self.size :]
         if self.blend == "mean":
@@ -135,8 +130,8 @@ class Plan:
         """The same for one lane, where the plan `takes_scalars`."""
         if self.blend == "pick":
             return picked
-        if self._data_dtype.kind != "f":  # NumPy's integers are slow to mix with floats
-            picked = [int(value) for value in picked]
+        if self._whole:  # NumPy's integers are slow to mix with floats
+            picked = [*map(int, picked)]
         limit, results = self._limit, []
         for index, step in enumerate((self._listed.get(n) or self._list(n))[1]):
             low, high = picked[index], picked[index + self.size]
@@ -233,38 +228,3 @@ class Plan:
         if self.levels.weak:
             return float
         return partial(np.asarray, dtype=None if self.shares.dtype.hasobject else self.shares.dtype)
-
-
-def plan_for(request: Request, dtype: DType, one_lane: bool) -> Plan:
-    """A remembered plan, if q is small and made of plain numbers. The key is a copy of q."""
-    q, kind = request.q, type(request.q)
-    weighted = request.weights is not None
-    method = find_method(request.method, weighted)
-    key = method, request.percent, dtype, weighted, computes_scalars(request.nan_policy, one_lane)
-    if kind is float or kind is int:
-        return _remembered(*key, None, q)
-    if type(q) is list or type(q) is tuple:
-        if len(q) <= MAX_REMEMBERED_LEVELS and _PLAIN_NUMBERS.issuperset(map(type, q)):
-            return _remembered(*key, list, *q)
-    elif type(q) is np.ndarray or isinstance(q, np.number):
-        plain = q.dtype.kind in "iuf"
-        if plain and q.size <= MAX_REMEMBERED_LEVELS:
-            return _remembered(*key, np.ndarray, q.dtype, q.shape, q.tobytes())
-    return _remembered.__wrapped__(*key, None, q)
-
-
-@lru_cache(maxsize=MAX_PLANS, typed=True)  # typed, since 1 and 1.0 give different dtypes
-def _remembered(
-    method: Method,
-    percent: bool,
-    dtype: DType,
-    weighted: bool,
-    scalars: bool,
-    form: Hashable,
-    *parts: Scalar,
-) -> Plan:
-    q = parts if form is list else parts[0]
-    if form is np.ndarray:
-        q = np.frombuffer(parts[2], parts[0]).reshape(parts[1])
-    levels = Levels(q, percent)
-    return Plan(method, levels, dtype, weighted, scalars and not levels.shape)

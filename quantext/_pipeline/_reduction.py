@@ -18,7 +18,8 @@ from .._arguments import (
 )
 from .._basics import Array, Counts, Result
 from .._select import select
-from ._plan import Plan, plan_for
+from ._cache import plan_for
+from ._plan import Plan
 from ._request import Request
 from ._results import all_defined, mark_undefined, report
 

@@ -19,8 +19,8 @@ from .._arguments import (
 from .._basics import SPOILED, Array, Result
 from .._definitions import find_method
 from .._select import TILE_SIZE, select_few, select_small
+from ._cache import plan_for
 from ._numpy_rules import as_if_from_scalars, check_out, hand_to_numpy, write_out
-from ._plan import plan_for
 from ._reduction import Reduction, fit_to_method
 from ._request import Request
 
@@ -30,14 +30,16 @@ MAX_SMALL_WAY = 2**11
 
 
 def run(a: object, request: Request) -> Result:
-    data, container = (a, PLAIN) if type(a) is np.ndarray else unwrap(a)
     out = request.out
-    if container.meaning or type(data) is Nullable:
-        data = fit_to_method(data, container, request)
-    if type(data) is not np.ndarray:
-        if is_foreign(data):
+    if type(a) is np.ndarray:
+        data, container = a, PLAIN
+    else:
+        data, container = unwrap(a)
+        if container.meaning or type(data) is Nullable:
+            data = fit_to_method(data, container, request)
+        if type(data) is not np.ndarray and is_foreign(data):
             return container.wrap(_elsewhere(data, request))
-    elif out is request.weights is request.fweights is None:
+    if out is request.weights is request.fweights is None and type(data) is np.ndarray:
         result = _short_way(data, request)
         if result is not None:
             return result if container is PLAIN else _wrap(result, container, request)

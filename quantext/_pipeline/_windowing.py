@@ -7,7 +7,7 @@ import numpy as np
 from .._arguments import PLAIN, Windows, find_one_axis, is_dask, refuse_foreign, unwrap
 from .._basics import SPOILED, Array, Box, DType, Result
 from .._select import for_each_stretch
-from ._plan import plan_for
+from ._cache import plan_for
 from ._reduction import Reduction, fit_to_method
 from ._request import Request
 from ._results import missing_value, with_room_for_nan

@@ -20,7 +20,7 @@ def filtering_rows_wins(lanes: Lanes, levels: int, dtype: DType) -> bool:
     if fast.partition or lanes.data.size < MIN_SIZE * levels or levels > 2:
         return False
     if not fast.short_sort:
-        return length >= 2048 * levels
+        return length >= 2048 * levels and lanes.data.size >= 3 * MIN_SIZE * levels
     return length * dtype.itemsize > REGISTER_BYTES * levels
 
 

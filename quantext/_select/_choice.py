@@ -5,7 +5,8 @@ from typing import TypeAlias
 
 from .._basics import Array, Counts
 from . import _histogram, _tiles, _weighted
-from ._bracket import by_bracket, least_length
+from ._bracket import least_length
+from ._bracket_blocks import by_bracket
 from ._bracket_rows import by_bracket_rows, filtering_rows_wins
 from ._costs import fast_for
 from ._histogram import by_histogram
@@ -79,7 +80,7 @@ def choose_kernel(lanes: Lanes, levels: int) -> Kernel:
             return by_network
         if levels <= 6 and size > 8 * length and sorts_in_two(length, dtype):
             return by_partition
-        alone = length >= MIN_LONE_LENGTH or (size < 8 * length and length >= 6000 * levels)
+        alone = length >= MIN_LONE_LENGTH or (size < 12 * length and length >= 4000 * levels)
         if not alone and filtering_rows_wins(lanes, levels, dtype):
             return by_bracket_rows
         bins = length >= _histogram.MIN_LENGTH and not fast_for(dtype).long_sort
@@ -89,7 +90,7 @@ def choose_kernel(lanes: Lanes, levels: int) -> Kernel:
             return by_bracket
         if bins:
             return by_histogram
-    return by_sorting if sorting_wins(length, levels, dtype) else by_partition
+    return by_sorting if sorting_wins(length, levels, dtype, size) else by_partition
 
 
 def choose_weighted_kernel(lanes: Lanes, query: Query) -> WeightedKernel:

@@ -7,7 +7,7 @@ import numpy as np
 
 from .._basics import SPOILED, Array, Counts, DType
 from . import _tiles
-from ._bracket import by_bracket
+from ._bracket_blocks import by_bracket
 from ._lanes import Lanes
 from ._load import count_rows, load_rows, sorting_dtype
 from ._rows import search_rows, sort_rows, take_ranks

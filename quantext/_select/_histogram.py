@@ -7,7 +7,7 @@ sets the bins' width, and so decides only the speed.
 import numpy as np
 
 from .._basics import SPOILED, Array, Counts
-from . import _bracket
+from . import _bracket_blocks
 from ._lanes import Lanes
 from ._load import load_block, sorting_dtype, without_nan
 from ._rows import RanksFor, by_partition, partition_ranks, sort_rows, sorting_wins, take_ranks
@@ -37,7 +37,7 @@ def by_histogram(lane: Lanes, ranks_for: RanksFor) -> tuple[Array, Counts]:
         places *= (bins - 1) / (high - low)
         return values, places.clip(0, bins - 1, out=places).astype(np.intp), size
 
-    blocks, sizes = list(lane.blocks(_bracket.BLOCK_SIZE // 2)), np.zeros(bins, np.intp)
+    blocks, sizes = list(lane.blocks(_bracket_blocks.BLOCK_SIZE // 2)), np.zeros(bins, np.intp)
     for block in blocks:
         values, places, size = read(block)
         if size == SPOILED:
@@ -51,7 +51,7 @@ def by_histogram(lane: Lanes, ranks_for: RanksFor) -> tuple[Array, Counts]:
     parts += [gather(values, wanted.take(places)) for values, places, _ in map(read, blocks[:-1])]
     kept = np.concatenate(parts, dtype=sorting_dtype(values.dtype))[np.newaxis]
     ranks = ranks - (up_to - (sizes * wanted).cumsum())[needed]
-    if not sorting_wins(kept.size, len(ranks), kept.dtype):
+    if not sorting_wins(kept.size, len(ranks), kept.dtype, kept.size):
         return partition_ranks(kept, ranks), count
     sort_rows(kept)
     return take_ranks(kept, ranks), count

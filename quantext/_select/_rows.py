@@ -56,11 +56,11 @@ def if_in_order(lanes: Lanes, ranks_for: RanksFor) -> tuple[Array, Counts] | Non
     return picked.reshape(data.size // length, -1).T, length
 
 
-def sorting_wins(length: int, levels: int, dtype: DType) -> bool:
-    """Whether to sort a row, or to partition it at `levels` places."""
+def sorting_wins(length: int, levels: int, dtype: DType, size: int) -> bool:
+    """Whether to sort `size` values in rows of `length`, or to partition at `levels` places."""
     fast = fast_for(dtype)
-    if fast.partition:  # each place costs another partition
-        return levels > 16 or length <= 400 * levels**2
+    if fast.partition:  # each place costs another partition, and several microseconds
+        return levels > 16 or length <= 128 * levels**2 or size <= 1500 * levels
     if fast.short_sort:
         return fast.long_sort or length * dtype.itemsize**2 <= 12 * REGISTER_BYTES * levels
     return length <= 6 * levels
@@ -76,7 +76,7 @@ def reorder_one(values: Array, ranks: list[int], levels: int, ours: bool) -> lis
     """The values at a few `ranks` of a flat array, which is copied unless it is `ours`."""
     if not ours or values.itemsize < 4:
         values = values.astype(sorting_dtype(values.dtype))
-    if values.size <= ALWAYS_SORTED or sorting_wins(values.size, levels, values.dtype):
+    if (size := values.size) <= ALWAYS_SORTED or sorting_wins(size, levels, values.dtype, size):
         values.sort()
     elif max(ranks) - (low := min(ranks)) < 2:
         values.partition(low)
@@ -88,14 +88,16 @@ def reorder_one(values: Array, ranks: list[int], levels: int, ours: bool) -> lis
 
 def partition_ranks(rows: Array, ranks: Array) -> Array:
     """The values at `ranks` of each row, reordering the rows."""
+    fast = fast_for(rows.dtype)
     if ranks.shape[1] > 1:  # a partition has one rank for all its rows
-        if rows.shape[1] > 1024:
-            each = [partition_ranks(rows[i : i + 1], ranks[:, i : i + 1]) for i in range(len(rows))]
-            return np.concatenate(each, axis=1)
-        rows.sort()
+        if fast.long_sort or rows.shape[1] <= (600 if fast.short_sort else 128):
+            rows.sort()
+        else:
+            for row, own_ranks in zip(rows, ranks.T, strict=True):
+                row.partition(own_ranks)
         return take_ranks(rows, ranks)
     wanted = ranks[:, 0].tolist()
-    places, fast = sorted(set(wanted)), fast_for(rows.dtype)
+    places = sorted(set(wanted))
     if len(rows) > 8 and len(places) <= 12 and sorts_in_two(rows.shape[1], rows.dtype):
         return _from_two_runs(rows, wanted)
     # Where SIMD is slow for 64 bits, it still pays for 32.

@@ -30,7 +30,9 @@ def select_few(
     if length <= ALWAYS_SORTED:
         values = a.flatten() if a.itemsize > 2 else a.astype(np.int32).ravel()
         values.sort()
-        top = values[-1]
+        # Python's numbers are the quicker to combine, but float32 has to round as float32.
+        value_at = values.item if a.itemsize != 4 else values.__getitem__
+        top = value_at(-1)
     else:
         values = (a.view(np.uint8) if a.dtype.kind == "b" else a).ravel("K")
         if length >= MIN_ORDERED_SIZE and seems_in_order(values):
@@ -44,7 +46,7 @@ def select_few(
         if count <= 0:
             return [], count
     if length <= ALWAYS_SORTED:
-        return [values[rank] for rank in ranks_at(count)], count
+        return [*map(value_at, ranks_at(count))], count
     if length < _bracket.MIN_LENGTH and count == length:
         ranks = ranks_at(count)
         return reorder_one(values, ranks, len(ranks) + 1 >> 1, ours=False), count
@@ -72,7 +74,9 @@ def select_small(
     if least == NAT and kind in "mM":
         return None
     ranks, size = ranks_for(length), most if most > -least else -least
-    if a.size > 2 * ALWAYS_SORTED and not sorting_wins(length, len(ranks) + 1 >> 1, rows.dtype):
+    if a.size > 2 * ALWAYS_SORTED and not sorting_wins(
+        length, len(ranks) + 1 >> 1, rows.dtype, a.size
+    ):
         return partition_ranks(rows, ranks), length, size
     rows.sort()
     return take_ranks(rows, ranks), length, size

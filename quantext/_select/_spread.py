@@ -10,7 +10,7 @@ import numpy as np
 
 from .._basics import SPOILED, Array
 from . import _sieve
-from ._bracket import BLOCK_SIZE
+from ._bracket_blocks import BLOCK_SIZE
 from ._lanes import Lanes, in_memory_order
 from ._load import limits, load_block, load_rows, sorting_dtype
 from ._rows import RanksFor, partition_ranks

@@ -12,7 +12,7 @@ import numpy as np
 
 from .._basics import SPOILED, Array, Counts, Scalar
 from .._definitions import MAX_LENGTH, TOLERANCE, floor_and_ceil, means
-from . import _bracket
+from . import _bracket_blocks
 from ._lanes import Lanes
 from ._load import comparing_dtype, limits, load_block, load_rows, sorting_dtype
 from ._query import Query
@@ -36,11 +36,11 @@ def by_weighted_sorting(lanes: Lanes, query: Query) -> tuple[Array, Counts]:
         index = np.minimum(search_rows(running, query.ranks(counts), True), lanes.length - 1)
     else:
         last = counts - 1 if isinstance(counts, int) else np.maximum(counts, 1) - 1
-        index = (
-            _interval(running, query.shares, last)
-            if exact
-            else _find(weights, running, query.shares, last)
-        )
+        if exact:
+            index = _interval(running, query.shares, last)
+        else:
+            whole = lanes.weights is not None and lanes.weights.dtype.kind in "biu"
+            index = _find(weights, running, query.shares, last, whole)
     return rows.take(take_ranks(order, index)), counts
 
 
@@ -118,33 +118,40 @@ def count_and_total(lane: Lanes) -> tuple[int, float]:
 
 
 def _blocks(lane: Lanes) -> Iterator[Lanes]:
-    return lane.blocks(_bracket.BLOCK_SIZE // 4)  # each value brings a weight and two limbs
+    return lane.blocks(_bracket_blocks.BLOCK_SIZE // 4)  # each value brings a weight and two limbs
 
 
 @np.errstate(all="ignore")
-def _find(weights: Array, running: Array, q: Array, last: Counts) -> Array:
+def _find(weights: Array, running: Array, q: Array, last: Counts, whole: bool) -> Array:
     """`_interval`, by the cheapest means that is sure. `running` is a plain sum of `weights`."""
-    total = running[0, -1] if len(running) == 1 else running[:, -1]
-    target, doubt = q * total, total * ((running.shape[1] + 2) * TOLERANCE) + 1e-300
-    index = search_rows(running, np.concatenate([target - doubt, target + doubt]), False)
-    index = np.minimum(index, last)
-    if not np.count_nonzero(index[: len(q)] != index[len(q) :]):
-        return index  # every q is further from a step than the sum can have drifted
-    if np.count_nonzero(np.floor(weights) != weights):
-        units = weights / weights.max()
-        if np.count_nonzero(np.floor(units) != units):
-            return _interval(exact_running(weights), q, last)
-        running = np.add.accumulate(units, axis=1)
-        total = running[0, -1] if len(running) == 1 else running[:, -1]
-    if np.count_nonzero(total > MAX_LENGTH):
+    if not whole:
+        total = _totals(running)
+        target, doubt = q * total, total * ((running.shape[1] + 2) * TOLERANCE) + 1e-300
+        index = search_rows(running, np.concatenate([target - doubt, target + doubt]), False)
+        index = np.minimum(index, last)
+        if not np.count_nonzero(index[: len(q)] != index[len(q) :]):
+            return index  # every q is further from a step than the sum can have drifted
+        if not (whole := _all_whole(weights)):
+            units = weights / weights.max()
+            whole, running = _all_whole(units), np.add.accumulate(units, axis=1)
+    total = _totals(running)
+    if not whole or np.count_nonzero(total > MAX_LENGTH):
         return _interval(exact_running(weights), q, last)
     below, above = floor_and_ceil(total, q)  # whole or equal weights are repeated values
     return np.minimum(search_rows(running, np.concatenate([above - 1, below]), True), last)
 
 
+def _totals(running: Array) -> Array | Scalar:
+    return running[0, -1] if len(running) == 1 else running[:, -1]
+
+
+def _all_whole(weights: Array) -> bool:
+    return not np.count_nonzero(np.floor(weights) != weights)
+
+
 def _interval(running: Array, q: Array, last: Counts) -> Array:
     """The indices of the least q-quantiles, then the greatest, by the `running` weight of rows."""
-    total = running[0, -1] if len(running) == 1 else running[:, -1]
+    total = _totals(running)
     target = q * total
     index = np.minimum(search_rows(running, target, inclusive=False), running.shape[1] - 1)
     above, below = take_ranks(running, index), take_ranks(running, index - 1) * (index > 0)

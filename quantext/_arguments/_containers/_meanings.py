@@ -80,7 +80,8 @@ class Zoned(Container):
 
     def express(self, name: str, values: Array, source: Container) -> Array:
         values, source = source.decoded(values)
-        if isinstance(source, Zoned) or (self.zone is None and values.dtype.kind == "M"):
+        of_numpy = values.dtype.kind == "M" or all(type(x) is np.datetime64 for x in values.flat)
+        if isinstance(source, Zoned) or (self.zone is None and of_numpy):
             return values
         return in_utc(name, values)
 

@@ -92,11 +92,10 @@ def _from_anything(a: Foreign) -> Unwrapped:
     if hasattr(a, "__array__"):
         values = np.asanyarray(a)  # it may return a masked array, as a netCDF variable does
         return (values if np.ma.is_masked(values) else np.asarray(values)), PLAIN
-    if isinstance(a, str | bytes | range | bytearray | memoryview | array.array) or not isinstance(
-        a, Iterable
-    ):
-        return np.asarray(a), PLAIN
     indexable = hasattr(a, "__getitem__")
+    plain = isinstance(a, str | bytes | range | bytearray | memoryview | array.array)
+    if plain or not (indexable or isinstance(a, Iterable)):
+        return np.asarray(a), PLAIN
     if isinstance(a, Sequence) or (isinstance(a, Sized) and not indexable):
         return _from_list(list(a))
     if isinstance(a, Mapping) or not (values := np.asarray(a)).ndim:
@@ -124,7 +123,13 @@ def _from_list(items: Sequence[object]) -> Unwrapped:
         values, container = _stack(leaves, "items")
         return values.reshape(*shape, *values.shape[1:]), container
     values = np.asarray(items)
-    return (retyped(values) if type(None) in kinds else values), PLAIN
+    if len(kinds) > 1 and values.dtype.kind in "US":  # NumPy has spelt out numbers and NaN as text
+        text = all(issubclass(kind, str | bytes | np.ndarray) for kind in kinds)
+        return (values if text else np.array(items, object)), PLAIN
+    rounded = int in kinds and values.dtype.kind == "f" and (np.abs(values) >= 2.0**53).any()
+    if type(None) in kinds or (rounded and np.isnan(values).any()):
+        values = retyped(np.array(items, object))
+    return values, PLAIN
 
 
 def _may_mean_more(kind: Foreign) -> bool:

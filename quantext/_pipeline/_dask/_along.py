@@ -15,7 +15,7 @@ import numpy as np
 from ..._arguments import Windows
 from ..._basics import Array, DType
 from ..._select import Groups, serial
-from .._plan import plan_for
+from .._cache import plan_for
 from .._request import Request
 from ._chunks import as_declared, check_lazy, in_dtype, is_planned, refuse_planned
 

@@ -18,7 +18,7 @@ from dask.utils import parse_bytes
 from ..._arguments import find_axes, keeps_dims, refuse_length
 from ..._basics import Array
 from ..._select import spread
-from .._plan import plan_for
+from .._cache import plan_for
 from .._request import Request
 from .._results import mark_undefined
 from . import _tasks

@@ -8,7 +8,8 @@ import numpy as np
 from ..._arguments import Axes, read_lanes
 from ..._basics import Array, Counts, DType, Result
 from ..._select import Lanes, select, serial, spread
-from .._plan import Plan, plan_for
+from .._cache import plan_for
+from .._plan import Plan
 from .._request import Request
 from .._results import mark_undefined, report
 from ._chunks import in_dtype
