@@ -8,6 +8,7 @@ import csv
 import io
 import timeit
 import zipfile
+from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -15,7 +16,7 @@ import numpy as np
 
 import quantext
 
-PERCENTS = [95, 99.9]
+SHARES = [0.95, 0.999]
 
 
 def flights_file():
@@ -26,37 +27,52 @@ def flights_file():
     return Path(package.origin).parent / "data" / "flights.csv.zip"
 
 
-def delays_by_carrier():
-    """Arrival delays in minutes; NaN for a flight that did not arrive."""
-    delays = {}
+def read_columns(*names):
     with zipfile.ZipFile(flights_file()) as archive, archive.open("flights.csv") as file:
-        for row in csv.DictReader(io.TextIOWrapper(file, "utf-8")):
-            delay = row["arr_delay"]
-            delays.setdefault(row["carrier"], []).append("nan" if delay in ("", "NA") else delay)
-    return {carrier: np.array(delays[carrier], float) for carrier in sorted(delays)}
+        rows = csv.DictReader(io.TextIOWrapper(file, "utf-8"))
+        return np.array([[row[name] for name in names] for row in rows]).T
+
+
+def as_minutes(delays):
+    """NaN for a flight that did not arrive."""
+    return np.where(np.isin(delays, ["", "NA"]), "nan", delays).astype(float)
+
+
+def milliseconds(call):
+    return f"{1000 * min(timeit.repeat(call, number=1, repeat=20)):21.2f} ms"
 
 
 def main():
-    delays = delays_by_carrier()
-    contenders = {
-        "quantext empirical_min": lambda a: quantext.nanpercentile(
-            a, PERCENTS, method="empirical_min"
-        ),
-        "NumPy inverted_cdf": lambda a: np.nanpercentile(a, PERCENTS, method="inverted_cdf"),
-        "NumPy linear": lambda a: np.nanpercentile(a, PERCENTS),
-    }
+    carriers, delays = read_columns("carrier", "arr_delay")
+    carriers, delays = carriers.astype("U2"), as_minutes(delays)
+
+    def with_quantext():
+        return quantext.grouped_quantile(
+            delays, SHARES, carriers, method="empirical_min", nan_policy="omit"
+        )
+
+    names, exact, arrived = with_quantext()
+
+    def split():
+        return [delays[carriers == name] for name in names]
+
+    def each(library, method, slices):
+        return [library.nanquantile(a, SHARES, method=method) for a in slices]
+
+    slices, methods = split(), ["inverted_cdf", "linear"]
+    answers = [exact.T, *[each(np, method, slices) for method in methods]]
+    titles = ["quantext empirical_min", *[f"NumPy {method}" for method in methods]]
     print("The delay in minutes within which a share of the flights arrived\n")
-    print(" " * 16 + "".join(f"{name:>24}" for name in contenders))
-    print("carrier  arrived" + f"{'95%':>16}{'99.9%':>8}" * len(contenders))
-    for carrier, a in delays.items():
-        answers = [compute(a) for compute in contenders.values()]
-        cells = "".join(f"{p95:16.1f}{p999:8.1f}" for p95, p999 in answers)
-        print(f"{carrier:7}{np.count_nonzero(~np.isnan(a)):9,}{cells}")
-    seconds = [
-        min(timeit.repeat(lambda f=f: [f(a) for a in delays.values()], number=1, repeat=20))
-        for f in contenders.values()
-    ]
-    print("\ntime, all rows  " + "".join(f"{1000 * one:21.2f} ms" for one in seconds))
+    print(" " * 16 + "".join(f"{title:>24}" for title in titles))
+    print("carrier  arrived" + f"{'95%':>16}{'99.9%':>8}" * len(titles))
+    for name, count, *pairs in zip(names, arrived, *answers, strict=True):
+        print(f"{name:7}{count:9,}" + "".join(f"{p95:16.1f}{p999:8.1f}" for p95, p999 in pairs))
+
+    whole = [with_quantext, *[lambda m=m: each(np, m, split()) for m in methods]]
+    contenders = [(quantext, "empirical_min"), *[(np, method) for method in methods]]
+    parts = [partial(each, *contender, slices) for contender in contenders]
+    print("\ntime, in all    " + "".join(map(milliseconds, whole)))
+    print("once it is split" + "".join(map(milliseconds, parts)))
     print("\nThe first two can differ only where q·n is a whole number and floats hide that.")
     print("NumPy's default, linear, interpolates: fewer flights than stated may be within it.")
 

@@ -32,7 +32,7 @@ def median(
     Parameters
     ----------
     a, axis, out, overwrite_input, keepdims
-        As for `quantile`.
+        As for `quantile`. Complex numbers work too, in NumPy's order.
 
     Returns
     -------

@@ -90,14 +90,14 @@ def reducer(
         raise TypeError("reducer needs exactly one of percentile and quantile")
     percent = percentile is not None
     keyword = "percentile" if percent else "quantile"
-    if Levels(q, percent, keyword).shape:
+    if (levels := Levels(q, percent, keyword)).shape:
         raise TypeError(f"{keyword} must be one number; make a reducer for each")
     find_method(method)
     check_choice("nan_policy", nan_policy, NAN_POLICIES)
     if name is not None and not isinstance(name, str):
         raise TypeError(f"name must be a string, not {name!r}")
-    # A scalar cannot change later, as the caller's 0-d array could.
-    level: Scalar = q if np.isscalar(q) else np.asarray(q)[()]
+    # A scalar cannot change later, as the caller's 0-d array could, and has no unit.
+    level: Scalar = q if np.isscalar(q) else np.asarray(levels.copy_of_q())[()]
     return Reducer(percent, level, method, nan_policy, name)
 
 

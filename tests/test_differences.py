@@ -148,6 +148,14 @@ def test_nan_under_a_mask_does_not_propagate():
     assert nanquantile(a, 0.5, axis=1).tolist() == [2, 3]
 
 
+@pytest.mark.parametrize("shuffle", [False, True])
+def test_more_float16_values_than_float16_can_count(shuffle, rng):
+    a = np.linspace(0, 100, 70_000).astype("f2")
+    a = rng.permutation(a) if shuffle else a
+    assert percentile(a, [50, 100]).tolist() == [50, 100]
+    assert_same(percentile(a, 100), np.float16(100))
+
+
 def test_a_wholly_masked_slice_in_out():
     a = np.ma.MaskedArray([[1, 2], [3, 4]], [[1, 1], [0, 0]])
     assert_array_equal(quantile(a, 1.0, 1, np.zeros(2), **MIN), [nan, 4])

@@ -68,5 +68,6 @@ def test_the_manuals_figures_can_be_drawn(tmp_path):
     figures.main(tmp_path)
     assert sorted(path.name for path in tmp_path.iterdir()) == [
         "four-values.png",
+        "moving-p95.png",
         "pareto-tail.png",
     ]

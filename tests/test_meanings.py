@@ -154,6 +154,15 @@ def test_whole_numbers_with_nulls_are_floats_unless_that_changes_them():
     frame = pd.DataFrame({"x": [2**53 + 1, 0], "y": pd.array([1, None])})
     first, second = quantile(frame, 1, 0, **MIN)
     assert (first, np.isnan(second)) == (2**53 + 1, True)
+    for library in (pd, pl):
+        frame = library.DataFrame({"x": [2**53 + 1, 0], "y": [0.5, np.nan]})
+        assert nanquantile(frame, 1, 0, **MIN).tolist() == [2**53 + 1, 0.5]
+        assert_same(nanquantile(frame, 0, 0, **MIN), np.array([0, 0.5]))
+        assert_same(median(frame, 0), np.array([2.0**52, np.nan]))
+    assert quantile(pl.DataFrame({"x": [9, 10], "y": ["a", "b"]}), 1, 0, **MIN).tolist() == [
+        10,
+        "b",
+    ]
 
 
 SIZES = ["small", "medium", "large"]
@@ -239,6 +248,8 @@ def test_units_are_kept_and_converted(make):
     assert quantile([1, 2, 3], 0.5, weights=a, **MIN) == 2
     hundred, half = np.arange(101.0), make([0.5], "percent")
     assert quantile(hundred, half).tolist() == quantext.percentile(hundred, half).tolist() == [0.5]
+    assert quantext.reducer(quantile=one(0.5, "percent"))(hundred) == 0.5
+    assert np.isnan(cdf(a, None))
     for call, message in [
         (lambda: cdf(a, one(1.0, "s")), "y must have units that convert"),
         (lambda: cdf([1, 2], a), "y has units, but a has none"),

@@ -8,7 +8,7 @@ import numpy as np
 
 from .._basics import Array, Result, is_null, native
 from .._select import TILE_SIZE
-from ._containers import Container, categories_of, in_memory
+from ._containers import Container, categories_of, in_memory, in_order
 
 
 class _Coded(NamedTuple):
@@ -44,9 +44,7 @@ class Labels:
 
 
 def _read(name: str, key: object, length: int) -> tuple[_Coded, Container]:
-    if isinstance(key, set | frozenset):
-        raise TypeError(f"{name} is a set, which has no order to match that of a")
-    categories = categories_of(key, encode_text=True)
+    categories = categories_of(in_order(name, key), encode_text=True)
     values, container = (
         in_memory(name, key) if categories is None else (categories.codes, categories.container)
     )

@@ -92,6 +92,8 @@ class Thresholds:
 
 def _comparable(y: object, dtype: DType, container: Container) -> Array:
     values, source = in_memory("y", y)
+    if not (source.meaning or values.ndim) and is_null(np.asarray(values, object)):
+        return values  # a null needs no unit or zone
     plain = isinstance(y, np.ndarray | np.generic | list | tuple)
     if isinstance(y, list | tuple) and source is PLAIN and type(values) is np.ndarray:
         # One dtype for all the items may have rounded integers, or overflowed times.

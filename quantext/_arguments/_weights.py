@@ -6,7 +6,7 @@ from .._basics import Array, is_null
 from .._definitions import MAX_LENGTH
 from .._select import Lanes, absent_and_missing, union
 from ._axes import Axes
-from ._containers import as_numbers
+from ._containers import as_numbers, in_order
 
 
 def attach_weights(
@@ -17,8 +17,7 @@ def attach_weights(
         raise ValueError("weights and fweights cannot be combined: pass one of them")
     lanes.repeats = fweights is not None
     name = "fweights" if lanes.repeats else "weights"
-    if isinstance(given := fweights if lanes.repeats else weights, set | frozenset):
-        raise TypeError(f"{name} is a set, which has no order to match that of a")
+    given = in_order(name, fweights if lanes.repeats else weights)
     array = as_numbers(name, given, "" if lanes.repeats else None)
     if type(array) is not np.ndarray:
         array = np.asarray(np.ma.filled(array, 0))

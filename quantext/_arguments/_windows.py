@@ -12,7 +12,7 @@ import numpy as np
 
 from .._basics import Array, Scalar, is_null
 from .._select import TILE_SIZE
-from ._containers import PLAIN, Container, Zoned, in_memory, in_utc
+from ._containers import PLAIN, Container, Zoned, in_memory, in_order, in_utc
 from ._times import in_ticks
 
 
@@ -94,7 +94,7 @@ def _count(name: str, value: Scalar, least: int) -> int:
 
 
 def _read_times(times: object, length: int) -> tuple[Array, Container]:
-    values, container = in_memory("times", times)
+    values, container = in_memory("times", in_order("times", times))
     if values.shape != (length,):
         raise ValueError(
             f"times must have one time for each of the {length} positions along axis, but has "

@@ -75,7 +75,7 @@ class Reduction:
 
     def marked(self, values: Array, counts: Counts) -> Array:
         values = mark_undefined(values, counts, self.masked)
-        if self.lanes.mask_is_nan and values.dtype.kind in "iu" and fits_float64(values).all():
+        if self.lanes.mask_is_nan and values.dtype.kind in "iuO" and fits_float64(values).all():
             return values.astype(np.float64)  # as for any other whole numbers with nulls
         return values
 

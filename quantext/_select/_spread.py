@@ -1,5 +1,7 @@
 """Exact selection from a lane that is spread over chunks. Nothing here knows about Dask.
 
+Its public names are the interface that a scheduler uses, as `_select.spread`.
+
 A round reads the chunks twice. Their summaries give brackets that are certain to hold; then each
 chunk is sifted through those. What is kept is the input of the next round, or of the last step.
 """

@@ -7,7 +7,7 @@ from ._columns import Categories, categories_of
 from ._libraries import is_dask, is_foreign
 from ._meanings import PLAIN, Container, Subclass, Zoned, in_utc
 from ._nulls import Nullable, fits_float64
-from ._unwrap import as_numbers, in_memory, unwrap
+from ._unwrap import as_numbers, in_memory, in_order, unwrap
 
 __all__ = [
     "PLAIN",
@@ -20,6 +20,7 @@ __all__ = [
     "categories_of",
     "fits_float64",
     "in_memory",
+    "in_order",
     "in_utc",
     "is_dask",
     "is_foreign",

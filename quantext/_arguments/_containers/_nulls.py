@@ -8,7 +8,7 @@ from ..._basics import Array, is_null
 
 
 class Nullable(np.ma.MaskedArray[Any, Any]):
-    """Whole numbers, some of which float64 would change. The mask marks nulls."""
+    """Numbers among which are whole ones that float64 would change. The mask marks nulls."""
 
     def as_floats(self) -> Array:
         return np.where(np.ma.getmaskarray(self), np.nan, np.asarray(self, np.float64))
@@ -27,12 +27,15 @@ def with_nulls(values: Array, null: Array) -> Array:
 
 
 def floats_if_exact(values: Array) -> Array:
-    exact = type(values) is Nullable and fits_float64(np.asarray(values)).all()
-    return values.as_floats() if exact and type(values) is Nullable else values
+    if type(values) is Nullable and fits_float64(np.asarray(values)).all():
+        return values.as_floats()
+    return values
 
 
 def fits_float64(whole: Array) -> Array:
     floats = whole.astype(np.float64)
+    if whole.dtype.hasobject:
+        return np.asarray((floats.astype(object) == whole) | (floats != floats))
     if whole.itemsize < 8:
         return np.ones(whole.shape, bool)
     with np.errstate(invalid="ignore"):

@@ -7,18 +7,18 @@ from collections.abc import Callable, Iterable, Mapping, Sequence, Sized
 from contextlib import suppress
 from functools import lru_cache, reduce
 from operator import countOf, iadd
-from typing import TypeAlias
+from typing import cast
 
 import numpy as np
 
-from ..._basics import Array, is_null
+from ..._basics import Array
 from ._columns import from_arrow, from_pandas, from_polars
 from ._libraries import Foreign, is_dask, is_foreign, is_type
-from ._meanings import PLAIN, Container, Subclass
-from ._nulls import Nullable, floats_if_exact, retyped, with_nulls
-from ._units import Astropy, AstropyColumn, PintColumn, Remasked, Units, Unyt
+from ._meanings import PLAIN, Subclass
+from ._nulls import Nullable, floats_if_exact, retyped
+from ._stacking import UnreadableError, Unwrapped, stack
+from ._units import Astropy, AstropyColumn, Remasked, Units, Unyt
 
-Unwrapped: TypeAlias = tuple[Array, Container]
 _PACKED = {float: "d", np.float64: "d", int: "q"}
 
 
@@ -28,7 +28,7 @@ def unwrap(a: Foreign, name: str = "a") -> Unwrapped:
         return a, PLAIN
     try:
         values, container = _reader(a.__class__)(a)
-    except _UnreadableError as error:
+    except UnreadableError as error:
         raise TypeError(f"{name} {error}") from None
     return (values if type(values) is np.ndarray else floats_if_exact(values)), container
 
@@ -43,6 +43,13 @@ def in_memory(name: str, value: object) -> Unwrapped:
     return (np.asarray(values) if is_foreign(values) else values), container
 
 
+def in_order(name: str, value: object) -> object:
+    """`value`, whose items are to be paired with those of `a`."""
+    if isinstance(value, set | frozenset):
+        raise TypeError(f"{name} is a set, which has no order to match that of a")
+    return value
+
+
 def as_numbers(name: str, value: object, unit: str | None) -> Array:
     """Plain or masked numbers, in a dimensionless `unit`. With None, any unit is dropped."""
     values, container = in_memory(name, value)
@@ -53,10 +60,6 @@ def as_numbers(name: str, value: object, unit: str | None) -> Array:
     if unit is not None and isinstance(container, Units):
         return container.convert(values, unit, f"{name} must be a pure number, with no dimension")
     return values
-
-
-class _UnreadableError(Exception):
-    """Its message follows the argument's name."""
 
 
 def _read(a: Foreign) -> Unwrapped:
@@ -86,7 +89,7 @@ def _from_anything(a: Foreign) -> Unwrapped:
     if is_foreign(a):
         return a, PLAIN
     if hasattr(a, "__dask_graph__") and a.__dask_graph__() is not None:
-        raise _UnreadableError(
+        raise UnreadableError(
             f"is a Dask {type(a).__name__}, not an array: convert it first, as with to_dask_array()"
         )
     if hasattr(a, "__array__"):
@@ -97,9 +100,9 @@ def _from_anything(a: Foreign) -> Unwrapped:
     if plain or not (indexable or isinstance(a, Iterable)):
         return np.asarray(a), PLAIN
     if isinstance(a, Sequence) or (isinstance(a, Sized) and not indexable):
-        return _from_list(list(a))
+        return _from_list(list(cast(Iterable[object], a)))
     if isinstance(a, Mapping) or not (values := np.asarray(a)).ndim:
-        raise _UnreadableError(f"is a {type(a).__name__}: make a list or an array of its values")
+        raise UnreadableError(f"is a {type(a).__name__}: make a list or an array of its values")
     return values, PLAIN
 
 
@@ -120,7 +123,7 @@ def _from_list(items: Sequence[object]) -> Unwrapped:
             return np.ndarray(shape, np.float64 if code == "d" else np.int64, packed), PLAIN
     kinds = set(map(type, leaves))
     if any(map(_may_mean_more, kinds)):
-        values, container = _stack(leaves, "items")
+        values, container = stack(leaves, [*map(_read, leaves)], "items")
         return values.reshape(*shape, *values.shape[1:]), container
     values = np.asarray(items)
     if len(kinds) > 1 and values.dtype.kind in "US":  # NumPy has spelt out numbers and NaN as text
@@ -148,54 +151,10 @@ def _from_frame(frame: Foreign) -> Unwrapped:
         columns = [column for _, column in frame.items()]
     else:
         columns = frame.get_columns() if hasattr(frame, "get_columns") else frame.columns
-    values, container = _stack(columns, "columns") if columns else (np.empty((0, 0)), PLAIN)
+    if not columns:
+        return np.empty((0, 0)), PLAIN
+    values, container = stack(columns, [*map(_read, columns)], "columns")
     return values.T, container
-
-
-def _stack(items: Sequence[object], what: str) -> Unwrapped:
-    """One array of `items`, in the terms of the first. A blank item takes any dtype and meaning."""
-    parts = [_read(item) for item in items]
-    blank = [
-        item is np.ma.masked or _is_a_null(*part) for item, part in zip(items, parts, strict=True)
-    ]
-    real = [part for part, is_blank in zip(parts, blank, strict=True) if not is_blank]
-    first = real[0][1] if real and real[0][1].meaning else PLAIN
-    if isinstance(first, PintColumn) and any(
-        getattr(c, "unit", None) != first.unit for _, c in real
-    ):
-        return np.array([container.as_objects(values) for values, container in real]), PLAIN
-    arrays = [np.asanyarray(values) for values, _ in real]
-    kinds = {part.dtype.kind if part.dtype.kind in "mM" else "" for part in arrays}
-    if len(kinds) > 1 or not all(first.matches(container) for _, container in real):
-        found = {f"{part.dtype} {c.meaning and 'with ' + c.meaning}".strip() for part, c in real}
-        raise _UnreadableError(f"has {what} that cannot be compared: {sorted(found)}")
-    if first.meaning == "units":
-        arrays = [first.express(f"each of the {what}", *part) for part in real]
-    dtype = np.result_type(*{part.dtype for part in arrays} or [np.float64])
-    shape = (len(items), *(arrays[0].shape if arrays else ()))
-    values, masked, null = np.zeros(shape, dtype), np.zeros(shape, bool), np.zeros(shape, bool)
-    remaining = iter(arrays)
-    for index, (item, is_blank) in enumerate(zip(items, blank, strict=True)):
-        if is_blank:
-            (masked if item is np.ma.masked else null)[index] = True
-            continue
-        part = next(remaining)
-        if part.shape != shape[1:]:
-            raise ValueError(f"the {what} have different shapes: {shape[1:]} and {part.shape}")
-        values[index, ...] = np.asarray(part)
-        (null if type(part) is Nullable else masked)[index] = np.ma.getmaskarray(part)
-    values = with_nulls(values, null)
-    if not masked.any():
-        return values, first
-    values = values.as_floats() if type(values) is Nullable else values
-    if type(first) in (Astropy, Unyt):  # their quantities would drop the mask of a result
-        first = Remasked(first, np.ma.MaskedArray)
-    return np.ma.MaskedArray(values, masked), first
-
-
-def _is_a_null(values: Array, container: Container) -> bool:
-    bare = type(values) is np.ndarray and not values.ndim and not container.meaning
-    return bare and bool(is_null(values.astype(object)))
 
 
 def _from_masked(a: Foreign) -> Unwrapped:

@@ -1,0 +1,73 @@
+"""One array from the items of a list or the columns of a frame, each with a meaning of its own."""
+
+from collections.abc import Sequence
+from typing import TypeAlias
+
+import numpy as np
+
+from ..._basics import Array, DType, is_null
+from ._meanings import PLAIN, Container
+from ._nulls import Nullable, fits_float64, with_nulls
+from ._units import Astropy, PintColumn, Remasked, Unyt
+
+Unwrapped: TypeAlias = tuple[Array, Container]
+
+
+class UnreadableError(Exception):
+    """Its message follows the argument's name."""
+
+
+def stack(items: Sequence[object], parts: list[Unwrapped], what: str) -> Unwrapped:
+    """Join `items`, read as `parts`, in the terms of the first. A blank one fits with any."""
+    blank = [
+        item is np.ma.masked or _is_a_null(*part) for item, part in zip(items, parts, strict=True)
+    ]
+    real = [part for part, is_blank in zip(parts, blank, strict=True) if not is_blank]
+    first = real[0][1] if real and real[0][1].meaning else PLAIN
+    if isinstance(first, PintColumn) and any(
+        getattr(c, "unit", None) != first.unit for _, c in real
+    ):
+        return np.array([container.as_objects(values) for values, container in real]), PLAIN
+    arrays = [np.asanyarray(values) for values, _ in real]
+    kinds = {part.dtype.kind if part.dtype.kind in "mM" else "" for part in arrays}
+    if len(kinds) > 1 or not all(first.matches(container) for _, container in real):
+        found = {f"{part.dtype} {c.meaning and 'with ' + c.meaning}".strip() for part, c in real}
+        raise UnreadableError(f"has {what} that cannot be compared: {sorted(found)}")
+    if first.meaning == "units":
+        arrays = [first.express(f"each of the {what}", *part) for part in real]
+    dtype = _common_dtype(arrays)
+    shape = (len(items), *(arrays[0].shape if arrays else ()))
+    values, masked, null = np.zeros(shape, dtype), np.zeros(shape, bool), np.zeros(shape, bool)
+    remaining = iter(arrays)
+    for index, (item, is_blank) in enumerate(zip(items, blank, strict=True)):
+        if is_blank:
+            (masked if item is np.ma.masked else null)[index] = True
+            continue
+        part = next(remaining)
+        if part.shape != shape[1:]:
+            raise ValueError(f"the {what} have different shapes: {shape[1:]} and {part.shape}")
+        values[index, ...] = np.asarray(part)
+        (null if type(part) is Nullable else masked)[index] = np.ma.getmaskarray(part)
+    numbers = dtype.hasobject and all(part.dtype.kind in "biuf" for part in arrays)
+    values = Nullable(values, null | is_null(values)) if numbers else with_nulls(values, null)
+    if not masked.any():
+        return values, first
+    values = values.as_floats() if type(values) is Nullable else values
+    if type(first) in (Astropy, Unyt):  # their quantities would drop the mask of a result
+        first = Remasked(first, np.ma.MaskedArray)
+    return np.ma.MaskedArray(values, masked), first
+
+
+def _common_dtype(arrays: list[Array]) -> DType:
+    """NumPy's promotion; but objects where that would spell numbers out or round integers."""
+    if len({part.dtype.kind in "US" for part in arrays}) > 1:
+        return np.dtype(object)
+    dtype = np.result_type(*{part.dtype for part in arrays} or [np.float64])
+    whole = (np.asarray(part) for part in arrays if part.dtype.kind in "iu")
+    rounds = dtype.kind == "f" and not all(fits_float64(part).all() for part in whole)
+    return np.dtype(object) if rounds else dtype
+
+
+def _is_a_null(values: Array, container: Container) -> bool:
+    bare = type(values) is np.ndarray and not values.ndim and not container.meaning
+    return bare and bool(is_null(values.astype(object)))
