@@ -18,8 +18,8 @@ from ._sieve import SPREADS, Bracket, gather, near_ranks, reach, sample_position
 # A bracket, its three marks, and the values that it kept.
 Sifted: TypeAlias = tuple[Bracket, Sequence[int], Array]
 
-# From here a round of filtering, at about 15 µs, beats a scalar partition; and a SIMD one.
-MIN_LENGTH = 1200
+# From here a round of filtering, at about 20 µs, beats a scalar partition; and a SIMD one.
+MIN_LENGTH = 1600
 MIN_LENGTH_WITH_SIMD = 12_000
 # NumPy sorts this many values in registers, at almost no cost.
 SMALL_SAMPLE = 256
@@ -28,13 +28,16 @@ GATHER_COST = 800
 
 
 def least_length(dtype: DType) -> int:
-    return MIN_LENGTH_WITH_SIMD if fast_for(dtype).partition else MIN_LENGTH
+    fast = fast_for(dtype)
+    if fast.partition:
+        return MIN_LENGTH_WITH_SIMD
+    return 2 * MIN_LENGTH if fast.short_sort and dtype.itemsize < 8 else MIN_LENGTH
 
 
 def find_ranks(values: Array, ranks: list[int], count: int) -> list[Scalar]:
     """The values at `ranks` of a flat array to read, in which all but `count` values are NaN."""
     groups = near_ranks(ranks, count)
-    if values.size < least_length(values.dtype) * (3 * len(groups) - 2):
+    if values.size < least_length(values.dtype) * (2 * len(groups) - 1):
         return reorder_one(without_nan(values, count), ranks, len(groups), ours=count < values.size)
     if groups == [ranks]:
         return _find_near(values, ranks, count, ours=False)

@@ -86,7 +86,7 @@ def choose_kernel(lanes: Lanes, levels: int) -> Kernel:
         bins = length >= _histogram.MIN_LENGTH and not fast_for(dtype).long_sort
         # Each q costs two comparisons of every value, and brackets narrow with the cube root.
         few = levels <= max(2 if bins else 4, 6 * (length >= 2**19), length ** (1 / 3) / 16)
-        if few and length >= 3 * least_length(dtype) * levels:
+        if few and length >= 2 * least_length(dtype) * levels:
             return by_bracket
         if bins:
             return by_histogram

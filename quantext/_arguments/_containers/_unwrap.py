@@ -6,7 +6,7 @@ import sys
 from collections.abc import Callable, Iterable, Mapping, Sequence, Sized
 from contextlib import suppress
 from functools import lru_cache, reduce
-from operator import countOf, iadd
+from operator import iadd
 from typing import cast
 
 import numpy as np
@@ -111,13 +111,13 @@ def _from_list(items: Sequence[object]) -> Unwrapped:
     shape, leaves = [len(items)], items
     while leaves and type(leaves[0]) in (list, tuple):
         rows: Sequence[Foreign] = leaves
-        if countOf(map(type, rows), type(rows[0])) < len(rows) or len(set(map(len, rows))) > 1:
+        if not _all_alike(rows) or len(set(map(len, rows))) > 1:
             break
         shape.append(len(rows[0]))
         leaves = reduce(iadd, rows, [])
     # Packing is so much quicker than that conversion that it pays for looking at every type.
     code = _PACKED.get(type(leaves[0])) if leaves else None
-    if code and countOf(map(type, leaves), type(leaves[0])) == len(leaves):
+    if code and _all_alike(leaves):
         with suppress(struct.error):  # an integer beyond 64 bits
             packed = struct.Struct(f"{len(leaves)}{code}").pack(*leaves)
             return np.ndarray(shape, np.float64 if code == "d" else np.int64, packed), PLAIN
@@ -133,6 +133,10 @@ def _from_list(items: Sequence[object]) -> Unwrapped:
     if type(None) in kinds or (rounded and np.isnan(values).any()):
         values = retyped(np.array(items, object))
     return values, PLAIN
+
+
+def _all_alike(items: Sequence[object]) -> bool:
+    return [type(item) for item in items].count(type(items[0])) == len(items)
 
 
 def _may_mean_more(kind: Foreign) -> bool:
