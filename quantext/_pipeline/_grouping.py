@@ -41,7 +41,8 @@ def run_grouped(a: object, by: object, request: Request) -> tuple[Result, Result
 
 def reduce_groups(a: Array, groups: Groups, request: Request) -> tuple[Array, Array]:
     reduction = Reduction(a, PLAIN, request)
-    lanes, plan = reduction.lanes, plan_for(request, a.dtype, one_lane=a.ndim == 1)
+    plan = plan_for(request, a.dtype, one_lane=a.ndim == 1)
+    lanes = groups.gathered(reduction.lanes)  # first, since it takes the most memory
     shape = (*lanes.kept, groups.sizes.size)
     values, counts = np.zeros((plan.size, *shape), plan.dtype), np.zeros(shape, np.int64)
     spoiled = np.zeros(shape, bool)

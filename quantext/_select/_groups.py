@@ -39,11 +39,18 @@ class Groups:
         positions = np.arange(self._codes.size, dtype=np.min_scalar_type(self._codes.size))
         return self._arranged(positions)[: self.sizes.sum()]
 
+    def gathered(self, lanes: Lanes) -> Lanes:
+        """A copy of `lanes` in that order."""
+        return lanes.viewed(self._by_group)
+
     def for_each_tile(self, work: Callable[[Array, Lanes], None], lanes: Lanes) -> None:
-        """Call `work` with some groups and their lanes, whose last kept axis runs over those."""
+        """Call `work` with some groups and their part of the `gathered` lanes.
+
+        The last kept axis of that part runs over the groups.
+        """
         if not (self.sizes.size and lanes.data.size):
             return
-        lanes, starts = lanes.viewed(self._by_group), self.sizes.cumsum() - self.sizes
+        starts = self.sizes.cumsum() - self.sizes
 
         def load(batch: tuple[Array, int]) -> None:
             chosen, width = batch
