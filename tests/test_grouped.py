@@ -71,7 +71,15 @@ def test_awkward_data_masks_and_weights(kind, policy, any_batches, tiny_pieces, 
 
 @pytest.mark.parametrize(
     "kernel",
-    ["by_sorting", "by_partition", "by_network", "by_bracket", "by_bracket_rows", "by_histogram"],
+    [
+        "by_sorting",
+        "by_partition",
+        "by_network",
+        "by_bracket",
+        "by_bracket_each",
+        "by_bracket_rows",
+        "by_histogram",
+    ],
 )
 def test_every_kernel(kernel, force, any_batches, rng):
     force(kernel)

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from .._basics import SPOILED, Array, Counts, Scalar
-from ._bracket import Sifted, bracket_for, find_ranks, sample_size, settle
+from ._bracket import Sifted, bracket_for, sample_size, settle
 from ._lanes import Lanes
 from ._load import comparing_dtype, flat_values, load_block, without_nan
 from ._rows import RanksFor, by_partition
@@ -21,20 +21,16 @@ def by_bracket(lane: Lanes, ranks_for: RanksFor) -> tuple[Array, Counts]:
     def ranks_at(count: int) -> list[int]:
         return list(ranks_for(count)[:, 0].tolist()) if count > 0 else []
 
-    if lane.length <= BLOCK_SIZE // 2:
-        values, count, _ = load_block(lane)
-        picked = find_ranks(values, ranks_at(count), count) if count > 0 else []
+    found: dict[int, Scalar] = {}
+    count = 0
+    for attempt, spread in enumerate(SPREADS):
+        # A pass costs the more, and a wider bracket the less, the longer the lane.
+        count = _try_in_blocks(lane, ranks_at, found, count, attempt, spread + 0.6)
+        if found.keys() >= set(ranks_at(count)):
+            break
     else:
-        found: dict[int, Scalar] = {}
-        count = 0
-        for attempt, spread in enumerate(SPREADS):
-            # A pass costs the more, and a wider bracket the less, the longer the lane.
-            count = _try_in_blocks(lane, ranks_at, found, count, attempt, spread + 0.6)
-            if found.keys() >= set(ranks_at(count)):
-                break
-        else:
-            return by_partition(lane, ranks_for)
-        picked = [found[rank] for rank in ranks_at(count)]
+        return by_partition(lane, ranks_for)
+    picked = [found[rank] for rank in ranks_at(count)]
     dtype = comparing_dtype(lane.data.dtype)
     return np.array(picked or [0] * len(ranks_for(1)), dtype)[:, np.newaxis], count
 

@@ -1,8 +1,11 @@
 """Bracket and filter for a tile: what each lane keeps is padded into a shorter row."""
 
+from itertools import cycle
+
 import numpy as np
 
 from .._basics import Array, Counts, DType
+from ._bracket import find_ranks
 from ._costs import REGISTER_BYTES, fast_for
 from ._lanes import Lanes
 from ._load import count_rows, limits, load_rows
@@ -33,6 +36,14 @@ def by_bracket_rows(lanes: Lanes, ranks_for: RanksFor) -> tuple[Array, Counts]:
         near = [index for index, top in enumerate(tops) if top in group]
         found[near] = _filter_rows(rows, ranks[near])
     return found, counts
+
+
+def by_bracket_each(lanes: Lanes, ranks_for: RanksFor) -> tuple[Array, Counts]:
+    """The same a row at a time, for rows that are so long or so few that this takes fewer calls."""
+    rows, counts, _ = load_rows(lanes, copy=False)
+    columns = ranks_for(counts).T.tolist()
+    found = [find_ranks(row, ranks, row.size) for row, ranks in zip(rows, cycle(columns))]
+    return np.array(found, rows.dtype).T.copy(), counts
 
 
 def _filter_rows(rows: Array, ranks: Array) -> Array:

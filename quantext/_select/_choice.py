@@ -7,7 +7,7 @@ from .._basics import Array, Counts
 from . import _histogram, _tiles, _weighted
 from ._bracket import least_length
 from ._bracket_blocks import by_bracket
-from ._bracket_rows import by_bracket_rows, filtering_rows_wins
+from ._bracket_rows import by_bracket_each, by_bracket_rows, filtering_rows_wins
 from ._costs import fast_for
 from ._histogram import by_histogram
 from ._lanes import Lanes
@@ -32,7 +32,7 @@ WeightedKernel: TypeAlias = Callable[[Lanes, Query], tuple[Array, Counts]]
 MAX_NETWORK_LENGTH = 16
 MIN_NETWORK_LANES = 1024
 # From here a lane repays the Python that it takes to filter it on its own.
-MIN_LONE_LENGTH = 2**15
+MIN_LONE_LENGTH = 2**14
 # Below this, looking for an existing order costs more than it can save.
 MIN_ORDERED_SIZE = 2**11
 
@@ -53,8 +53,8 @@ def select(lanes: Lanes, query: Query) -> tuple[Array, Counts]:
             per_tile = 1
         elif kernel is by_bracket_rows:  # its many steps have a fixed cost of about 0.2 ms
             per_tile *= 2
-        # The steps of a network are too short to be worth handing over the GIL.
-        threaded = kernel is not by_network
+        # The steps of these two are too short to be worth handing over the GIL.
+        threaded = kernel is not by_network and kernel is not by_bracket_each
     elif (weighted_kernel := choose_weighted_kernel(lanes, query)) is by_weighted_bracket:
         per_tile = 1
 
@@ -80,15 +80,15 @@ def choose_kernel(lanes: Lanes, levels: int) -> Kernel:
             return by_network
         if levels <= 6 and size > 8 * length and sorts_in_two(length, dtype):
             return by_partition
-        alone = length >= MIN_LONE_LENGTH or (size < 12 * length and length >= 4000 * levels)
+        alone = length >= MIN_LONE_LENGTH or (size < 12 * length and length >= 3200 * levels)
         if not alone and filtering_rows_wins(lanes, levels, dtype):
             return by_bracket_rows
         bins = length >= _histogram.MIN_LENGTH and not fast_for(dtype).long_sort
         # Each q costs two comparisons of every value, and brackets narrow with the cube root.
         few = levels <= max(2 if bins else 4, 6 * (length >= 2**19), length ** (1 / 3) / 16)
-        if few and length >= 2 * least_length(dtype) * levels:
-            return by_bracket
-        if bins:
+        if few and length >= least_length(dtype) * (2 * levels - 1) + 1000:
+            return by_bracket if length > _tiles.TILE_SIZE else by_bracket_each
+        if bins and levels > 2:
             return by_histogram
     return by_sorting if sorting_wins(length, levels, dtype, size) else by_partition
 

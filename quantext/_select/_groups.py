@@ -10,7 +10,6 @@ import numpy as np
 from .._basics import Array
 from . import _tiles
 from ._lanes import Lanes
-from ._threads import for_each, threads_for
 
 # Below this an argsort takes less time than SciPy's setting up, let alone its import.
 MIN_COUNTING_SORT = 2**14
@@ -51,25 +50,9 @@ class Groups:
         if not (self.sizes.size and lanes.data.size):
             return
         starts = self.sizes.cumsum() - self.sizes
-
-        def load(batch: tuple[Array, int]) -> None:
-            chosen, width = batch
-            if chosen.size == 1:
-                start = starts[chosen[0]]
-                span = np.s_[..., np.newaxis, start : start + self.sizes[chosen[0]]]
-                return work(chosen, lanes.viewed(lambda array: array[span], lanes.n_kept + 1))
-            places, sizes = np.arange(width), self.sizes[chosen, np.newaxis]
-            index = starts[chosen, np.newaxis] + places
-            tile = lanes.viewed(lambda array: _take(array, index), lanes.n_kept + 1)
-            if sizes.min() < width:
-                padding = np.broadcast_to(places >= sizes, tile.data.shape)
-                tile.mask = padding if tile.mask is None else tile.mask | padding
-            tile.may_overwrite = tile.mask is None
-            return work(chosen, tile)
-
-        # A mask cannot mark both nulls and padding.
-        batches = list(self._batches(math.prod(lanes.kept), pads=not lanes.mask_is_nan))
-        for_each(load, batches, min(threads_for(lanes.data.size), len(batches)))
+        # A mask cannot mark both nulls and padding. Threads gained nothing on such short steps.
+        for chosen, width in self._batches(math.prod(lanes.kept), pads=not lanes.mask_is_nan):
+            work(chosen, _tile(lanes, starts[chosen], self.sizes[chosen], width))
 
     def _batches(self, depth: int, pads: bool) -> Iterator[tuple[Array, int]]:
         sizes = self.sizes
@@ -101,6 +84,20 @@ class Groups:
         ends = np.array([0, values.size], np.int32 if values.size < 2**31 else np.int64)
         row: Any = csr_array((cast(Any, values), self._codes, ends), shape=(1, self._n_codes + 1))
         return np.asarray(row.tocsc().data)
+
+
+def _tile(lanes: Lanes, starts: Array, sizes: Array, width: int) -> Lanes:
+    if starts.size == 1:
+        span = np.s_[..., np.newaxis, starts[0] : starts[0] + sizes[0]]
+        return lanes.viewed(lambda array: array[span], lanes.n_kept + 1)
+    places = np.arange(width)
+    index = starts[:, np.newaxis] + places
+    tile = lanes.viewed(lambda array: _take(array, index), lanes.n_kept + 1)
+    if sizes.min() < width:
+        padding = np.broadcast_to(places >= sizes[:, np.newaxis], tile.data.shape)
+        tile.mask = padding if tile.mask is None else tile.mask | padding
+    tile.may_overwrite = tile.mask is None
+    return tile
 
 
 def _take(array: Array, index: Array) -> Array:

@@ -60,7 +60,7 @@ def sorting_wins(length: int, levels: int, dtype: DType, size: int) -> bool:
     """Whether to sort `size` values in rows of `length`, or to partition at `levels` places."""
     fast = fast_for(dtype)
     if fast.partition:  # each place costs another partition, and several microseconds
-        return levels > 16 or length <= 128 * levels**2 or size <= 1500 * levels
+        return levels > 16 or length <= 128 * levels**2 or size <= 4096
     if fast.short_sort:
         return fast.long_sort or length * dtype.itemsize**2 <= 12 * REGISTER_BYTES * levels
     return length <= 6 * levels

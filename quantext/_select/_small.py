@@ -64,7 +64,9 @@ def select_small(
     values = a.view(np.int64) if kind in "mM" else a
     rows = values.copy() if a.itemsize > 2 else a.astype(sorting_dtype(a.dtype), "C")
     rows = rows.reshape(-1, length)
-    least, most = rows.item(rows.argmin()), rows.item(rows.argmax())
+    least = most = 0  # narrow integers are never large
+    if kind == "f" or a.itemsize == 8:
+        least, most = rows.item(rows.argmin()), rows.item(rows.argmax())
     if most != most:
         counts = length - count_rows(np.isnan(rows))
         if not omits or np.count_nonzero(counts) < counts.size:
