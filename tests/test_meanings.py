@@ -351,6 +351,13 @@ def test_plain_lists_are_read_as_numpy_reads_them(a):
     assert_same(quantile(a, [0.7], 0, **MIN), quantile(np.array(a), [0.7], 0, **MIN))
 
 
+def test_a_long_list_whose_last_items_differ():
+    whole = list(range(8192))
+    assert_same(quantile([*whole, 9000], 1), np.int64(9000))
+    assert_same(quantile([*whole, 9000.5], 1), np.float64(9000.5))
+    assert quantile([*whole, np.ma.masked], 1) == nanquantile([*whole, None], 1) == 8191
+
+
 def test_objects():
     assert_same(quantext.percentile([Decimal("1.1"), Decimal("2.2")], 50), Decimal("1.65"))
     assert quantile(pl.Series([Decimal(1), Decimal(2)]), [0.1, 0.9]).tolist() == [

@@ -4,7 +4,6 @@ import array
 import struct
 import sys
 from collections.abc import Callable, Iterable, Mapping, Sequence, Sized
-from contextlib import suppress
 from functools import lru_cache, reduce
 from operator import iadd
 from typing import cast
@@ -20,6 +19,7 @@ from ._stacking import UnreadableError, Unwrapped, stack
 from ._units import Astropy, AstropyColumn, Remasked, Units, Unyt
 
 _PACKED = {float: "d", np.float64: "d", int: "q"}
+_PIECE = 2**12  # so many objects stay in cache between being checked and packed
 
 
 def unwrap(a: Foreign, name: str = "a") -> Unwrapped:
@@ -115,12 +115,8 @@ def _from_list(items: Sequence[object]) -> Unwrapped:
             break
         shape.append(len(rows[0]))
         leaves = reduce(iadd, rows, [])
-    # Packing is so much quicker than that conversion that it pays for looking at every type.
-    code = _PACKED.get(type(leaves[0])) if leaves else None
-    if code and _all_alike(leaves):
-        with suppress(struct.error):  # an integer beyond 64 bits
-            packed = struct.Struct(f"{len(leaves)}{code}").pack(*leaves)
-            return np.ndarray(shape, np.float64 if code == "d" else np.int64, packed), PLAIN
+    if leaves and (packed := _packed(leaves)) is not None:
+        return packed.reshape(shape), PLAIN
     kinds = set(map(type, leaves))
     if any(map(_may_mean_more, kinds)):
         values, container = stack(leaves, [*map(_read, leaves)], "items")
@@ -133,6 +129,22 @@ def _from_list(items: Sequence[object]) -> Unwrapped:
     if type(None) in kinds or (rounded and np.isnan(values).any()):
         values = retyped(np.array(items, object))
     return values, PLAIN
+
+
+def _packed(items: Sequence[object]) -> Array | None:
+    """Floats alone, or integers alone: so much quicker than NumPy that it pays for the check."""
+    kind, pieces = type(items[0]), []
+    if (code := _PACKED.get(kind)) is None:
+        return None
+    for start in range(0, len(items), _PIECE):
+        piece = items[start : start + _PIECE] if len(items) > _PIECE else items
+        if type(piece[0]) is not kind or not _all_alike(piece):
+            return None
+        try:
+            pieces.append(struct.Struct(f"{len(piece)}{code}").pack(*piece))
+        except struct.error:  # an integer beyond 64 bits
+            return None
+    return np.frombuffer(b"".join(pieces), np.float64 if code == "d" else np.int64)
 
 
 def _all_alike(items: Sequence[object]) -> bool:
