@@ -79,7 +79,9 @@ def main(arguments=None):
     print("finding the true values with NumPy, in memory", file=sys.stderr)
     truth = np.percentile(generated.compute(), PERCENTS, overwrite_input=True)
 
-    print("| source | function | time | × a.max() | worker's peak | error of p50, p99.9 |")
+    print(
+        "| source | function | time | × the time of a.max() | worker's peak | error of p50, p99.9 |"
+    )
     print("|---|---|--:|--:|--:|--:|")
     with tempfile.TemporaryDirectory() as folder:
         generated.to_zarr(f"{folder}/a.zarr")

@@ -172,7 +172,8 @@ class Plan:
             counts = counts if counts > 0 else 1
             return self._located.get(counts) or self._remember(counts, counts), None
         most = max(counts.item(counts.argmax()), 1)
-        if most * self.size <= MAX_REMEMBERED_RANKS // 5 and counts.size < 1024:
+        short = most * self.size <= MAX_REMEMBERED_RANKS // 5
+        if short and (counts.size < 1024 or counts.min() < most):
             most = 1 << most.bit_length()  # one table serves every call on such lanes
             table = self._located.get(-most) or self._remember(-most, np.arange(most + 1).clip(1))
             return table, counts
