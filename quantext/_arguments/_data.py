@@ -8,12 +8,10 @@ from ._containers import Nullable, is_dask, is_foreign
 
 
 def read_lanes(a: Array, axes: Axes, nan_policy: str) -> Lanes:
-    if nan_policy not in NAN_POLICIES:
-        check_choice("nan_policy", nan_policy, NAN_POLICIES)
+    check_choice("nan_policy", nan_policy, NAN_POLICIES)
     lanes = make_lanes(a, axes.order, axes.n_kept, nan_policy == "omit")
     lanes.mask_is_nan = type(a) is Nullable
-    if lanes.length > MAX_LENGTH:
-        refuse_length(lanes.length)
+    refuse_length(lanes.length)
     return lanes
 
 

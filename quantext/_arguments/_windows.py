@@ -10,7 +10,7 @@ from numbers import Real
 
 import numpy as np
 
-from .._basics import Array, Scalar, is_null
+from .._basics import Array, Scalar, as_ticks, is_null
 from .._select import TILE_SIZE
 from ._containers import PLAIN, Container, Zoned, in_memory, in_order, in_utc
 from ._times import in_ticks
@@ -45,8 +45,7 @@ class Windows:
             if values.dtype.kind == "f":
                 self.times, self.back, self.ahead = values, float(span), float(span)
             else:
-                stored = np.dtype(np.int64).newbyteorder(values.dtype.byteorder)
-                self.times = values.view(stored) if values.dtype.kind in "mM" else values
+                self.times = as_ticks(values) if values.dtype.kind in "mM" else values
                 self.back, self.ahead = math.ceil(span) - 1, math.floor(span)
         self.min_count = min(max(self.min_count, 1), 2**62)
 

@@ -16,6 +16,7 @@ from ._types import (
     NanPolicy,
     Result,
     Scalar,
+    as_ticks,
     native,
 )
 
@@ -33,6 +34,7 @@ __all__ = [
     "NanPolicy",
     "Result",
     "Scalar",
+    "as_ticks",
     "check_choice",
     "is_null",
     "native",

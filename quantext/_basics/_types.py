@@ -30,3 +30,8 @@ NAT = -(2**63)
 
 def native(dtype: DType) -> DType:
     return dtype if dtype.isnative else dtype.newbyteorder()
+
+
+def as_ticks(times: Array) -> Array:
+    """A view of times or durations as the integers that they are stored as."""
+    return times.view(np.dtype(np.int64).newbyteorder(times.dtype.byteorder))

@@ -35,7 +35,7 @@ class Reduction:
         self.masked = type(a) is not np.ndarray and type(a) is not Nullable
         if self.masked:
             refuse_foreign(a)
-        if a.dtype.kind == "c" and not request.median:
+        if not request.median:
             refuse_complex(a.dtype)
         self.axes = axes = find_axes(request.axis, a.ndim)
         self.lanes = lanes = read_lanes(a, axes, request.nan_policy)

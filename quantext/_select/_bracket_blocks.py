@@ -8,7 +8,7 @@ import numpy as np
 from .._basics import SPOILED, Array, Counts, Scalar
 from ._bracket import Sifted, bracket_for, sample_size, settle
 from ._lanes import Lanes
-from ._load import comparing_dtype, flat_values, load_block, without_nan
+from ._load import add_counts, comparing_dtype, flat_values, load_block, without_nan
 from ._rows import RanksFor, by_partition
 from ._sieve import SPREADS, Bracket, gather, near_ranks, sample_positions, sift
 from ._threads import among_threads, for_each, threads_for
@@ -95,7 +95,7 @@ def _filter(
                 if total[3] <= room:
                     pool.append(kept)
         with lock:
-            count = SPOILED if SPOILED in (count, size) else count + size
+            count = add_counts([count, size])
 
     # Filtering 48 bytes takes as long as sorting one value, which is the unit of threads_for.
     threads = threads_for(lane.data.nbytes * len(brackets) // 48)
@@ -115,8 +115,7 @@ def _filter(
 
 
 def _count(lane: Lanes) -> int:
-    sizes = [load_block(block)[1] for block in lane.blocks(BLOCK_SIZE // 2)]
-    return SPOILED if SPOILED in sizes else sum(sizes)
+    return add_counts(load_block(block)[1] for block in lane.blocks(BLOCK_SIZE // 2))
 
 
 def _block_size(lane: Lanes, threads: int) -> int:

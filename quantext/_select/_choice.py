@@ -84,8 +84,7 @@ def choose_kernel(lanes: Lanes, levels: int) -> Kernel:
         if not alone and filtering_rows_wins(lanes, levels, dtype):
             return by_bracket_rows
         bins = length >= _histogram.MIN_LENGTH and not fast_for(dtype).long_sort
-        # Each q costs two comparisons of every value, and brackets narrow with the cube root.
-        few = levels <= max(2 if bins else 4, 6 * (length >= 2**19), length ** (1 / 3) / 16)
+        few = _few_brackets(levels, length, 6 if length >= 2**19 else 2 if bins else 4)
         if few and length >= least_length(dtype) * (2 * levels - 1) + 1000:
             return by_bracket if length > _tiles.TILE_SIZE else by_bracket_each
         if bins and levels > 2:
@@ -97,6 +96,11 @@ def choose_weighted_kernel(lanes: Lanes, query: Query) -> WeightedKernel:
     levels, length = len(query.shares), lanes.length
     if length < _weighted.MIN_LENGTH * levels or lanes.data.dtype.hasobject:
         return by_weighted_sorting
-    few = levels <= max(6, length ** (1 / 3) / 16)
+    few = _few_brackets(levels, length, 6)
     exact = query.shares.dtype.hasobject and not lanes.repeats
     return by_weighted_bracket if few and not exact else by_weighted_sorting
+
+
+def _few_brackets(levels: int, length: int, always: int) -> bool:
+    """Each q costs two comparisons of every value, and brackets narrow with the cube root."""
+    return bool(levels <= max(always, length ** (1 / 3) / 16))

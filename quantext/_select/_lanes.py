@@ -6,7 +6,7 @@ from itertools import product
 
 import numpy as np
 
-from .._basics import NAT, Array, Box, DType, is_null
+from .._basics import NAT, Array, Box, DType, as_ticks, is_null
 
 
 class Lanes:
@@ -74,8 +74,7 @@ def make_lanes(a: Array, order: tuple[int, ...], n_kept: int, omits: bool) -> La
     """The lanes of `a`, whose axes are the kept ones and then the reduced ones in this `order`."""
     dtype, data = a.dtype, np.asarray(a)
     if dtype.kind not in "biufcO":
-        stored = np.dtype(np.int64).newbyteorder(dtype.byteorder) if dtype.kind in "mM" else None
-        data = data.astype(object) if stored is None else data.view(stored)
+        data = as_ticks(data) if dtype.kind in "mM" else data.astype(object)
     lanes = Lanes(data.transpose(order), n_kept, dtype)
     lanes.omits = omits
     if type(a) is not np.ndarray and np.ma.getmask(a) is not np.ma.nomask:

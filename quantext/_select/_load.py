@@ -1,5 +1,6 @@
 """Reading lanes into contiguous memory, and setting aside the values that do not count."""
 
+from collections.abc import Iterable
 from functools import lru_cache
 
 import numpy as np
@@ -110,6 +111,12 @@ def load_block(block: Lanes) -> tuple[Array, int, Array | None]:
 def without_nan(values: Array, count: int = -1) -> Array:
     """`values` without NaN. If their `count` is known, it may show that there is none."""
     return values if count == values.size else values.compress(values == values)
+
+
+def add_counts(counts: Iterable[int]) -> int:
+    """The count of a lane from those of its parts, any of which may spoil it."""
+    parts = list(counts)
+    return SPOILED if SPOILED in parts else sum(parts)
 
 
 def count_present(lanes: Lanes) -> Array:

@@ -10,11 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._basics import SPOILED, Array
+from .._basics import Array
 from . import _sieve
 from ._bracket_blocks import BLOCK_SIZE
 from ._lanes import Lanes, in_memory_order
-from ._load import limits, load_block, load_rows, sorting_dtype
+from ._load import add_counts, limits, load_block, load_rows, sorting_dtype
 from ._rows import RanksFor, partition_ranks
 
 # Sorting a chunk costs about as much as sifting it through this many brackets.
@@ -74,7 +74,9 @@ def merge(limit: int, *parts: Summary) -> Summary:
     marks, error = _marks(int(running[-1]) if running.size else 0, limit)
     chosen = np.unique(running.searchsorted(marks))
     error += sum(part.error for part in parts)
-    return Summary(values[order[chosen]], running[chosen], error, _total_size(parts))
+    return Summary(
+        values[order[chosen]], running[chosen], error, add_counts(part.size for part in parts)
+    )
 
 
 def begin(ranks_for: RanksFor, summary: Summary) -> Search:
@@ -125,7 +127,11 @@ def counts_only(sifted: Sifted) -> Sifted:
 
 def add(*parts: Sifted) -> Sifted:
     counts = np.sum([part.counts for part in parts], axis=0)
-    return Sifted(_total_size(parts), counts, np.concatenate([part.kept for part in parts]))
+    return Sifted(
+        add_counts(part.size for part in parts),
+        counts,
+        np.concatenate([part.kept for part in parts]),
+    )
 
 
 def advance(target: Aim, total: Sifted) -> Search:
@@ -175,8 +181,3 @@ def _marks(total: int, limit: int) -> tuple[Array, int]:
     """At most `limit` evenly spaced counts that end at `total`, and how many each may skip."""
     step = max(-(-total // limit), 1)
     return np.minimum(np.arange(step, total + step, step), total), step - 1
-
-
-def _total_size(parts: tuple[Summary, ...] | tuple[Sifted, ...]) -> int:
-    sizes = [part.size for part in parts]
-    return SPOILED if SPOILED in sizes else sum(sizes)
