@@ -13,6 +13,16 @@ settings.register_profile("seeded", derandomize=True, deadline=None, database=No
 settings.load_profile("seeded")
 
 
+def pytest_addoption(parser):
+    help = "how many rounds of random calls to check against the oracle, each over every dtype"
+    parser.addoption("--rounds", type=int, default=1, help=help)
+
+
+def pytest_generate_tests(metafunc):
+    if "round_number" in metafunc.fixturenames:
+        metafunc.parametrize("round_number", range(metafunc.config.getoption("rounds")))
+
+
 @pytest.fixture
 def rng():
     return np.random.default_rng(20131231)

@@ -4,11 +4,20 @@ from pathlib import Path
 
 import numpy as np
 
-from quantext._definitions import METHODS
-
 ROOT = Path(__file__).parent.parent
-NUMPY_METHODS = [name for name, method in METHODS.items() if method.in_numpy]
-INTERPOLATING = [name for name, method in METHODS.items() if method.blend != "pick"]
+METHODS = [
+    *["empirical_min", "empirical_max", "midpoint_empirical"],
+    *["inverted_cdf", "averaged_inverted_cdf", "closest_observation", "interpolated_inverted_cdf"],
+    *["hazen", "weibull", "linear", "median_unbiased", "normal_unbiased"],
+    *["lower", "higher", "midpoint", "nearest"],
+    *["casella_berger", "mendenhall_sincich", "cunnane"],
+]
+NUMPY_METHODS = METHODS[3:16]
+PICKING = [
+    *["empirical_min", "empirical_max", "inverted_cdf", "closest_observation"],
+    *["lower", "higher", "nearest", "mendenhall_sincich"],
+]
+INTERPOLATING = [name for name in METHODS if name not in PICKING]
 IGNORE_ALL_NAN = "ignore:All-NaN slice:RuntimeWarning"
 
 

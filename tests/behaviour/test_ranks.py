@@ -8,8 +8,7 @@ import pytest
 
 import quantext
 from quantext._definitions._ranks import floor_and_ceil
-
-from . import oracle
+from tests import oracle
 
 EXACT = oracle.EMPIRICAL + oracle.TEXTBOOK
 

@@ -8,8 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from quantext import quantile
-
-from . import oracle
+from tests import oracle
 
 numbers = st.floats(allow_nan=False, allow_infinity=False) | st.integers(-3, 3).map(float)
 samples = st.lists(numbers, min_size=1, max_size=40)

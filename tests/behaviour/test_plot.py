@@ -6,8 +6,8 @@ from matplotlib import pyplot
 from matplotlib.figure import Figure
 
 import quantext
-from quantext._definitions import METHODS
 from quantext.plot import compare_methods
+from tests.helpers import METHODS
 
 
 @pytest.fixture

@@ -10,8 +10,7 @@ import xarray as xr
 from numpy.testing import assert_array_equal
 
 import quantext
-
-from .helpers import assert_same
+from tests.helpers import assert_same
 
 units = pint.UnitRegistry()
 OMIT = {"nan_policy": "omit"}

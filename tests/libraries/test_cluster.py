@@ -10,8 +10,7 @@ import pytest
 from distributed import Client, LocalCluster
 
 import quantext
-
-from .helpers import assert_same
+from tests.helpers import assert_same
 
 Q = [0.5, 0.999]
 

@@ -7,9 +7,8 @@ from scipy.stats import binom
 
 import quantext
 from quantext._select import _bracket_blocks, _weighted
-
-from . import oracle
-from .helpers import AWKWARD, IGNORE_ALL_NAN, assert_same, awkward
+from tests import oracle
+from tests.helpers import AWKWARD, IGNORE_ALL_NAN, assert_same, awkward
 
 MIDDLE = "midpoint_empirical"
 KERNELS = ["by_weighted_sorting", "by_weighted_bracket"]

@@ -9,8 +9,7 @@ import pandas as pd
 import pytest
 
 from quantext import cdf, quantile, rank_range
-
-from .helpers import ROOT
+from tests.helpers import ROOT
 
 SPECK = Fraction(1, 10**400)
 

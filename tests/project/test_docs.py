@@ -10,10 +10,8 @@ from matplotlib import pyplot
 import quantext
 from examples import figures
 from examples import flights as flights_example
-from quantext._definitions import METHODS
-
-from . import oracle
-from .helpers import ROOT
+from tests import oracle
+from tests.helpers import METHODS, ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 FUNCTIONS = [getattr(quantext, name) for name in quantext.__all__ if name != "plot"]

@@ -11,10 +11,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 import quantext
 from benchmarks.suite.quantiles import extra_peak
 from quantext import grouped_quantile
-from quantext._definitions import METHODS
 from quantext._select import _groups
-
-from .helpers import AWKWARD, IGNORE_ALL_NAN, assert_same, awkward
+from tests.helpers import AWKWARD, IGNORE_ALL_NAN, METHODS, assert_same, awkward
 
 pytestmark = pytest.mark.filterwarnings(IGNORE_ALL_NAN)
 MIN = {"method": "empirical_min"}

@@ -6,7 +6,7 @@ from xml.etree import ElementTree
 
 import numpy as np
 
-from .helpers import run_python
+from tests.helpers import run_python
 
 FOLDER = Path(np.__file__).parent / "lib" / "tests"
 CLASSES = {
@@ -28,7 +28,7 @@ if np.lib.NumpyVersion(np.__version__) < "2.4.0":
 def test_numpys_own_tests(tmp_path):
     targets = [f"{FOLDER / file}::{name}" for file, names in CLASSES.items() for name in names]
     report = tmp_path / "report.xml"
-    options = ["-p", "tests.swap_in", "-p", "no:cacheprovider", f"--junitxml={report}"]
+    options = ["-p", "tests.libraries.swap_in", "-p", "no:cacheprovider", f"--junitxml={report}"]
     run_python("-c", f"import pytest; pytest.main({[*options, *targets]!r})")
     cases = list(ElementTree.parse(report).iter("testcase"))
     failed = {

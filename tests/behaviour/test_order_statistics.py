@@ -12,8 +12,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 import quantext
 from quantext import cdf, iqr, quantile, quantile_interval, rank_range
 from quantext._select import _counting
-
-from .helpers import AWKWARD, IGNORE_ALL_NAN, assert_same, awkward
+from tests.helpers import AWKWARD, IGNORE_ALL_NAN, assert_same, awkward
 
 INTERVAL_TABLES = {
     (10,): {0: (-inf, 10), 0.3: (10, 10), 1: (10, inf)},

@@ -7,8 +7,7 @@ from importlib.util import resolve_name
 import pytest
 
 import quantext
-
-from .helpers import ROOT
+from tests.helpers import ROOT
 
 STAGES = ["_basics", "_definitions", "_select", "_arguments", "_pipeline"]
 MODULES = sorted(path.relative_to(ROOT) for path in (ROOT / "quantext").rglob("*.py"))

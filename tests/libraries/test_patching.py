@@ -2,7 +2,7 @@
 
 import pytest
 
-from .helpers import run_python
+from tests.helpers import run_python
 
 PATCH = """
 import numpy as np, quantext

@@ -11,8 +11,7 @@ import pytest
 
 import quantext
 from quantext._pipeline import _cache
-
-from .helpers import assert_same
+from tests.helpers import assert_same
 
 EQUAL_Q = [
     *[1, 1.0, True, Fraction(1), np.float32(1), np.float64(1), np.int64(1), np.array(1.0)],

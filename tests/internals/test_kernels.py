@@ -7,12 +7,10 @@ import pytest
 from numpy.testing import assert_array_equal
 
 import quantext
-from quantext._definitions import METHODS
 from quantext._pipeline import _route
 from quantext._select import _bracket_blocks, _bracket_rows, _costs, _network, _rows
-
-from . import oracle
-from .helpers import AWKWARD, IGNORE_ALL_NAN, assert_same, awkward
+from tests import oracle
+from tests.helpers import AWKWARD, IGNORE_ALL_NAN, METHODS, assert_same, awkward
 
 pytestmark = pytest.mark.filterwarnings(IGNORE_ALL_NAN)
 MIDDLE = "midpoint_empirical"

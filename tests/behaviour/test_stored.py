@@ -1,4 +1,4 @@
-"""Pickles of format 1, written by commit 0986a71. They must load for good: never rewrite them."""
+"""Pickles written by commits 0986a71 (format 1) and 7f62a25 (format 2). Never rewrite them."""
 
 import pickle
 from fractions import Fraction
@@ -7,17 +7,22 @@ import numpy as np
 import pytest
 
 import quantext
-
-from .helpers import ROOT, assert_same
-
-
-@pytest.fixture(scope="module")
-def stored():
-    return pickle.loads((ROOT / "tests/stored/format-1.pickle").read_bytes())
+from tests.helpers import ROOT, assert_same
 
 
-def test_functions(stored):
-    assert len(stored["functions"]) == 16
+def load(number):
+    return pickle.loads((ROOT / f"tests/stored/format-{number}.pickle").read_bytes())
+
+
+@pytest.fixture(params=[1, 2])
+def stored(request):
+    return load(request.param)
+
+
+@pytest.mark.parametrize(("number", "n_functions"), [(1, 16), (2, 18)])
+def test_functions(number, n_functions):
+    stored = load(number)
+    assert len(stored["functions"]) == n_functions
     for name, function in stored["functions"].items():
         assert function is getattr(quantext.plot if name == "compare_methods" else quantext, name)
     assert stored["functions"]["percentile"]([1, 2, 3], 25) == 1.5
@@ -42,3 +47,15 @@ def test_results(stored):
         assert_same(old.low, new.low)
         assert_same(old.high, new.high)
     assert stored["results"][2].coverage == pytest.approx(fresh[2].coverage, rel=1e-12)
+
+
+def test_grouped_results():
+    a = np.arange(1, 101)
+    plain, masked = load(2)["grouped"]
+    fresh = quantext.grouped_quantile(a, [0.5, 0.9], a % 3)
+    assert type(plain) is type(masked) is type(fresh)
+    for old, new in zip(plain, fresh, strict=True):
+        assert_same(old, new)
+    assert masked.groups[1].tolist() == ["even", "odd"] * 2
+    assert masked.values.tolist() == [26, 25, None, None]
+    assert masked.counts.tolist() == [25, 25, 0, 0]

@@ -13,11 +13,9 @@ import pytest
 import xarray as xr
 
 import quantext
-from quantext._definitions import METHODS
 from quantext._pipeline._dask import _graph
 from quantext._select import _threads, spread
-
-from .helpers import AWKWARD, IGNORE_ALL_NAN, assert_same, awkward, run_python
+from tests.helpers import AWKWARD, IGNORE_ALL_NAN, METHODS, assert_same, awkward, run_python
 
 pytestmark = pytest.mark.filterwarnings(IGNORE_ALL_NAN)
 

@@ -7,7 +7,7 @@ import pytest
 from numpy.exceptions import AxisError
 
 import quantext
-from quantext._definitions import METHODS
+from tests.helpers import METHODS
 
 WEIGHTED = {"method": "empirical_min", "axis": 1}
 READ_ONLY = np.broadcast_to(0.0, 2)

@@ -1,8 +1,7 @@
 from typing import get_args
 
 from quantext._definitions import METHODS, MethodName
-
-from .helpers import run_python
+from tests.helpers import run_python
 
 USER_CODE = """
 from fractions import Fraction

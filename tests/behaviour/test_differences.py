@@ -11,10 +11,8 @@ from numpy.testing import assert_array_equal
 
 import quantext
 from quantext import nanquantile, percentile, quantile
-from quantext._definitions import METHODS
-
-from . import oracle
-from .helpers import INTERPOLATING, assert_same
+from tests import oracle
+from tests.helpers import INTERPOLATING, METHODS, assert_same
 
 MIN = {"method": "empirical_min"}
 

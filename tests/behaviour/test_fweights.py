@@ -10,9 +10,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import quantext
 from quantext import nanquantile, quantile
-from quantext._definitions import METHODS
-
-from .helpers import AWKWARD, IGNORE_ALL_NAN, assert_same, awkward
+from tests.helpers import AWKWARD, IGNORE_ALL_NAN, METHODS, assert_same, awkward
 
 KERNELS = ["by_weighted_sorting", "by_weighted_bracket"]
 

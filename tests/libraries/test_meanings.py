@@ -23,8 +23,7 @@ from numpy.testing import assert_array_equal
 
 import quantext
 from quantext import cdf, median, nanquantile, quantile
-
-from .helpers import assert_same
+from tests.helpers import assert_same
 
 units = pint.get_application_registry()
 MIN, OMIT = {"method": "empirical_min"}, {"nan_policy": "omit"}

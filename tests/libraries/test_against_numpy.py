@@ -8,8 +8,7 @@ import pytest
 from scipy.stats.mstats import mquantiles
 
 import quantext
-
-from .helpers import NUMPY_METHODS, assert_same
+from tests.helpers import NUMPY_METHODS, assert_same
 
 FUNCTIONS = ["quantile", "percentile", "nanquantile", "nanpercentile"]
 DTYPES = [

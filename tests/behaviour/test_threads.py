@@ -10,8 +10,7 @@ import pytest
 
 import quantext
 from quantext._select import _bracket_blocks, _threads
-
-from .helpers import assert_same, run_python
+from tests.helpers import assert_same, run_python
 
 
 @pytest.fixture(autouse=True)

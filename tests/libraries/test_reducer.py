@@ -15,9 +15,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import ndimage, stats
 
 from quantext import _reducer, reducer
-
-from . import oracle
-from .helpers import IGNORE_ALL_NAN
+from tests import oracle
+from tests.helpers import IGNORE_ALL_NAN
 
 p50 = reducer(percentile=50, nan_policy="omit")
 p99 = reducer(percentile=99, method="empirical_min", nan_policy="omit")
