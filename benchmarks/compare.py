@@ -1,4 +1,4 @@
-"""Time quantext beside its peers, in two to three minutes: `python -m benchmarks.compare`.
+"""Time quantext beside its peers, in about five minutes: `python -m benchmarks.compare`.
 
 Prints Markdown tables in multiples of NumPy's speed, or of pandas' for groups and windows.
 """
@@ -15,22 +15,24 @@ import numpy as np
 
 import quantext
 
-from . import report
+from . import earlier, report
 from .suite.cases import HEADLINE, PATTERNS, Case
+from .suite.draws import N_CALLS, PUBLISHED_SEED, random_cases
 from .suite.grids import GRIDS
 from .suite.peers import NUMPY_NAMES, PEERS
 from .suite.slices import GROUPS, WINDOWS
 from .timing import FLOOR, measure, measure_slices
 
-TABLES = {**GRIDS, "headline": HEADLINE, "groups": GROUPS, "windows": WINDOWS}
+FIXED_TABLES = {**GRIDS, "headline": HEADLINE, "groups": GROUPS, "windows": WINDOWS}
+TABLES = ["random", *FIXED_TABLES]
+SUMMARISED = ["random", *GRIDS]
 OTHER_PEERS = [peer for peer in PEERS if peer not in ("quantext", "NumPy")]
 # The features that NumPy must not use, to stand in for other x86 processors and for ARM.
 KINDS = {
     "AVX2": "X86_V4 AVX512_ICL AVX512_SPR",
     "no SIMD sort": "X86_V3 X86_V4 AVX512_ICL AVX512_SPR",
 }
-SLOW_TABLES = ("larger", "unlucky")
-SLOW_CASES = ("1e8", "1e7 values", "100,000, four q")
+SLOW_CASES = ("1e8", "1e7 values", "window of 100,000, four q")
 
 
 def parse(arguments):
@@ -41,6 +43,10 @@ def parse(arguments):
     add("--only", default="", help="only the cases whose name contains this")
     add("--peers", nargs="*", choices=OTHER_PEERS, help="besides NumPy; by default polars")
     add("--kinds", action="store_true", help="also as if with AVX2 only, and with no SIMD sort")
+    add("--kernels", action="store_true", help="for the random calls, also force each kernel")
+    add("--against", metavar="COMMIT", help="also time this commit of quantext")
+    add("--seed", type=int, default=PUBLISHED_SEED, help="of the random calls")
+    add("--calls", type=int, default=N_CALLS, help="how many random calls")
     add("--method", choices=NUMPY_NAMES, help="instead of linear")
     add("--pattern", choices=PATTERNS, help="instead of lognormal")
     add("--chart", help="draw the headline table into this file")
@@ -51,14 +57,18 @@ def parse(arguments):
     options = parser.parse_args(arguments)
     if options.peers is None:
         options.peers = OTHER_PEERS if options.full else ["polars"]
+    try:
+        options.earlier = options.against and earlier.load(options.against)
+    except subprocess.CalledProcessError:
+        parser.error(f"--against {options.against}: git knows no such commit")
     return parser, options
 
 
 def chosen(options):
-    names = options.tables or [name for name in TABLES if options.full or name not in SLOW_TABLES]
+    tables = {"random": random_cases(options.seed, options.calls), **FIXED_TABLES}
     skipped = () if options.full or options.only else SLOW_CASES
-    for table in names:
-        for name, case in TABLES[table].items():
+    for table in options.tables or TABLES:
+        for name, case in tables[table].items():
             if options.only in name and not any(word in name for word in skipped):
                 yield table, name, case
 
@@ -75,14 +85,17 @@ def own_file(options):
 def time_one(table, case, options):
     budget = 1.5 if options.full else 0.25
     if table in ("groups", "windows"):
-        return measure_slices(case, 0.02, budget)
+        return measure_slices(case, 0.02, budget, options.earlier)
     if options.method and case.method == "linear" and case.function != "median":
         case = replace(case, method=options.method)
     if options.pattern and case.pattern == "lognormal":
         case = replace(case, pattern=options.pattern)
     if table == "headline":
-        return measure(case.calls(), ["NumPy", *options.peers, FLOOR], 0.03, budget)
-    return measure(case.calls(), ["NumPy"], 0.004, budget)
+        return measure(
+            case.calls(), ["NumPy", *options.peers, FLOOR], 0.03, budget, options.earlier
+        )
+    each_kernel = options.kernels and table == "random"
+    return measure(case.calls(), ["NumPy"], 0.004, budget, options.earlier, each_kernel)
 
 
 def on_another_kind(features, arguments):
@@ -103,7 +116,7 @@ def main(arguments=None):
         times = measure([pair], ["NumPy", *options.peers, FLOOR], 0.05, 2)
         results["headline"] = {options.file.name: times}
     for table, name, case in () if options.file else chosen(options):
-        if table not in GRIDS or table not in results:
+        if table not in SUMMARISED or table not in results:
             print(f"{table}: {name}", file=sys.stderr)
         results.setdefault(table, {})[name] = time_one(table, case, options)
     if not results:
@@ -117,8 +130,8 @@ def main(arguments=None):
     print(f"{report.processor()}, NumPy {np.__version__}, threads: {quantext.get_num_threads()}")
     for table in results:
         of_table = {kind: found[table] for kind, found in kinds.items()}
-        whole_grid = table in GRIDS and not options.only
-        print(f"\n{table}\n\n{(report.summary if whole_grid else report.side_by_side)(of_table)}")
+        whole_table = table in SUMMARISED and not options.only
+        print(f"\n{table}\n\n{(report.summary if whole_table else report.side_by_side)(of_table)}")
     if options.chart and "headline" in results:
         report.draw_chart(results["headline"], options.chart)
 

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from .suite.peers import PEERS
+from .timing import EARLIER, FORCED
 
 
 def processor():
@@ -54,17 +55,35 @@ def side_by_side(kinds):
     return table(["case", "time", *ours, *peers], rows)
 
 
-def summary(kinds, worst=3):
-    """A grid's geometric mean and its worst cases."""
+def geometric_mean(values):
+    return np.exp(np.log(list(values)).mean())
+
+
+def summary(kinds):
+    """Many calls in one row for each kind of processor."""
     rows = []
     for kind, results in kinds.items():
         speeds = {case: speed(times) for case, times in results.items()}
-        slowest = sorted(speeds, key=speeds.get)[:worst]
-        cases = "; ".join(f"{ratio(speeds[case])} ({case})" for case in slowest)
-        losses = sum(value < 1 for value in speeds.values())
-        mean = np.exp(np.log(list(speeds.values())).mean())
-        rows.append([kind, ratio(mean), f"{losses} of {len(speeds)}", cases])
-    return table(["processor", "geometric mean", "slower than NumPy", "worst cases"], rows)
+        worst = min(speeds, key=speeds.get)
+        row = {
+            "processor": kind,
+            "geometric mean": ratio(geometric_mean(speeds.values())),
+            "below 0.95": f"{np.mean([value < 0.95 for value in speeds.values()]):.1%}",
+            "worst call": f"{ratio(speeds[worst])} ({worst})",
+        }
+        if EARLIER in results[worst]:
+            gains = [times[EARLIER] / times["quantext"] for times in results.values()]
+            row["× earlier commit"] = f"{geometric_mean(gains):.2f}"
+        if any(name.startswith(FORCED) for name in results[worst]):
+            near_best = [_is_near_the_best_kernel(times) for times in results.values()]
+            row["choice within 1.5× of best"] = f"{np.mean(near_best):.1%}"
+        rows.append(row)
+    return table(list(rows[0]), [list(row.values()) for row in rows])
+
+
+def _is_near_the_best_kernel(times):
+    best = min(seconds for name, seconds in times.items() if name.startswith(FORCED))
+    return times["quantext"] <= 1.5 * best
 
 
 def draw_chart(results, path):

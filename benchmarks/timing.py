@@ -1,31 +1,36 @@
 """Timing implementations in turns, once their answers are seen to agree."""
 
 import time
+from contextlib import nullcontext
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
+from .forcing import contenders, forced
 from .suite import slices
 from .suite.peers import NUMPY_NAMES, PEERS
 
 FLOOR = "a.max()"
+EARLIER = "earlier commit"
+FORCED = "forced: "
 ROUNDS = 5
 
 
-def best_times(calls, turn, budget):
+def best_times(calls, turn, budget, contexts=None):
     """The best time of each list of calls. They take turns, so that a noisy spell hits them all."""
     best, spent = dict.fromkeys(calls, np.inf), dict.fromkeys(calls, 0.0)
     for _ in range(ROUNDS):
         for name, batch in calls.items():
             turn_ends = min(spent[name] + turn, budget)
-            while spent[name] < turn_ends:
-                start = time.perf_counter()
-                for call in batch:
-                    call()
-                seconds = time.perf_counter() - start
-                best[name] = min(best[name], seconds / len(batch))
-                spent[name] += seconds
+            with (contexts or {}).get(name, nullcontext)():
+                while spent[name] < turn_ends:
+                    start = time.perf_counter()
+                    for call in batch:
+                        call()
+                    seconds = time.perf_counter() - start
+                    best[name] = min(best[name], seconds / len(batch))
+                    spent[name] += seconds
             if name in ("polars", "numbagg", "fastpercentile"):
                 time.sleep(0.01)  # their thread pools spin for a while after the last job
     return best
@@ -51,8 +56,11 @@ def check_answer(name, case, a, answer, ours):
         raise SystemExit(f"{name} disagrees on {case}: {answer} against {ours}")
 
 
-def measure(pairs, peers, turn, budget):
-    """The times of quantext and `peers` on `pairs` of a case and its data."""
+def measure(pairs, peers, turn, budget, earlier=None, each_kernel=False):
+    """The times of quantext and `peers` on `pairs` of a case and its data.
+
+    `earlier` is another commit of quantext. `each_kernel` adds a time with each kernel forced.
+    """
     calls = {}
     for name in ["quantext", *peers]:
         if name == FLOOR:
@@ -63,12 +71,26 @@ def measure(pairs, peers, turn, budget):
         except NotImplementedError:
             continue
         check_answer(name, *pairs[0], calls[name][0](), calls["quantext"][0]())
-    return best_times(calls, turn, budget)
+    if earlier:
+        calls[EARLIER] = [PEERS["quantext"](case, a, earlier) for case, a in pairs]
+        if not np.array_equal(calls[EARLIER][0](), calls["quantext"][0](), equal_nan=True):
+            raise SystemExit(f"the earlier commit disagrees on {pairs[0][0]}")
+    contexts = {}
+    if each_kernel:
+        case, a = pairs[0]
+        length = a.size if case.axis is None else a.shape[case.axis]
+        for kernel in contenders(length, a.size // length, np.size(case.q), bool(case.weights)):
+            calls[FORCED + kernel] = calls["quantext"]
+            contexts[FORCED + kernel] = partial(forced, kernel, length)
+    return best_times(calls, turn, budget, contexts)
 
 
-def measure_slices(case, turn, budget):
+def measure_slices(case, turn, budget, earlier=None):
     data, calls, ours = case.data(), {}, None
-    for name, peer in slices.PEERS.items():
+    peers = slices.PEERS | (
+        {EARLIER: partial(slices.with_quantext, library=earlier)} if earlier else {}
+    )
+    for name, peer in peers.items():
         try:
             calls[name] = [peer(case, *data)]
         except NotImplementedError:

@@ -9,7 +9,7 @@ from ._median import median, nanmedian
 from ._quantile import nanpercentile, nanquantile, percentile, quantile
 from ._reducer import reducer
 from ._rolling import rolling_quantile
-from ._select import get_num_threads, set_num_threads
+from ._select._threads import get_num_threads, set_num_threads
 
 __version__ = "0.2.0"
 

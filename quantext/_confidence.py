@@ -8,10 +8,15 @@ from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
-from ._arguments import Levels, unwrap
-from ._basics import Array, Axis, Counts, LevelsLike, NanPolicy, Result, check_choice
-from ._definitions import MAX_LENGTH, Method
-from ._pipeline import Reduction, Request, finish_ends, select_ends
+from quantext._arguments._containers._unwrap import unwrap
+from quantext._arguments._q import CheckedQ
+from quantext._basics._messages import check_choice
+from quantext._basics._types import Array, Axis, Count, NanPolicy, QLike, Result
+from quantext._definitions._methods import Method
+from quantext._definitions._ranks import MAX_LENGTH
+from quantext._pipeline._ends import finish_end, select_ends
+from quantext._pipeline._reduction import Reduction
+from quantext._pipeline._request import Request
 
 Alternative: TypeAlias = Literal["two-sided", "less", "greater"]
 
@@ -24,7 +29,7 @@ class ConfidenceInterval(NamedTuple):
 
 def confidence_interval(
     a: object,
-    q: LevelsLike,
+    q: QLike,
     axis: Axis = None,
     *,
     confidence: float = 0.95,
@@ -68,27 +73,28 @@ def confidence_interval(
     >>> print(low, high, round(coverage, 4))
     40.0 61.0 0.9648
     """
-    levels = Levels(q)
-    tails = _Tails(levels, confidence, alternative)
+    checked = CheckedQ(q)
+    tails = _Tails(checked, confidence, alternative)
     request = Request(q, axis=axis, keepdims=keepdims, nan_policy=nan_policy)
-    reduction = Reduction(*unwrap(a), request)
+    data, container = unwrap(a)
+    reduction = Reduction(data, request)
 
-    def locate(n: Counts, _: Array) -> tuple[Array, Array, int]:
+    def locate(n: Count, _: Array) -> tuple[Array, Array, int]:
         low, high = tails.ranks(n)
         return low - 1, high - 1, 0
 
-    values, counts = select_ends(reduction, levels, Method(locate, "both", exact=True))
-    sizes, lane_size = np.unique(np.maximum(counts, 1).astype(np.int64), return_inverse=True)
+    values, counts = select_ends(reduction, checked, Method(locate, "both", exact=True))
+    sizes, lane_size = np.unique(np.maximum(counts.n, 1).astype(np.int64), return_inverse=True)
     low, high = tails.ranks(sizes)
-    is_open = (low < 1)[:, lane_size], (high > sizes)[:, lane_size]
-    low_end, high_end = finish_ends(reduction, levels, values, counts, *is_open)
-    coverage = tails.coverage(sizes, low, high)[:, lane_size]
-    coverage = reduction.bare(reduction.finish(coverage, counts, levels.shape))
-    return ConfidenceInterval(low_end, high_end, coverage)
+    form = reduction.form
+    low_end = finish_end(form, checked, values[0], counts, (low < 1)[:, lane_size], -1)
+    high_end = finish_end(form, checked, values[1], counts, (high > sizes)[:, lane_size], 1)
+    coverage = form.shaped(tails.coverage(sizes, low, high)[:, lane_size], counts, checked.shape)
+    return ConfidenceInterval(container.wrap(low_end), container.wrap(high_end), coverage)
 
 
 def min_sample_size(
-    q: LevelsLike, *, confidence: float = 0.95, alternative: Alternative = "two-sided"
+    q: QLike, *, confidence: float = 0.95, alternative: Alternative = "two-sided"
 ) -> Result:
     """Find the fewest draws for which `confidence_interval` closes the ends asked for.
 
@@ -107,37 +113,37 @@ def min_sample_size(
     >>> quantext.min_sample_size(0.99, alternative="less")
     299
     """
-    levels = Levels(q)
-    tails = _Tails(levels, confidence, alternative)
-    # The extreme draw must miss rarely enough: q**n <= tail above, (1 - q)**n < tail below.
+    checked = CheckedQ(q)
+    tails = _Tails(checked, confidence, alternative)
+    # The greatest draw is a bound once q**n <= tail, and the least once (1 - q)**n < tail.
     logs = {"less": np.log(tails.q), "greater": np.log1p(-tails.q)}
     slowest = logs.get(alternative, np.maximum(*logs.values()))
     with np.errstate(over="ignore"):
         estimate = np.ceil(np.log(tails.tail) / slowest)
     if (estimate > MAX_LENGTH).any():
         raise ValueError("q is so near 0 or 1 that it needs more than 2**46 values")
-    # Logarithms can be off by one at a tie, so the ranks themselves have the last word.
+    # Logarithms can be off by one at a tie, so try the sizes on either side as well.
     sizes = np.maximum(estimate + np.arange(-1, 2), 1)
     low, high = tails.ranks(sizes)
     closed = ((low >= 1) | (alternative == "less")) & ((high <= sizes) | (alternative == "greater"))
     least = np.where(closed, sizes, estimate + 2).min(axis=1).astype(np.int64)
-    return least.reshape(levels.shape) if levels.shape else int(least[0])
+    return least.reshape(checked.shape) if checked.shape else int(least[0])
 
 
 class _Tails:
-    def __init__(self, levels: Levels, confidence: object, alternative: str) -> None:
+    def __init__(self, checked: CheckedQ, confidence: object, alternative: str) -> None:
         check_choice("alternative", alternative, ("two-sided", "less", "greater"))
         if not isinstance(confidence, Real):
             raise TypeError(f"confidence must be a number, not {confidence!r}")
         if not 0 < float(confidence) < 1:
             raise ValueError(f"confidence must be strictly between 0 and 1, not {confidence}")
-        self.q = levels.as_meant().astype(np.float64)
+        self.q = checked.as_meant().astype(np.float64)
         if ((self.q == 0) | (self.q == 1)).any():
             raise ValueError("q must be strictly between 0 and 1: no sample bounds an extreme")
         self.alternative = alternative
         self.tail = (1 - float(confidence)) / (2 if alternative == "two-sided" else 1)
 
-    def ranks(self, n: Counts) -> tuple[Array, Array]:
+    def ranks(self, n: Count) -> tuple[Array, Array]:
         """The ranks of the two ends, from 1. An open end has rank 0 or n + 1."""
         from scipy.stats import binom  # SciPy takes a second to import
 

@@ -5,10 +5,14 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._arguments import Thresholds, unwrap
-from ._basics import SPOILED, Array, Axis, NanPolicy, Result, check_choice
-from ._pipeline import Reduction, Request, mask_empty
-from ._select import Cuts, Tally, count
+from quantext._arguments._containers._unwrap import unwrap
+from quantext._arguments._thresholds import Thresholds
+from quantext._basics._messages import check_choice
+from quantext._basics._types import Array, Axis, NanPolicy, Result
+from quantext._pipeline._reduction import Reduction
+from quantext._pipeline._request import Request
+from quantext._pipeline._results import mask_empty
+from quantext._select._drivers._counting import Cuts, Tally, count_up_to
 
 
 class RankRange(NamedTuple):
@@ -57,24 +61,23 @@ def cdf(
     if linear and weights is not None:
         raise ValueError("weights work only with method='empirical'")
     request = Request(None, axis=axis, keepdims=keepdims, weights=weights, nan_policy=nan_policy)
-    reduction = Reduction(*unwrap(a), request)
-    lanes = reduction.lanes
+    data, container = unwrap(a)
+    reduction = Reduction(data, request)
+    lanes, form = reduction.lanes, reduction.form
     if linear:
-        reduction.container.refuse_values_between("method='linear'")
+        container.refuse_values_between("method='linear'")
     if linear and lanes.dtype.kind not in "biufmMO":
         raise TypeError(f"a has dtype {lanes.dtype}, with no values between its values")
-    thresholds = Thresholds(y, lanes.dtype, reduction.container)
+    thresholds = Thresholds(y, lanes.dtype, container)
 
     def shares(tally: Tally) -> Array:
         with np.errstate(all="ignore"):
             found = _linear_shares(tally, thresholds) if linear else tally.passed / tally.total
         return np.where(thresholds.missing, np.nan, found)
 
-    values, counts = reduction.comparing(
-        count, lanes, thresholds.up_to(), shares, np.dtype(np.float64), neighbours=linear
-    )
-    reduction.report(counts)
-    return reduction.bare(reduction.finish(values, counts, thresholds.shape))
+    with reduction:
+        values, counts = count_up_to(lanes, thresholds.up_to(), shares, np.dtype(float), linear)
+    return form.scalar_if_0d(form.finish(values, counts, thresholds.shape))
 
 
 def rank_range(
@@ -104,23 +107,26 @@ def rank_range(
     RankRange(low=np.int64(2), high=np.int64(3))
     """
     request = Request(None, axis=axis, keepdims=keepdims, nan_policy=nan_policy)
-    reduction = Reduction(*unwrap(a), request)
-    lanes = reduction.lanes
-    thresholds = Thresholds(y, lanes.dtype, reduction.container)
+    data, container = unwrap(a)
+    reduction = Reduction(data, request)
+    lanes, form = reduction.lanes, reduction.form
+    thresholds = Thresholds(y, lanes.dtype, container)
     cuts = Cuts(*map(np.concatenate, zip(thresholds.below(), thresholds.up_to(), strict=True)))
-    values, counts = reduction.comparing(
-        count, lanes, cuts, lambda tally: tally.passed, np.dtype(np.int64), neighbours=False
-    )
-    # A slice with no values needs no warning: y would come first in it.
-    reduction.report(counts[counts != 0])
-    ranks: Array = values.reshape(2, len(thresholds.floor), counts.size)
+    with reduction:
+        values, counts = count_up_to(lanes, cuts, _passed, np.dtype(np.int64), neighbours=False)
+    form.check_nan_policy(counts)  # a slice with no values needs no warning: y is first in it
+    ranks: Array = values.reshape(2, len(thresholds.floor), values.shape[1])
     ranks[0] += 1
-    if (undefined := thresholds.missing | (counts == SPOILED)).any():
+    if (undefined := thresholds.missing | counts.has_nan).any():
         ranks = np.where(undefined, np.nan, ranks)
-    if reduction.masked:
+    if form.masked:
         ranks = mask_empty(ranks, counts)
-    shape = thresholds.shape + reduction.shape
-    return RankRange(*[reduction.bare(side.reshape(shape)) for side in ranks])
+    shape = thresholds.shape + form.shape
+    return RankRange(*[form.scalar_if_0d(side.reshape(shape)) for side in ranks])
+
+
+def _passed(tally: Tally) -> Array:
+    return tally.passed
 
 
 def _linear_shares(tally: Tally, thresholds: Thresholds) -> Array:

@@ -4,9 +4,10 @@ from typing import NamedTuple, SupportsIndex
 
 from numpy.typing import ArrayLike
 
-from ._basics import LevelsLike, NanPolicy, Result
-from ._definitions import MethodName
-from ._pipeline import Request, run_grouped
+from quantext._basics._types import NanPolicy, QLike, Result
+from quantext._definitions._methods import MethodName
+from quantext._pipeline._grouping import run_grouped
+from quantext._pipeline._request import Request
 
 
 class GroupedQuantiles(NamedTuple):
@@ -17,7 +18,7 @@ class GroupedQuantiles(NamedTuple):
 
 def grouped_quantile(
     a: object,
-    q: LevelsLike,
+    q: QLike,
     by: object,
     axis: SupportsIndex = 0,
     *,

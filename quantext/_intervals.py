@@ -8,10 +8,17 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._arguments import Levels, is_dask, refuse_foreign, unwrap
-from ._basics import NAN_POLICIES, Array, Axis, DType, LevelsLike, NanPolicy, Result, check_choice
-from ._definitions import METHODS, MethodName
-from ._pipeline import Reduction, Request, finish_ends, run, select_ends
+from quantext._arguments._containers._libraries import is_dask
+from quantext._arguments._containers._unwrap import unwrap
+from quantext._arguments._data import refuse_foreign
+from quantext._arguments._q import CheckedQ
+from quantext._basics._messages import check_choice
+from quantext._basics._types import NAN_POLICIES, Array, Axis, DType, NanPolicy, QLike, Result
+from quantext._definitions._methods import METHODS, MethodName
+from quantext._pipeline._ends import finish_end, select_ends
+from quantext._pipeline._reduction import Reduction
+from quantext._pipeline._request import Request
+from quantext._pipeline._route import run
 
 _BOTH_ENDS = replace(METHODS["midpoint_empirical"], blend="both")
 NORMAL_IQR = 1.3489795003921634  # twice the standard normal's upper quartile
@@ -24,7 +31,7 @@ class Interval(NamedTuple):
 
 def quantile_interval(
     a: object,
-    q: LevelsLike,
+    q: QLike,
     axis: Axis = None,
     *,
     weights: ArrayLike | None = None,
@@ -51,12 +58,14 @@ def quantile_interval(
     >>> quantext.quantile_interval([10, 20, 30, 40], [0, 0.5, 0.6])
     Interval(low=array([-inf,  20.,  30.]), high=array([10., 30., 30.]))
     """
-    levels = Levels(q)
+    checked = CheckedQ(q)
     request = Request(q, axis=axis, keepdims=keepdims, weights=weights, nan_policy=nan_policy)
-    reduction = Reduction(*unwrap(a), request)
-    values, counts = select_ends(reduction, levels, _BOTH_ENDS)
-    shares = levels.as_meant()
-    return Interval(*finish_ends(reduction, levels, values, counts, shares == 0, shares == 1))
+    data, container = unwrap(a)
+    reduction = Reduction(data, request)
+    values, counts = select_ends(reduction, checked, _BOTH_ENDS)
+    low = finish_end(reduction.form, checked, values[0], counts, checked.as_meant() == 0, -1)
+    high = finish_end(reduction.form, checked, values[1], counts, checked.as_meant() == 1, 1)
+    return Interval(container.wrap(low), container.wrap(high))
 
 
 def iqr(
@@ -100,12 +109,14 @@ def iqr(
         raise TypeError(f"a has dtype {data.dtype}, whose values have no differences")
     quartiles = run(data, Request([0.25, 0.75], method, axis, keepdims, nan_policy=nan_policy))
     if is_dask(data):
-        dtype = _spread(np.zeros((2, 0), quartiles.dtype), data.dtype, divisor).dtype
+        dtype = _scaled_difference(np.zeros((2, 0), quartiles.dtype), data.dtype, divisor).dtype
         meta = quartiles._meta.astype(dtype)
-        spread = quartiles.map_blocks(_spread, data.dtype, divisor, drop_axis=0, meta=meta)
+        width = quartiles.map_blocks(
+            _scaled_difference, data.dtype, divisor, drop_axis=0, meta=meta
+        )
     else:
-        spread = _spread(quartiles, data.dtype, divisor)
-    return container.wrap(spread, difference=True)
+        width = _scaled_difference(quartiles, data.dtype, divisor)
+    return container.wrap(width, difference=True)
 
 
 def _divisor(scale: object) -> float:
@@ -119,22 +130,22 @@ def _divisor(scale: object) -> float:
     return float(scale)
 
 
-def _spread(quartiles: Array, data: DType, divisor: float) -> Result:
+def _scaled_difference(quartiles: Array, data: DType, divisor: float) -> Result:
     low, high = np.split(np.asarray(quartiles), 2)
-    spread: Array
+    width: Array
     with np.errstate(all="ignore"):
         if low.dtype.kind in "biu":  # unsigned, a difference cannot overflow
-            spread = (high.astype(np.uint64) - low.astype(np.uint64)).astype(np.float64)
+            width = (high.astype(np.uint64) - low.astype(np.uint64)).astype(np.float64)
         else:
-            spread = high.astype(np.float32) - low if low.dtype == np.float16 else high - low
-        if data.kind in "mM" and (spread.view(np.int64)[~np.isnat(low)] < 0).any():
-            raise OverflowError(f"the interquartile range of a does not fit in {spread.dtype}")
+            width = high.astype(np.float32) - low if low.dtype == np.float16 else high - low
+        if data.kind in "mM" and (width.view(np.int64)[~np.isnat(low)] < 0).any():
+            raise OverflowError(f"the interquartile range of a does not fit in {width.dtype}")
         if divisor != 1:  # a long duration would lose digits
-            spread = spread / divisor
+            width = width / divisor
         if data.kind in "iu":
-            spread = spread.astype(np.float64, copy=False)
+            width = width.astype(np.float64, copy=False)
         if data.kind == "f":
-            spread = spread.astype(np.result_type(data, np.float32))
+            width = width.astype(np.result_type(data, np.float32))
     if isinstance(quartiles, np.ma.MaskedArray):
-        spread = np.ma.MaskedArray(spread, np.ma.getmaskarray(quartiles)[:1])
-    return spread[0]
+        width = np.ma.MaskedArray(width, np.ma.getmaskarray(quartiles)[:1])
+    return width[0]

@@ -6,8 +6,9 @@ from typing import Literal, overload
 import numpy as np
 from numpy.typing import NDArray
 
-from ._basics import Array, Axis, Result
-from ._pipeline import Request, run
+from quantext._basics._types import Array, Axis, Result
+from quantext._pipeline._request import Request
+from quantext._pipeline._route import run
 
 _MIDDLE = "midpoint_empirical"
 

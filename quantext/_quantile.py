@@ -6,9 +6,11 @@ from typing import Literal, Protocol, TypeVar, cast, overload
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._basics import Array, Axis, LevelsLike, Result, warn
-from ._definitions import MethodName
-from ._pipeline import Request, run
+from quantext._basics._messages import warn
+from quantext._basics._types import Array, Axis, QLike, Result
+from quantext._definitions._methods import MethodName
+from quantext._pipeline._request import Request
+from quantext._pipeline._route import run
 
 Out = TypeVar("Out", bound=Array)
 
@@ -33,13 +35,13 @@ class _QuantileFunction(Protocol):
     ) -> np.float64: ...
     @overload
     def __call__(
-        self, a: object, q: LevelsLike, axis: Axis = ..., *, out: Out, overwrite_input: bool = ...,
+        self, a: object, q: QLike, axis: Axis = ..., *, out: Out, overwrite_input: bool = ...,
         method: MethodName = ..., keepdims: bool = ..., weights: ArrayLike | None = ...,
         fweights: ArrayLike | None = ...,
     ) -> Out: ...
     @overload
     def __call__(
-        self, a: object, q: LevelsLike, axis: Axis = ..., out: Array | None = ...,
+        self, a: object, q: QLike, axis: Axis = ..., out: Array | None = ...,
         overwrite_input: bool = ..., method: MethodName = ..., keepdims: bool = ..., *,
         weights: ArrayLike | None = ..., fweights: ArrayLike | None = ...,
         interpolation: MethodName | None = ...,
@@ -54,7 +56,7 @@ def _overloaded(function: Callable[..., Result]) -> _QuantileFunction:
 @_overloaded
 def quantile(
     a: object,
-    q: LevelsLike,
+    q: QLike,
     axis: Axis = None,
     out: Array | None = None,
     overwrite_input: bool = False,
@@ -120,7 +122,7 @@ def quantile(
 @_overloaded
 def percentile(
     a: object,
-    q: LevelsLike,
+    q: QLike,
     axis: Axis = None,
     out: Array | None = None,
     overwrite_input: bool = False,
@@ -155,7 +157,7 @@ def percentile(
 @_overloaded
 def nanquantile(
     a: object,
-    q: LevelsLike,
+    q: QLike,
     axis: Axis = None,
     out: Array | None = None,
     overwrite_input: bool = False,
@@ -191,7 +193,7 @@ def nanquantile(
 @_overloaded
 def nanpercentile(
     a: object,
-    q: LevelsLike,
+    q: QLike,
     axis: Axis = None,
     out: Array | None = None,
     overwrite_input: bool = False,

@@ -7,10 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from ._arguments import Levels
-from ._basics import NAN_POLICIES, Axis, Level, NanPolicy, Result, Scalar, check_choice
-from ._definitions import MethodName, find_method
-from ._pipeline import Request, run
+from quantext._arguments._q import CheckedQ
+from quantext._basics._messages import check_choice
+from quantext._basics._types import NAN_POLICIES, Axis, NanPolicy, OneQ, Result, Scalar
+from quantext._definitions._methods import MethodName, find_method
+from quantext._pipeline._request import Request
+from quantext._pipeline._route import run
 
 _CONTAINER_METHODS = ("__len__", "__array__", "__next__")
 
@@ -18,8 +20,8 @@ _CONTAINER_METHODS = ("__len__", "__array__", "__next__")
 class Reducer:
     """What `reducer` returns. Two are equal if they were made from the same arguments."""
 
-    def __init__(self, percent: bool, q: Level, method: str, nan_policy: str, name: str | None):
-        self._job = q, percent, method, nan_policy
+    def __init__(self, percent: bool, q: OneQ, method: str, nan_policy: str, name: str | None):
+        self._call = q, percent, method, nan_policy
         self._arguments: dict[str, Any] = {
             "percentile" if percent else "quantile": q,
             "method": method,
@@ -32,7 +34,7 @@ class Reducer:
         # pandas 2 first tries a function on single values, and keeps the answers if that works.
         if _is_single_value(a):
             raise TypeError(f"a must have at least one dimension, but is the single value {a!r}")
-        q, percent, method, nan_policy = self._job
+        q, percent, method, nan_policy = self._call
         return run(a, Request(q, method, axis, keepdims, nan_policy=nan_policy, percent=percent))
 
     def __repr__(self) -> str:
@@ -42,10 +44,10 @@ class Reducer:
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Reducer):
             return NotImplemented
-        return (self._job, self.__name__) == (other._job, other.__name__)
+        return (self._call, self.__name__) == (other._call, other.__name__)
 
     def __hash__(self) -> int:
-        return hash(self._job)
+        return hash(self._call)
 
     def __reduce__(self) -> tuple["partial[Reducer]", tuple[()]]:
         # Stored pickles name only quantext.reducer and its keywords, which cannot change.
@@ -54,8 +56,8 @@ class Reducer:
 
 def reducer(
     *,
-    percentile: Level | None = None,
-    quantile: Level | None = None,
+    percentile: OneQ | None = None,
+    quantile: OneQ | None = None,
     method: MethodName = "linear",
     nan_policy: NanPolicy = "propagate",
     name: str | None = None,
@@ -90,15 +92,15 @@ def reducer(
         raise TypeError("reducer needs exactly one of percentile and quantile")
     percent = percentile is not None
     keyword = "percentile" if percent else "quantile"
-    if (levels := Levels(q, percent, keyword)).shape:
+    if (checked := CheckedQ(q, percent, keyword)).shape:
         raise TypeError(f"{keyword} must be one number; make a reducer for each")
     find_method(method)
     check_choice("nan_policy", nan_policy, NAN_POLICIES)
     if name is not None and not isinstance(name, str):
         raise TypeError(f"name must be a string, not {name!r}")
     # A scalar cannot change later, as the caller's 0-d array could, and has no unit.
-    level: Scalar = q if np.isscalar(q) else np.asarray(levels.copy_of_q())[()]
-    return Reducer(percent, level, method, nan_policy, name)
+    one_q: Scalar = q if np.isscalar(q) else np.asarray(checked.copy_of_q())[()]
+    return Reducer(percent, one_q, method, nan_policy, name)
 
 
 reducer.__module__ = "quantext"
@@ -110,7 +112,7 @@ def _is_single_value(a: object) -> bool:
     return isinstance(a, str | bytes) or not any(hasattr(a, name) for name in _CONTAINER_METHODS)
 
 
-def _default_name(q: Level, percent: bool) -> str:
+def _default_name(q: OneQ, percent: bool) -> str:
     value = float(q) if isinstance(q, Fraction | int | np.bool_) else float(str(q))
     # Twelve digits hide the rounding in 1 - 0.95 and 0.999 * 100.
     return f"p{Decimal(f'{value if percent else value * 100:.12g}'):f}"

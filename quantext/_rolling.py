@@ -3,15 +3,16 @@
 from functools import partial
 from typing import SupportsIndex
 
-from ._arguments import Windows
-from ._basics import LevelsLike, NanPolicy, Result
-from ._definitions import MethodName
-from ._pipeline import Request, run_rolling
+from quantext._arguments._windows import Windows
+from quantext._basics._types import NanPolicy, QLike, Result
+from quantext._definitions._methods import MethodName
+from quantext._pipeline._request import Request
+from quantext._pipeline._windowing import run_rolling
 
 
 def rolling_quantile(
     a: object,
-    q: LevelsLike,
+    q: QLike,
     window: object,
     axis: SupportsIndex = 0,
     *,

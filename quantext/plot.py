@@ -6,10 +6,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ._arguments import Levels, refuse_foreign, unwrap
-from ._basics import Array
-from ._definitions import Method, MethodName, find_method
-from ._pipeline import Request, run
+from quantext._arguments._containers._unwrap import unwrap
+from quantext._arguments._data import refuse_foreign
+from quantext._arguments._q import CheckedQ
+from quantext._basics._types import Array
+from quantext._definitions._methods import Method, MethodName, find_method
+from quantext._pipeline._request import Request
+from quantext._pipeline._route import run
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -64,7 +67,7 @@ def compare_methods(
     found = [find_method(name) for name in names]
     if not names:
         raise ValueError("methods must name at least one method")
-    if Levels(q_range, name="q_range").shape != (2,) or not q_range[0] < q_range[1]:
+    if CheckedQ(q_range, name="q_range").shape != (2,) or not q_range[0] < q_range[1]:
         raise ValueError(f"q_range must be a start and a greater stop, not {q_range!r}")
     data, container = unwrap(a)
     container.refuse_values_between("a plot")

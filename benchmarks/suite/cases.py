@@ -2,8 +2,11 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
+
+from .real import COLUMNS, real_values
 
 FOUR_Q = (0.5, 0.9, 0.99, 0.999)
 
@@ -65,6 +68,15 @@ PATTERNS = {
     "constant": lambda rng, size: np.ones(size),
     "periodic": lambda rng, size: np.arange(size) % 100.0,
     "five values": lambda rng, size: rng.integers(5, size=size).astype(float),
+    "rounded": lambda rng, size: rng.lognormal(size=size).round(1),
+    "mostly zero": lambda rng, size: rng.lognormal(size=size) * (rng.random(size) < 0.2),
+    "wandering": lambda rng, size: np.abs(8 + rng.normal(0, 3 / size**0.5, size).cumsum()),
+    "counts": lambda rng, size: rng.poisson(3, size).astype(float),
+    "seasonal": lambda rng, size: 8 + 4 * np.sin(np.arange(size) / 58.1) + rng.normal(0, 0.5, size),
+    "nearly sorted": lambda rng, size: (
+        (np.arange(size) + 20 * rng.random(size)) * (15 / (size + 20))
+    ),
+    **{name: partial(real_values, name) for name in COLUMNS},
 }
 
 HEADLINE = {
@@ -72,6 +84,15 @@ HEADLINE = {
     "100 values, as a reducer": Case((100,), 0.99, function="reducer"),
     "(10, 10), axis 0": Case((10, 10), axis=0),
     "1,000 values, weighted": Case((1000,), method="inverted_cdf", weights="random"),
+    **{
+        f"{size:,} values, weighted": Case((size,), method="inverted_cdf", weights="random")
+        for size in (5000, 15_000, 50_000, 500_000)
+    },
+    **{
+        f"rainfall, {layout}, {name}": Case(shape, q, axis, pattern="precip")
+        for layout, shape, axis in [("a year", (8706,), None), ("300 stations", (8706, 300), 0)]
+        for name, q in [("p99", 0.99), ("three q", (0.5, 0.9, 0.99))]
+    },
     "10,000 values": Case((10_000,)),
     "10,000 values, one array": Case((10_000,), one_array=True),
     "10,000 values, p99": Case((10_000,), 0.99),
@@ -81,6 +102,7 @@ HEADLINE = {
     "500,000 values": Case((500_000,)),
     "500,000 values, two q": Case((500_000,), (0.25, 0.75)),
     "1e6, median": Case((10**6,)),
+    "3e6, median": Case((3 * 10**6,)),
     "1e7, median": Case((10**7,)),
     "1e7, p99": Case((10**7,), 0.99),
     "1e8, median": Case((10**8,)),

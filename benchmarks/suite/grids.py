@@ -1,4 +1,4 @@
-"""Grids of the calls that programs make every day, each timed beside NumPy alone."""
+"""Grids of small calls, for what the random calls leave out: lists, times, reducers and new q."""
 
 from dataclasses import replace
 
@@ -67,22 +67,4 @@ FRESH = {
     if what == "length" or case.function != "median"
 }
 
-LARGER = _grid(
-    [
-        *_flat(3000, 10_000, 40_000, 500_000),
-        *[((60, 70), 0), ((365, 100), 0), ((10_000, 5), 0), ((2000, 5), 1), ((100, 1000), 1)],
-        *[((500, 1000), 0), ((20, 30, 40), (0, 2))],
-    ],
-    CALLS,
-)
-
-UNLUCKY = _grid(
-    [*_flat(1000, 10_000, 100_000, 10**6), ((2000, 50), 1), ((100, 1000), 1), ((1000, 1000), 0)],
-    {
-        f"{pattern}, {method}": {"pattern": pattern, "method": method}
-        for pattern in ("sorted", "reversed", "periodic", "five values", "constant")
-        for method in ("linear", "empirical_min")
-    },
-)
-
-GRIDS = {"everyday": EVERYDAY, "fresh": FRESH, "larger": LARGER, "unlucky": UNLUCKY}
+GRIDS = {"everyday": EVERYDAY, "fresh": FRESH}

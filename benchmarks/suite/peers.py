@@ -36,7 +36,7 @@ def _like_numpy(library, case, a, method):
     if case.container:
         a = a.tolist() if case.container == "list" else optional("pandas").Series(a)
     options = {"axis": case.axis, **({"keepdims": True} if case.keepdims else {})}
-    if case.function == "reducer" and library is quantext:
+    if case.function == "reducer" and library is not np:
         policy = "omit" if case.nan_share else "propagate"
         reducer = quantext.reducer(percentile=100 * case.q, method=method, nan_policy=policy)
         return partial(reducer, a, **options)
@@ -45,14 +45,14 @@ def _like_numpy(library, case, a, method):
     if name == "median":
         return partial(function, a, **options)
     if case.weights:  # with inverted_cdf, NumPy's weights give what fweights do
-        keyword = "fweights" if case.weights == "counts" and library is quantext else "weights"
+        keyword = "fweights" if case.weights == "counts" and library is not np else "weights"
         options[keyword] = case.make_weights()
     q = np.multiply(case.q, 100).tolist() if name == "percentile" else case.q
     return partial(function, a, np.array(q) if np.size(q) > 8 else q, method=method, **options)
 
 
-def with_quantext(case, a):
-    return _like_numpy(quantext, case, a, case.method)
+def with_quantext(case, a, library=quantext):
+    return _like_numpy(library, case, a, case.method)
 
 
 def with_numpy(case, a):

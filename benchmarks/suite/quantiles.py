@@ -7,7 +7,8 @@ import numpy as np
 
 from . import slices
 from .cases import FOUR_Q, HEADLINE, Case
-from .grids import EVERYDAY, FRESH, LARGER, UNLUCKY
+from .draws import random_cases
+from .grids import EVERYDAY, FRESH
 from .peers import PEERS
 
 IMPLEMENTATIONS = ["quantext", "NumPy", "mquantiles", "scipy.stats.quantile"]
@@ -70,7 +71,7 @@ class Method(_Timed):
 
 
 class Order(_Timed):
-    cases = _headline("sorted", "reversed", "constant", "periodic", "five values")
+    cases = _headline("sorted", "reversed", "constant", "periodic", "five values", "rainfall")
 
 
 class Missing(_Timed):
@@ -112,12 +113,8 @@ class Fresh(_Grid):
     cases = FRESH
 
 
-class Larger(_Grid):
-    cases = LARGER
-
-
-class Unlucky(_Grid):
-    cases = UNLUCKY
+class Random(_Grid):
+    cases = random_cases()
 
 
 class _Sliced:

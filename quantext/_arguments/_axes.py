@@ -6,7 +6,7 @@ from typing import NamedTuple, SupportsIndex
 import numpy as np
 from numpy.lib.array_utils import normalize_axis_tuple
 
-from .._basics import Axis
+from quantext._basics._types import Axis
 
 
 class Axes(NamedTuple):

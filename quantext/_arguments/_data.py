@@ -1,28 +1,40 @@
 """The argument `a`, once it is out of its container: its checks, and its lanes."""
 
-from .._basics import NAN_POLICIES, Array, DType, check_choice
-from .._definitions import MAX_LENGTH
-from .._select import Lanes, make_lanes
-from ._axes import Axes
-from ._containers import Nullable, is_dask, is_foreign
+import math
+
+import numpy as np
+
+from quantext._arguments._axes import Axes
+from quantext._arguments._containers._libraries import is_dask, is_foreign
+from quantext._arguments._containers._nulls import Nullable
+from quantext._basics._messages import check_choice
+from quantext._basics._types import NAN_POLICIES, Array, as_ticks
+from quantext._definitions._ranks import MAX_LENGTH
+from quantext._select._lanes._lanes import Lanes
 
 
 def read_lanes(a: Array, axes: Axes, nan_policy: str) -> Lanes:
     check_choice("nan_policy", nan_policy, NAN_POLICIES)
-    lanes = make_lanes(a, axes.order, axes.n_kept, nan_policy == "omit")
-    lanes.mask_is_nan = type(a) is Nullable
-    refuse_length(lanes.length)
-    return lanes
+    if a.size > MAX_LENGTH:
+        check_length(a.shape, axes)
+
+    def as_lanes(array: Array) -> Array:
+        array = array.transpose(axes.order)
+        return array if axes.reduced else array[..., np.newaxis]
+
+    data = np.asarray(a)
+    if a.dtype.kind not in "biufcO":
+        data = as_ticks(data) if a.dtype.kind in "mM" else data.astype(object)
+    lanes = Lanes(as_lanes(data), axes.n_kept, a.dtype, nan_policy == "omit")
+    if type(a) is np.ndarray or np.ma.getmask(a) is np.ma.nomask:
+        return lanes
+    flags = as_lanes(np.ma.getmaskarray(a))
+    return lanes._replace(nulls=flags) if type(a) is Nullable else lanes._replace(mask=flags)
 
 
-def refuse_length(length: float) -> None:
-    if length > MAX_LENGTH:
+def check_length(shape: tuple[int, ...], axes: Axes) -> None:
+    if (length := math.prod([shape[axis] for axis in axes.reduced])) > MAX_LENGTH:
         raise ValueError(f"a slice of a may hold at most 2**46 values, but holds {length}")
-
-
-def refuse_complex(dtype: DType) -> None:
-    if dtype.kind == "c":
-        raise TypeError("a must be an array of real numbers, not complex ones")
 
 
 def refuse_foreign(a: object) -> None:

@@ -6,9 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._basics import Array, Result, is_null, native
-from .._select import TILE_SIZE
-from ._containers import Container, categories_of, in_memory, in_order
+from quantext._arguments._containers._columns import categories_of
+from quantext._arguments._containers._meanings import Container
+from quantext._arguments._containers._unwrap import in_memory, refuse_set
+from quantext._basics._nulls import is_null
+from quantext._basics._types import Array, Result, native
+from quantext._select import _tuning
 
 
 class _Coded(NamedTuple):
@@ -44,7 +47,7 @@ class Labels:
 
 
 def _read(name: str, key: object, length: int) -> tuple[_Coded, Container]:
-    categories = categories_of(in_order(name, key), encode_text=True)
+    categories = categories_of(refuse_set(name, key), encode_text=True)
     values, container = (
         in_memory(name, key) if categories is None else (categories.codes, categories.container)
     )
@@ -81,7 +84,7 @@ def _encode(values: Array, missing: Array | np.bool_ = np.False_) -> _Coded:
         firsts: dict[object, int] = {}
         slots = np.fromiter(map(firsts.setdefault, values, count()), np.intp, values.size)
         used = np.fromiter(firsts.values(), np.intp, len(firsts))
-        return _in_order(slots, used, values[used], values.size)
+        return _sorted_codes(slots, used, values[used], values.size)
     return _by_hashing(values)
 
 
@@ -108,10 +111,10 @@ def _by_hashing(values: Array) -> _Coded:
         lost[block] = labels.take(index) != values[block]
     others, their_slots = np.unique(values[lost], return_inverse=True)
     slots[lost], labels = used.size + their_slots, np.concatenate([labels, others])
-    return _in_order(slots, np.arange(labels.size), labels, labels.size)
+    return _sorted_codes(slots, np.arange(labels.size), labels, labels.size)
 
 
-def _in_order(slots: Array, used: Array, labels: Array, n_slots: int) -> _Coded:
+def _sorted_codes(slots: Array, used: Array, labels: Array, n_slots: int) -> _Coded:
     """From the slot of each value, and the label in each slot that is `used`."""
     null = is_null(labels.astype(object)) if labels.dtype.kind in "OT" else labels != labels
     labels, codes = np.unique(labels[~null], return_inverse=True)
@@ -128,4 +131,7 @@ def _recoded(slots: Array, table: Array, labels: Array) -> _Coded:
 
 
 def _blocks(values: Array) -> Iterator[slice]:
-    return (slice(start, start + TILE_SIZE) for start in range(0, values.size, TILE_SIZE))
+    return (
+        slice(start, start + _tuning.TILE_SIZE)
+        for start in range(0, values.size, _tuning.TILE_SIZE)
+    )

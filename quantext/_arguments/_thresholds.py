@@ -10,10 +10,12 @@ from numbers import Rational
 
 import numpy as np
 
-from .._basics import Array, DType, Scalar, is_null, native
-from .._select import Cuts
-from ._containers import PLAIN, Container, Zoned, in_memory
-from ._times import in_ticks
+from quantext._arguments._containers._meanings import PLAIN, Container, Zoned
+from quantext._arguments._containers._unwrap import in_memory
+from quantext._arguments._times import in_ticks
+from quantext._basics._nulls import is_null
+from quantext._basics._types import Array, DType, Scalar, native
+from quantext._select._drivers._counting import Cuts
 
 
 class _Incomparable:

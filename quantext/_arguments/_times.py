@@ -5,7 +5,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from .._basics import Array, DType, Scalar
+from quantext._basics._types import Array, DType, Scalar
 
 _SECONDS = {
     "W": Fraction(7 * 86400),

@@ -2,31 +2,34 @@
 
 import numpy as np
 
-from .._basics import Array, is_null
-from .._definitions import MAX_LENGTH
-from .._select import Lanes, absent_and_missing, union
-from ._axes import Axes
-from ._containers import as_numbers, in_order
+from quantext._arguments._axes import Axes
+from quantext._arguments._containers._unwrap import as_numbers, refuse_set
+from quantext._basics._nulls import is_null
+from quantext._basics._types import Array
+from quantext._definitions._ranks import MAX_LENGTH
+from quantext._select._lanes._lanes import Lanes
+from quantext._select._lanes._load import find_gaps, union
 
 
-def attach_weights(
+def with_weights(
     lanes: Lanes, shape: tuple[int, ...], axes: Axes | None, weights: object, fweights: object
-) -> None:
-    """Give `lanes` the one of the two that is not None. `axes` is None if no axis was named."""
+) -> Lanes:
+    """`lanes` with the one of the two that is not None. `axes` is None if no axis was named."""
     if weights is not None and fweights is not None:
         raise ValueError("weights and fweights cannot be combined: pass one of them")
-    lanes.repeats = fweights is not None
-    name = "fweights" if lanes.repeats else "weights"
-    given = in_order(name, fweights if lanes.repeats else weights)
-    array = as_numbers(name, given, "" if lanes.repeats else None)
+    are_counts = fweights is not None
+    name, given = ("fweights", fweights) if are_counts else ("weights", weights)
+    array = as_numbers(name, refuse_set(name, given), "" if are_counts else None)
     if type(array) is not np.ndarray:
         array = np.asarray(np.ma.filled(array, 0))
     if array.dtype.kind not in "biufO":
         raise TypeError(f"{name} must hold real numbers, not {array.dtype}")
     if array.shape != shape:
         array = _broadcast(name, array, shape, axes)
-    array = array if axes is None else array.transpose(axes.order)
-    lanes.weights = array.reshape(lanes.data.shape)
+    array = (array if axes is None else array.transpose(axes.order)).reshape(lanes.data.shape)
+    if array.size:
+        array = _checked(name, array, lanes)
+    return lanes._replace(weights=array, weights_are_counts=are_counts)
 
 
 def _broadcast(name: str, array: Array, shape: tuple[int, ...], axes: Axes | None) -> Array:
@@ -41,16 +44,13 @@ def _broadcast(name: str, array: Array, shape: tuple[int, ...], axes: Axes | Non
             f"Shape of {name} must be consistent with shape of a along specified axis: "
             f"expected {along} or {shape}, got {array.shape}"
         )
-    in_order = array.transpose(sorted(range(len(along)), key=axes.reduced.__getitem__))
+    transposed = array.transpose(sorted(range(len(along)), key=axes.reduced.__getitem__))
     index = [slice(None) if axis in axes.reduced else None for axis in range(len(shape))]
-    return np.broadcast_to(in_order[(*index, ...)], shape)
+    return np.broadcast_to(transposed[(*index, ...)], shape)
 
 
-def check_weights(lanes: Lanes) -> None:
-    """Refuse bad weights. Those of masked or omitted values need not be finite: they become 0."""
-    weights, name = lanes.weights, "fweights" if lanes.repeats else "weights"
-    if weights is None or not weights.size:
-        return
+def _checked(name: str, weights: Array, lanes: Lanes) -> Array:
+    """The weights, if they are good. Those of values left out need not be finite, and become 0."""
     try:
         floats = weights
         if weights.dtype.hasobject:
@@ -58,49 +58,46 @@ def check_weights(lanes: Lanes) -> None:
     except (TypeError, ValueError, OverflowError) as error:
         raise TypeError(f"{name} must hold real numbers: {error}") from None
     least, most = float(np.minimum.reduce(floats, None)), float(np.maximum.reduce(floats, None))
-    if least != least:
-        least = float(np.min(floats, initial=0, where=floats == floats))
-    if least < 0:
-        first = "Weights" if name == "weights" else name
-        raise ValueError(f"{first} must be non-negative, but {name} has {floats[floats < 0].min()}")
-    if lanes.repeats:
-        _check_counts(weights if most == most else floats, lanes, most)
-    elif not ((least > 0 and most * lanes.length < 1e308) or _usable(floats, lanes).all()):
-        absent = _forgive_the_absent(lanes)
-        if not (_usable(np.where(absent, 0, floats), lanes) | absent.all(_reduced(lanes))).all():
+    if not least >= 0 and (negative := floats[floats < 0]).size:
+        subject = "Weights" if name == "weights" else name  # NumPy's tests look for this
+        raise ValueError(f"{subject} must be non-negative, but {name} has {negative.min()}")
+
+    counts = name == "fweights"
+    if counts:
+        in_doubt = not most < np.inf
+    else:
+        in_doubt = (
+            not (least > 0 and most * lanes.length < 1e308) and not _usable(floats, lanes).all()
+        )
+    if in_doubt:
+        masked, nan = find_gaps(lanes, lanes.data)
+        left_out = union(masked, nan if lanes.omits_nan else None)
+        left_out = np.zeros(weights.shape, bool) if left_out is None else left_out
+        weights = np.where(left_out, np.zeros((), weights.dtype), weights)
+        floats = np.where(left_out, 0, floats)
+        if not counts and not (_usable(floats, lanes) | left_out.all(_reduced(lanes))).all():
             raise ValueError(
                 "Weights included NaN, inf or were all zero: "
                 "the weights of each slice must have a positive, finite sum"
             )
+    if counts:
+        _check_counts(weights, floats, lanes, most)
+    return weights
 
 
-def _check_counts(counts: Array, lanes: Lanes, most: float) -> None:
-    if not most < np.inf:
-        counts = np.where(_forgive_the_absent(lanes), 0, counts)
+def _check_counts(counts: Array, floats: Array, lanes: Lanes, most: float) -> None:
     if counts.dtype.kind in "fO":
-        floats = counts.astype(np.float64, copy=False)
-        whole = np.floor(floats) == counts
+        whole = np.floor(floats) == (counts if most == most else floats)
         if np.count_nonzero(whole) < whole.size:
             raise ValueError(
                 f"fweights must hold whole numbers, but has {counts[~whole][0]}. "
-                "For shares of a total, use weights"
+                "For shares of a total, pass weights and a method such as 'empirical_min'"
             )
     if (
         not most * lanes.length <= MAX_LENGTH
-        and (total := _totals(counts, lanes).max()) > MAX_LENGTH
+        and (total := _totals(floats, lanes).max()) > MAX_LENGTH
     ):
         raise ValueError(f"fweights may add up to at most 2**46 in a slice, but reach {total:g}")
-
-
-def _forgive_the_absent(lanes: Lanes) -> Array:
-    """Where values are masked or omitted. Their weights are set to 0."""
-    weights, lanes.weights = lanes.weights, None
-    assert weights is not None
-    masked, missing = absent_and_missing(lanes, lanes.data)
-    absent = union(masked, missing if lanes.omits else None)
-    absent = np.zeros(weights.shape, bool) if absent is None else absent
-    lanes.weights = np.where(absent, np.zeros((), weights.dtype), weights)
-    return absent
 
 
 def _usable(weights: Array, lanes: Lanes) -> Array:

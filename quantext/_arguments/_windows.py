@@ -10,10 +10,12 @@ from numbers import Real
 
 import numpy as np
 
-from .._basics import Array, Scalar, as_ticks, is_null
-from .._select import TILE_SIZE
-from ._containers import PLAIN, Container, Zoned, in_memory, in_order, in_utc
-from ._times import in_ticks
+from quantext._arguments._containers._meanings import PLAIN, Container, Zoned, in_utc
+from quantext._arguments._containers._unwrap import in_memory, refuse_set
+from quantext._arguments._times import in_ticks
+from quantext._basics._nulls import is_null
+from quantext._basics._types import Array, Scalar, as_ticks
+from quantext._select import _tuning
 
 
 class Windows:
@@ -48,6 +50,10 @@ class Windows:
                 self.times = as_ticks(values) if values.dtype.kind in "mM" else values
                 self.back, self.ahead = math.ceil(span) - 1, math.floor(span)
         self.min_count = min(max(self.min_count, 1), 2**62)
+
+    @property
+    def n_windows(self) -> int:
+        return self.length
 
     def bounds(self, first: int, end: int) -> tuple[Array, Array]:
         """Where the windows of the positions from `first` up to `end` start and stop."""
@@ -93,7 +99,7 @@ def _count(name: str, value: Scalar, least: int) -> int:
 
 
 def _read_times(times: object, length: int) -> tuple[Array, Container]:
-    values, container = in_memory("times", in_order("times", times))
+    values, container = in_memory("times", refuse_set("times", times))
     if values.shape != (length,):
         raise ValueError(
             f"times must have one time for each of the {length} positions along axis, but has "
@@ -108,8 +114,8 @@ def _read_times(times: object, length: int) -> tuple[Array, Container]:
         values = np.array([_as_numpy_time(time) for time in objects])
     if values.dtype.kind not in "iufmM" and length:
         raise TypeError(f"times must hold times, durations or real numbers, not {values.dtype}")
-    for start in range(0, length, TILE_SIZE):
-        block = values[start : start + TILE_SIZE + 1]
+    for start in range(0, length, _tuning.TILE_SIZE):
+        block = values[start : start + _tuning.TILE_SIZE + 1]
         if block.dtype.kind in "fmM" and not (finite := np.isfinite(block)).all():
             raise ValueError(f"times has a missing or infinite value at {start + finite.argmin()}")
         if (falls := block[1:] < block[:-1]).any():

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ._types import Array, Scalar
+from quantext._basics._types import Array, Scalar
 
 
 @np.errstate(invalid="ignore")

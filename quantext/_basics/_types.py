@@ -1,4 +1,4 @@
-"""Type aliases and markers shared by the package."""
+"""Type aliases, and views of dtypes, that the whole package shares."""
 
 from collections.abc import Sequence
 from decimal import Decimal
@@ -12,8 +12,8 @@ Array: TypeAlias = NDArray[Any]
 Axis: TypeAlias = SupportsIndex | Sequence[SupportsIndex] | None
 Box: TypeAlias = tuple[slice, ...]
 DType: TypeAlias = np.dtype[Any]
-Level: TypeAlias = float | Fraction | Decimal
-LevelsLike: TypeAlias = ArrayLike | Level | Sequence[Level] | Sequence[Sequence[Level]]
+OneQ: TypeAlias = float | Fraction | Decimal
+QLike: TypeAlias = ArrayLike | OneQ | Sequence[OneQ] | Sequence[Sequence[OneQ]]
 NanPolicy: TypeAlias = Literal["propagate", "omit", "raise"]
 NAN_POLICIES = ("propagate", "omit", "raise")
 # One value of an array, of whatever dtype.
@@ -21,10 +21,9 @@ Scalar: TypeAlias = Any
 # What a caller gets: a scalar, an array, a lazy array or a container, as the input decides.
 Result: TypeAlias = Any
 
-# The number of values in each lane, or one int for all of them. SPOILED marks a lane with a NaN
-# that propagates.
-Counts: TypeAlias = int | Array
-SPOILED = -1
+# A number of values: an array with one for each lane, or one int that holds for all of them.
+Count: TypeAlias = int | Array
+# NaT, as the integer that it is stored as.
 NAT = -(2**63)
 
 

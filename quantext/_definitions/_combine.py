@@ -8,43 +8,44 @@ from typing import TypeAlias
 
 import numpy as np
 
-from .._basics import Array, DType, Scalar
-from ._ranks import Numbers
+from quantext._basics._types import Array, DType, Scalar
+from quantext._definitions._ranks import Numbers
 
-# Whether to start from the upper value, and the signed share of the gap to go from there.
+# Whether to start from the upper value, and the signed fraction of the gap to go from there.
 Step: TypeAlias = tuple[Numbers, Numbers]
-_HALF = np.array(0.5)  # NumPy multiplies by it sooner than by a Python float
+NO_STEP: Step = (False, 0)
+_HALF = np.array(0.5)  # NumPy multiplies by a 0-d array faster than by a Python float
 
 
 def step_for(weight: Numbers) -> Step:
-    """NumPy measures from the nearer end, and its rounding shows that."""
+    """NumPy starts from the nearer value. Doing the same gives the same rounding."""
     from_high = weight >= 0.5
     return from_high, weight - from_high
 
 
-def line(low: Numbers, high: Numbers, step: Step) -> Numbers:
+def lerp(low: Numbers, high: Numbers, step: Step) -> Numbers:
     """`low + (high - low) * weight`, for scalars or arrays whose difference does not overflow."""
-    from_high, share = step
-    return _either(from_high, high, low) + (high - low) * share
+    from_high, fraction = step
+    return _either(from_high, high, low) + (high - low) * fraction
 
 
 @np.errstate(all="ignore")
 def interpolate(low: Array, high: Array, step: Step, dtype: DType, out_dtype: DType) -> Array:
-    """`line` for any numbers and times."""
-    from_high, share = step
+    """`lerp` for arrays of any numbers and times, also where their difference overflows."""
+    from_high, fraction = step
     if times := dtype.kind in "mM":
         low, high = low.view(np.int64), high.view(np.int64)
     start, gap = _either(from_high, high, low), high - low
-    stride = gap * share.astype(np.float64 if times else dtype, copy=False)
+    stride = gap * fraction.astype(np.float64 if times else dtype, copy=False)
     stride = stride.astype(np.int64) if times else stride
     result: Array = start + stride
     if out_dtype != dtype:  # NumPy steps down from the upper end in the precision of `out`
         in_out = np.add(start, stride, dtype=out_dtype, casting="unsafe")
         result = np.where(from_high, in_out, result.astype(out_dtype))
-    sound = np.isfinite(gap) if gap.dtype.kind == "f" else gap >= 0
-    if np.count_nonzero(sound) < sound.size:
-        failed = ~sound
-        sides = (x[failed] for x in np.broadcast_arrays(low, high, from_high, share))
+    fits = np.isfinite(gap) if gap.dtype.kind == "f" else gap >= 0
+    if np.count_nonzero(fits) < fits.size:
+        failed = ~fits
+        sides = (x[failed] for x in np.broadcast_arrays(low, high, from_high, fraction))
         result[failed] = _across_a_wide_gap(*sides, whole=times)
     return result.view(dtype) if times else result.astype(out_dtype, copy=False)
 
@@ -55,36 +56,44 @@ def interpolate_objects(
 ) -> Array:
     """The same in Python's arithmetic, for objects, or integers at an exact q.
 
-    With `scalar_as` to cast the share, each result goes through NumPy's promotion of scalars.
+    Where NumPy would compute each result as a scalar, `scalar_as` gives the fraction the type that
+    it has there, so that the result is promoted in the same way.
     """
 
-    def between(low: Scalar, high: Scalar, from_high: bool, share: Scalar) -> Scalar:
+    def between(low: Scalar, high: Scalar, from_high: bool, fraction: Scalar) -> Scalar:
         gap = high - low
         if isinstance(gap, Decimal):  # it mixes with neither floats nor fractions
-            exact = Fraction(str(share + from_high)) - from_high
-            share = Decimal(exact.numerator) / exact.denominator
+            exact = Fraction(str(fraction + from_high)) - from_high
+            fraction = Decimal(exact.numerator) / exact.denominator
         elif scalar_as is not None:
-            share = scalar_as(share)
+            fraction = scalar_as(fraction)
         if gap != gap or gap == np.inf:
-            weight = share + from_high
+            weight = fraction + from_high
             return low if low == high else low * (1 - weight) + high * weight
         # A date drops the hours of what is added to it, so stepping down has to subtract.
         if scalar_as is None:
-            return high - gap * -share if from_high else low + gap * share
-        return np.subtract(high, gap * -share) if from_high else np.add(low, gap * share)
+            return high - gap * -fraction if from_high else low + gap * fraction
+        return np.subtract(high, gap * -fraction) if from_high else np.add(low, gap * fraction)
 
     return np.asarray(np.frompyfunc(between, 4, 1)(low, high, *step))
 
 
+def exact_floats(whole: Array) -> Array | None:
+    """Integers as float64, if that also holds the sum and the difference of any two exactly."""
+    floats = whole.astype(np.float64)
+    if whole.itemsize < 8 or abs(floats.item(np.abs(floats).argmax())) < 2**52:
+        return floats
+    return None
+
+
 def mean(pairs: Array, dtype: DType) -> Array:
-    """The midpoints of the upper and the lower half of the rows.
+    """The midpoints between the first half of the rows and the second.
 
     They are correctly rounded for floats, and cut toward zero for times.
     """
     half, kind = len(pairs) // 2, pairs.dtype.kind
     if kind in "biu":
-        floats = pairs.astype(np.float64)
-        if pairs.itemsize < 8 or abs(floats.item(np.abs(floats).argmax())) < 2**53:
+        if (floats := exact_floats(pairs)) is not None:
             return np.asarray((floats[:half] + floats[half:]) * _HALF, dtype)
         whole, rest = _halve_sum(pairs[:half], pairs[half:])
         return np.asarray(whole + 0.5 * rest, dtype)
@@ -92,7 +101,7 @@ def mean(pairs: Array, dtype: DType) -> Array:
         ticks = pairs.view(np.int64)
         if abs(ticks.item(np.abs(ticks).argmax())) < 2**62:
             total = ticks[:half] + ticks[half:]
-            return np.asarray((total - (total >> 63)) >> 1).view(dtype)
+            return np.asarray((total + (total < 0)) >> 1).view(dtype)
         return _halve_sum(ticks[:half], ticks[half:])[0].view(dtype)
     pairs = pairs.astype(dtype, copy=False)
     return _mean_of_inexact(pairs[:half], pairs[half:])
@@ -102,7 +111,8 @@ def mean(pairs: Array, dtype: DType) -> Array:
 def _mean_of_inexact(low: Array, high: Array) -> Array:
     if low.dtype.kind == "O":
         return np.asarray(np.frompyfunc(_mean_of_objects, 2, 1)(low, high))
-    result: Array = (low + high) * 0.5
+    result: Array = low + high
+    result *= 0.5
     if np.count_nonzero(overflowed := np.isinf(result)):
         result[overflowed] = low[overflowed] / 2 + high[overflowed] / 2
     return result
@@ -113,26 +123,26 @@ def _either(condition: Numbers, chosen: Numbers, other: Numbers) -> Numbers:
         return chosen if condition else other
     if condition.size * 64 > chosen.size:
         return np.where(condition, chosen, other)
-    either, rows = other.copy(), condition[:, 0]  # whole rows are copied much the quicker
+    either, rows = other.copy(), condition[:, 0]  # copying whole rows is much quicker
     either[rows] = chosen[rows]
     return either
 
 
 def _across_a_wide_gap(
-    low: Array, high: Array, from_high: Array, share: Array, *, whole: bool
+    low: Array, high: Array, from_high: Array, fraction: Array, *, whole: bool
 ) -> Array:
     """An end is infinite, or the two have opposite signs: a weighted sum cannot overflow."""
     wide = np.result_type(low, np.float64)
-    a, b, weight = low.astype(wide), high.astype(wide), share.astype(wide) + from_high
+    a, b, weight = low.astype(wide), high.astype(wide), fraction.astype(wide) + from_high
     result = np.where(a == b, a, a * (1 - weight) + b * weight)
     if whole:
         result = result.astype(np.int64)
     elif low.dtype.kind != "f":
-        result = line(a, b, (from_high, share.astype(wide)))
+        result = lerp(a, b, (from_high, fraction.astype(wide)))
     if low.itemsize == 8:  # no wider float is sure to exist, so use exact arithmetic
         for i in np.flatnonzero(np.isfinite(a) & np.isfinite(b)):
-            step = bool(from_high[i]), Fraction(float(share[i]))
-            exact = line(Fraction(low[i].item()), Fraction(high[i].item()), step)
+            step = bool(from_high[i]), Fraction(float(fraction[i]))
+            exact = lerp(Fraction(low[i].item()), Fraction(high[i].item()), step)
             result[i] = int(exact) if whole else float(exact)
     return result
 

@@ -1,7 +1,7 @@
 """The table of methods.
 
 A method is arithmetic on `n` and `q`, as Python numbers or as arrays; it never sees data. It gives
-two indices into the sorted slice, from 0 and not yet clamped, and the weight of the upper one.
+two ranks in the sorted slice, from 0 and not yet clamped, and the weight of the upper one.
 NumPy's methods keep NumPy's order of operations, because its rounding is part of their results.
 """
 
@@ -10,8 +10,8 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Literal, TypeAlias
 
-from .._basics import check_choice
-from ._ranks import Numbers, ceil, floor, floor_and_ceil
+from quantext._basics._messages import check_choice
+from quantext._definitions._ranks import Numbers, ceil, floor, floor_and_ceil
 
 MethodName: TypeAlias = Literal[
     "empirical_min",
@@ -34,6 +34,7 @@ MethodName: TypeAlias = Literal[
     "mendenhall_sincich",
     "cunnane",
 ]
+# What is done with the two values: one is picked, they are combined, or both are returned.
 Blend: TypeAlias = Literal["pick", "interpolate", "mean", "both"]
 Position: TypeAlias = tuple[Numbers, Numbers, Numbers]
 
@@ -44,9 +45,9 @@ class Method:
     blend: Blend
     exact: bool = False  # reads q by the rule in _ranks
     in_numpy: bool = False
-    # With weights: the end of the quantile interval (0 low, 1 high) that each index stands for.
+    # With weights: the end of the quantile interval (0 low, 1 high) that each rank stands for.
     ends: tuple[int, int] | None = None
-    # Its arithmetic has no floats, so an integer or Fraction q shows in NumPy's result dtype.
+    # Its formula has no float in it, so NumPy lets an integer or Fraction q set the result's dtype.
     rational: bool = False
 
 

@@ -13,7 +13,7 @@ import numpy as np
 Numbers: TypeAlias = Any
 
 TOLERANCE = 2.0**-50
-# Up to here the fractions k/n, and the halves between them, are several tolerances apart.
+# Up to this n, the fractions k/n and the halves between them are several tolerances apart.
 MAX_LENGTH = 2**46
 
 
@@ -25,13 +25,14 @@ def ceil(x: Numbers) -> Numbers:
     return np.ceil(x) if type(x) is np.ndarray else math.ceil(x)
 
 
-def means(q: Numbers, part: Numbers, whole: Numbers) -> Numbers:
+def stands_for(q: Numbers, part: Numbers, whole: Numbers) -> Numbers:
     """Whether `q` stands for the share `part / whole`, strictly between 0 and 1."""
     if type(q) is np.ndarray and q.dtype.kind == "O":
-        return np.asarray(np.frompyfunc(_means_exactly, 3, 1)(q, part, whole), bool)
+        return np.asarray(np.frompyfunc(_stands_for_exactly, 3, 1)(q, part, whole), bool)
     product, tolerance = q * whole, whole * TOLERANCE
     distance = abs(product - part)
-    # The product is off by at most an eighth of the tolerance, which matters only at its edge.
+    # Rounding moves the product by at most an eighth of the tolerance. That can change the answer
+    # only near the edge of the tolerance, so only there is the rounding error worked out.
     at_edge = abs(distance - tolerance) < tolerance / 4
     if np.count_nonzero(at_edge) if type(at_edge) is np.ndarray else at_edge:
         (q_high, q_low), (high, low) = _split(q), _split(whole)  # Dekker's exact product
@@ -47,11 +48,11 @@ def floor_and_ceil(n: Numbers, q: Numbers) -> tuple[Numbers, Numbers]:
     gap = nearest - product
     close = (gap != 0) & (abs(gap) <= n * (2 * TOLERANCE))
     if np.count_nonzero(close) if type(close) is np.ndarray else close:
-        product = product + means(q, nearest, n) * gap
+        product = product + stands_for(q, nearest, n) * gap
     return floor(product), ceil(product)
 
 
-def _means_exactly(q: float | Fraction, part: int | Fraction, whole: int | Fraction) -> bool:
+def _stands_for_exactly(q: float | Fraction, part: int | Fraction, whole: int | Fraction) -> bool:
     tolerance = TOLERANCE if isinstance(q, float) else 0
     return 0 < part < whole and abs(Fraction(q) - Fraction(part, whole)) <= tolerance
 

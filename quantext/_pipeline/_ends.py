@@ -2,32 +2,34 @@
 
 import numpy as np
 
-from .._arguments import Levels
-from .._basics import Array, Result
-from .._definitions import Method
-from ._plan import Plan
-from ._reduction import Reduction
-from ._results import missing_value, with_room_for_nan
+from quantext._arguments._q import CheckedQ
+from quantext._basics._counts import Counts
+from quantext._basics._types import Array, Result
+from quantext._definitions._methods import Method
+from quantext._pipeline._integers import with_room_for_nan
+from quantext._pipeline._plan._plan import Plan
+from quantext._pipeline._reduction import Reduction
+from quantext._pipeline._results import ResultForm, missing_value
+from quantext._select._drivers._slices import select
 
 
-def select_ends(reduction: Reduction, levels: Levels, method: Method) -> tuple[Array, Array]:
-    """The values at both indices of `method`, shaped `(2, levels, lanes)`, and the counts."""
-    lanes = reduction.lanes
-    values, counts = reduction.select(Plan(method, levels, lanes.dtype, lanes.weights is not None))
-    counts = np.broadcast_to(counts, values.shape[1])
-    reduction.report(counts)
-    values = with_room_for_nan(values, exact_where=lanes.mask_is_nan & (counts > 0))
-    return values.reshape(2, levels.size, counts.size), counts
-
-
-def finish_ends(
-    reduction: Reduction, levels: Levels, values: Array, counts: Array, *is_open: Array
-) -> list[Result]:
-    """The low and the high ends as results, with infinity or NaT where `is_open`."""
-    ends = []
-    for side, where, infinity in zip(values, is_open, (-np.inf, np.inf), strict=True):
-        np.copyto(
-            side, missing_value(side.dtype) if side.dtype.kind in "mM" else infinity, where=where
+def select_ends(reduction: Reduction, checked: CheckedQ, method: Method) -> tuple[Array, Counts]:
+    """The values at both ranks of `method`, shaped `(2, q, lanes)`, and the counts."""
+    lanes, form = reduction.lanes, reduction.form
+    with reduction:
+        values, counts = select(
+            lanes, Plan(method, checked, lanes.dtype, lanes.weights is not None)
         )
-        ends.append(reduction.wrap(reduction.finish(side, counts, levels.shape)))
-    return ends
+    counts = counts._replace(n=np.broadcast_to(counts.n, values.shape[1]))
+    form.report(counts)
+    values = with_room_for_nan(values, exact_where=form.nullable & ~counts.undefined)
+    return values.reshape(2, checked.size, values.shape[1]), counts
+
+
+def finish_end(
+    form: ResultForm, checked: CheckedQ, values: Array, counts: Counts, is_open: Array, sign: int
+) -> Result:
+    """The low or the high ends as a result, with infinity of this `sign`, or NaT, where open."""
+    open_end = missing_value(values.dtype) if values.dtype.kind in "mM" else sign * np.inf
+    np.copyto(values, open_end, where=is_open)
+    return form.shaped(values, counts, checked.shape)

@@ -2,65 +2,51 @@
 
 import numpy as np
 
-from .._arguments import (
-    PLAIN,
-    Labels,
-    check_weights,
-    find_one_axis,
-    is_dask,
-    refuse_foreign,
-    unwrap,
-)
-from .._basics import SPOILED, Array, Result
-from .._select import Groups, Lanes, count_present, select
-from ._cache import plan_for
-from ._reduction import Reduction, fit_to_method
-from ._request import Request
+from quantext._arguments._containers._libraries import is_dask
+from quantext._arguments._labels import Labels
+from quantext._basics._counts import Counts
+from quantext._basics._types import Array, Result
+from quantext._pipeline._one_axis import read_along_one_axis
+from quantext._pipeline._plan._cache import plan_for
+from quantext._pipeline._reduction import Reduction
+from quantext._pipeline._request import Request
+from quantext._select._drivers._groups import Groups
+from quantext._select._drivers._slices import select
+from quantext._select._lanes._load import count_present
+from quantext._select._lanes._tiles import in_shape
 
 
 def run_grouped(a: object, by: object, request: Request) -> tuple[Result, Result, Result]:
     """The labels, the values and the counts."""
-    data, container = unwrap(a)
-    lazy = is_dask(data) and request.weights is request.fweights is None
-    if not lazy:
-        refuse_foreign(data)
-    request.axis = axis = find_one_axis(request.axis, data.ndim)
-    data = fit_to_method(data, container, request)
-    if lazy:
-        from ._dask import known_length, lazy_grouped
+    data, container, axis = read_along_one_axis(a, request)
+    labels = Labels(by, data.shape[axis])
+    groups = Groups(labels.codes, labels.n_codes)
+    if is_dask(data):
+        from quantext._pipeline._dask._along import lazy_grouped
 
-        labels = Labels(by, known_length(data, axis))
-        groups = Groups(labels.codes, labels.n_codes)
         values, counts = lazy_grouped(data, groups, request, reduce_groups)
     else:
-        labels = Labels(by, data.shape[axis])
-        groups = Groups(labels.codes, labels.n_codes)
         values, counts = reduce_groups(data, groups, request)
     return labels.named(groups.occurring), container.wrap(values), counts
 
 
 def reduce_groups(a: Array, groups: Groups, request: Request) -> tuple[Array, Array]:
-    reduction = Reduction(a, PLAIN, request)
+    reduction = Reduction(a, request)
     plan = plan_for(request, a.dtype, one_lane=a.ndim == 1)
-    lanes = groups.gathered(reduction.lanes)  # first, since it takes the most memory
+    lanes = reduction.lanes.viewed(groups.arranged)  # first, since it takes the most memory
     shape = (*lanes.kept, groups.sizes.size)
-    values, counts = np.zeros((plan.size, *shape), plan.dtype), np.zeros(shape, np.int64)
-    spoiled = np.zeros(shape, bool)
+    values = np.zeros((plan.size, *shape), plan.dtype)
+    n, has_nan = np.zeros(shape, np.int64), np.zeros(shape, bool)
+    with reduction:
+        for chosen, tile in groups.tiles(lanes):
+            found, counts = select(tile, plan)
+            if counts.any_nan():
+                has_nan[..., chosen] = in_shape(counts.has_nan, tile.kept)
+                counts = counts._replace(n=count_present(tile))
+            values[..., chosen] = found.reshape(plan.size, *tile.kept)
+            n[..., chosen] = in_shape(counts.n, tile.kept)
 
-    def reduce_tile(chosen: Array, tile: Lanes) -> None:
-        if not tile.repeats:  # a group may have no weight, though the whole has
-            check_weights(tile)
-        found, count = select(tile, plan)
-        values[..., chosen] = found.reshape(plan.size, *tile.kept)
-        if np.count_nonzero(has_nan := np.broadcast_to(count == SPOILED, found.shape[1])):
-            spoiled[..., chosen] = has_nan.reshape(tile.kept)
-            count = count_present(tile)
-        counts[..., chosen] = count if isinstance(count, int) else count.reshape(tile.kept)
-
-    reduction.comparing(groups.for_each_tile, reduce_tile, lanes)
-    states = np.where(spoiled, SPOILED, counts).reshape(-1)
-    reduction.report(states)
-    values = reduction.marked(values.reshape(plan.size, states.size), states)
-    (axis,), leading = reduction.axes.reduced, plan.levels.shape
-    values = np.moveaxis(values.reshape(leading + shape), -1, len(leading) + axis)
-    return values, np.moveaxis(counts, -1, axis)
+    (axis,), q_shape = reduction.axes.reduced, plan.checked_q.shape
+    counts, form = Counts(n.reshape(-1), has_nan.reshape(-1)), reduction.form._replace(shape=shape)
+    values = form.finish(values.reshape(plan.size, n.size), counts, q_shape)
+    return np.moveaxis(values, -1, len(q_shape) + axis), np.moveaxis(n, -1, axis)

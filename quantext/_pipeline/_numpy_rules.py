@@ -1,13 +1,20 @@
-"""NumPy's quirks: its result dtypes, what it takes for `out`, its warnings and its dispatch."""
+"""NumPy's quirks: its result dtypes, what it takes for `out`, its warnings and its dispatch.
 
-from functools import lru_cache
+`np.median` differs from `np.quantile` in each of these, and only this module knows how.
+"""
+
+from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
-from .._arguments import Container
-from .._basics import SPOILED, Array, Counts, DType, Result, native, warn
-from .._definitions import METHODS, Blend, Method
-from ._request import Request
+from quantext._arguments._containers._meanings import Container, Subclass
+from quantext._arguments._q import CheckedQ
+from quantext._basics._counts import Counts
+from quantext._basics._messages import warn
+from quantext._basics._types import Array, DType, Result, Scalar, native
+from quantext._definitions._methods import METHODS, Blend, Method, find_method
+from quantext._pipeline._request import Request
 
 _NUMBERS = (int, float, np.number)
 # Taken at import, since a program may then assign our functions over NumPy's.
@@ -18,11 +25,9 @@ _ORIGINALS = {
 }
 
 
-@lru_cache(maxsize=512, typed=True)
-def blend_and_dtype(
-    method: Method, q: DType, weak: bool, several: bool, data: DType
-) -> tuple[Blend, DType]:
+def blend_and_dtype(method: Method, checked: CheckedQ, data: DType) -> tuple[Blend, DType]:
     """How to combine, and into which dtype: NumPy's promotion of the data with q."""
+    q, weak, several = checked.as_given.dtype, checked.weak, bool(checked.shape)
     whole_q = q.kind in "biu"
     if method.blend in ("pick", "both"):
         return method.blend, data
@@ -48,15 +53,40 @@ def blend_and_dtype(
     return method.blend, np.result_type(data, q if q.kind == "f" else np.float64)
 
 
-def computes_scalars(nan_policy: str, one_lane: bool) -> bool:
-    """Whether, for a single q, NumPy reduces each slice to a scalar on its own."""
-    return one_lane or nan_policy == "omit"
+def scalar_type_of_q(checked: CheckedQ, q: Array) -> Callable[[Scalar], Scalar]:
+    """What turns a number into the type that q has in NumPy's arithmetic on scalars."""
+    if checked.weak:
+        return float
+    return partial(np.asarray, dtype=None if q.dtype.hasobject else q.dtype)
+
+
+def check_dtype(dtype: DType, request: Request) -> None:
+    if dtype.kind == "c" and not request.median:
+        raise TypeError("a must be an array of real numbers, not complex ones")
+
+
+def describe_method(request: Request) -> str:
+    return "the median" if request.median else repr(request.method)
+
+
+def wrap_result(result: Result, container: Container, request: Request) -> Result:
+    of_subclass = request.median and isinstance(container, Subclass)
+    if of_subclass and np.asarray(result).dtype.kind in "fcm":
+        # np.median ends with the subclass's own mean, which makes even a scalar one of its kind.
+        return np.mean(container.wrap(np.asarray(result)[np.newaxis]), axis=0)
+    return container.wrap(result)
+
+
+def is_in_numpy(request: Request) -> bool:
+    """Whether one of NumPy's functions computes this."""
+    known = find_method(request.method, request.weights is not None).in_numpy or request.median
+    return known and request.nan_policy != "raise" and request.fweights is None
 
 
 def as_if_from_scalars(result: Array, counts: Counts, data: DType, one_lane: bool) -> Array:
-    """The dtype that results have when NumPy gathers them from such scalars."""
+    """`result` in the dtype that it has if NumPy computes each of its values as a scalar."""
     dtype = result.dtype
-    if data.kind == "f" and one_lane and counts == SPOILED:
+    if data.kind == "f" and one_lane and counts.any_nan():
         dtype = data
     elif dtype.hasobject and result.ndim and all(isinstance(x, _NUMBERS) for x in result.flat):
         dtype = np.array(result.tolist()).dtype
@@ -72,6 +102,7 @@ def check_out(
         raise TypeError(f"out must be a NumPy array, not {type(out).__name__}")
     if not out.flags.writeable:
         raise ValueError("out is read-only")
+    # The nan functions assign their result to out, which broadcasts and casts freely.
     assigns = (method.in_numpy or request.median) and request.nan_policy == "omit"
     broadcasts = assigns or blend == "interpolate"
     sizes = zip(reversed(shape), reversed(out.shape), strict=False)

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from .._basics import Array, Axis
+from quantext._basics._types import Array, Axis
 
 
 @dataclass(slots=True)
@@ -17,4 +17,4 @@ class Request:
     fweights: object = None
     nan_policy: str = "propagate"
     percent: bool = False
-    median: bool = False  # stands in for np.median, which has ways of its own
+    median: bool = False  # follow np.median where it differs from np.quantile

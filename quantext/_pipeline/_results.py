@@ -1,48 +1,65 @@
-"""Lanes without a result: the warning or error, and the NaN or mask that takes its place."""
+"""From a column of values for each lane to a result: its shape, its NaN or mask, its warnings."""
+
+from typing import NamedTuple
 
 import numpy as np
 
-from .._arguments import fits_float64
-from .._basics import SPOILED, Array, Counts, DType, Scalar, warn
-from ._numpy_rules import warn_of_empty_slices
-from ._request import Request
+from quantext._basics._counts import Counts
+from quantext._basics._messages import warn
+from quantext._basics._types import Array, DType, Result, Scalar
+from quantext._pipeline._integers import as_floats_if_unchanged, with_room_for_nan
+from quantext._pipeline._numpy_rules import warn_of_empty_slices
+from quantext._pipeline._request import Request
 
 
-def all_defined(counts: Counts) -> bool:
-    return counts > 0 if isinstance(counts, int) else not counts.size or bool(counts.min() > 0)
+class ResultForm(NamedTuple):
+    """What is known of a result before its values are."""
 
+    request: Request
+    shape: tuple[int, ...]  # without the axes of q
+    masked: bool  # a lane with no values is masked, not NaN
+    nullable: bool  # the data is integers with nulls
+    all_nan_if_empty: bool  # a lane with no values must have been all NaN
 
-def report(counts: Counts, request: Request, masked: bool, empty: bool) -> None:
-    """Raise or warn about lanes without a result, other than by NaN that propagates."""
-    if request.nan_policy == "raise" and np.count_nonzero(counts == SPOILED):
-        raise ValueError("a contains NaN or NaT, and nan_policy is 'raise'")
-    if not masked and np.count_nonzero(counts == 0):
-        if empty:
-            warn_of_empty_slices(request, one_lane=np.size(counts) == 1)
-        else:
-            warn("All-NaN slice encountered")
+    def finish(self, values: Array, counts: Counts, q_shape: tuple[int, ...]) -> Array:
+        if not counts.all_defined():
+            self.report(counts)
+        return self.marked(values, counts).reshape(q_shape + self.shape)
 
+    def check_nan_policy(self, counts: Counts) -> None:
+        if self.request.nan_policy == "raise" and counts.any_nan():
+            raise ValueError("a contains NaN or NaT, and nan_policy is 'raise'")
 
-def mark_undefined(values: Array, counts: Counts, masked: bool) -> Array:
-    """NaN or NaT in the columns of `values` that have no result, or a mask where that fits."""
-    if not all_defined(counts):
-        if not masked:
-            values = with_room_for_nan(values, exact_where=counts > 0)
-        if values.dtype.kind in "fcmMO":
-            np.copyto(values, missing_value(values.dtype), where=counts <= 0)
-    return mask_empty(values, counts) if masked else values
+    def report(self, counts: Counts) -> None:
+        """Raise for NaN if the policy says so, and warn of lanes with no values."""
+        self.check_nan_policy(counts)
+        if not self.masked and counts.empty.any():
+            if self.all_nan_if_empty:
+                warn("All-NaN slice encountered")
+            else:
+                warn_of_empty_slices(self.request, one_lane=np.size(counts.n) == 1)
 
+    def marked(self, values: Array, counts: Counts) -> Array:
+        """NaN or NaT in the columns of `values` that have no quantile, or a mask."""
+        if not counts.all_defined():
+            if not self.masked:
+                values = with_room_for_nan(values, exact_where=~counts.undefined)
+            if values.dtype.kind in "fcmMO":
+                np.copyto(values, missing_value(values.dtype), where=counts.undefined)
+        if self.masked:
+            return mask_empty(values, counts)
+        return as_floats_if_unchanged(values) if self.nullable else values
 
-def with_room_for_nan(values: Array, exact_where: Array | bool = False) -> Array:
-    """Floats for whole numbers; but objects, if that would change one that has to be exact."""
-    if values.dtype.kind in "fcmMO":
-        return values
-    floats = values.dtype.kind in "biu" and not (exact_where & ~fits_float64(values)).any()
-    return values.astype(np.float64 if floats else object)
+    def shaped(self, values: Array, counts: Counts, q_shape: tuple[int, ...]) -> Result:
+        """One part of a result whose counts have been reported already."""
+        return self.scalar_if_0d(self.marked(values, counts).reshape(q_shape + self.shape))
+
+    def scalar_if_0d(self, result: Array) -> Result:
+        return result if result.ndim or self.request.keepdims is True else result[()]
 
 
 def mask_empty(values: Array, counts: Counts) -> Array:
-    return np.ma.MaskedArray(values, np.broadcast_to(counts == 0, values.shape).copy())
+    return np.ma.MaskedArray(values, np.broadcast_to(counts.empty, values.shape).copy())
 
 
 def missing_value(dtype: DType) -> Scalar:

@@ -4,58 +4,55 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .._arguments import PLAIN, Windows, find_one_axis, is_dask, refuse_foreign, unwrap
-from .._basics import SPOILED, Array, Box, DType, Result
-from .._select import for_each_stretch
-from ._cache import plan_for
-from ._reduction import Reduction, fit_to_method
-from ._request import Request
-from ._results import missing_value, with_room_for_nan
+from quantext._arguments._containers._libraries import is_dask
+from quantext._arguments._windows import Windows
+from quantext._basics._counts import Counts
+from quantext._basics._types import Array, Box, Result
+from quantext._pipeline._integers import dtype_with_room_for_nan
+from quantext._pipeline._one_axis import read_along_one_axis
+from quantext._pipeline._plan._cache import plan_for
+from quantext._pipeline._reduction import Reduction
+from quantext._pipeline._request import Request
+from quantext._pipeline._results import missing_value
+from quantext._select._drivers._windows._stretches import select_windows
+from quantext._select._lanes._tiles import in_shape
 
 
 def run_rolling(a: object, windows_for: Callable[[int], Windows], request: Request) -> Result:
     """`windows_for` checks and lays out the windows of an axis of a given length."""
-    data, container = unwrap(a)
-    if not is_dask(data):
-        refuse_foreign(data)
-    request.axis = axis = find_one_axis(request.axis, data.ndim)
-    data = fit_to_method(data, container, request)
+    data, container, axis = read_along_one_axis(a, request)
+    windows = windows_for(data.shape[axis])
     if is_dask(data):
-        from ._dask import known_length, lazy_rolling
+        from quantext._pipeline._dask._along import lazy_rolling
 
-        windows = windows_for(known_length(data, axis))
         return container.wrap(lazy_rolling(data, windows, request, reduce_windows))
-    return container.wrap(reduce_windows(data, windows_for(data.shape[axis]), request))
+    return container.wrap(reduce_windows(data, windows, request))
 
 
 def reduce_windows(a: Array, windows: Windows, request: Request) -> Array:
-    reduction = Reduction(a, PLAIN, request)
-    lanes, plan = reduction.lanes, plan_for(request, a.dtype, one_lane=a.ndim == 1)
+    reduction = Reduction(a, request)
+    lanes, form = reduction.lanes, reduction.form
+    plan = plan_for(request, a.dtype, one_lane=a.ndim == 1)
     dtype = plan.dtype
-    if lanes.mask_is_nan or (windows.min_count > 1 and not reduction.masked):
-        dtype = _with_room_for_nan(dtype, lanes.data)
-    (axis,), leading = reduction.axes.reduced, plan.levels.shape
+    if form.nullable or (windows.min_count > 1 and not form.masked):
+        dtype = dtype_with_room_for_nan(dtype, lanes.data)
+    (axis,) = reduction.axes.reduced
     result = np.zeros((plan.size, *a.shape), dtype)
-    mask = np.zeros(result.shape if reduction.masked else (0, *a.shape), bool)
+    mask = np.zeros(result.shape if form.masked else (0, *a.shape), bool)
     by_lane, mask_by_lane = np.moveaxis(result, 1 + axis, -1), np.moveaxis(mask, 1 + axis, -1)
 
-    def write(box: Box, values: Array, counts: Array) -> None:
-        if request.nan_policy == "raise":
-            reduction.report(counts[counts == SPOILED])
+    def write(box: Box, values: Array, counts: Counts) -> None:
+        form.check_nan_policy(counts)
         target = by_lane[(slice(None), *box)]
-        target[...], counts = values.reshape(target.shape), counts.reshape(target.shape[1:])
-        if dtype.kind in "fmMO" and (undefined := counts < windows.min_count).any():
+        target[...] = values.reshape(target.shape)
+        short = np.reshape(counts.n < windows.min_count, target.shape[1:])
+        has_nan = in_shape(counts.has_nan, target.shape[1:])
+        if dtype.kind in "fmMO" and (undefined := short | has_nan).any():
             np.copyto(target, missing_value(dtype), where=undefined)
-        if reduction.masked:
-            mask_by_lane[(slice(None), *box)] = (counts < windows.min_count) & (counts != SPOILED)
+        if form.masked:
+            mask_by_lane[(slice(None), *box)] = short & np.logical_not(has_nan)
 
-    reduction.comparing(for_each_stretch, write, lanes, windows.bounds, plan)
-    result = np.ma.MaskedArray(result, mask) if reduction.masked else result
-    return result.reshape(leading + a.shape)
-
-
-def _with_room_for_nan(dtype: DType, data: Array) -> DType:
-    """Chosen before the results are known, so that they need no second copy."""
-    if dtype.kind in "iu" and data.size and max(int(data.max()), -int(data.min())) > 2**53:
-        return np.dtype(object)
-    return with_room_for_nan(np.empty(0, dtype)).dtype
+    with reduction:
+        select_windows(write, lanes, windows, plan)
+    result = np.ma.MaskedArray(result, mask) if form.masked else result
+    return result.reshape(plan.checked_q.shape + a.shape)

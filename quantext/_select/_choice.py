@@ -1,106 +1,267 @@
-"""The choice of kernel, and the loop over tiles."""
+"""The choice of kernel, tile size and threads. No other module makes it.
 
-from collections.abc import Callable
-from typing import TypeAlias
+The numbers are in `_tuning`. `python run.py compare --tables random --kernels` shows how often the
+choice is within 1.5 times the best kernel's time.
+"""
 
-from .._basics import Array, Counts
-from . import _histogram, _tiles, _weighted
-from ._bracket import least_length
-from ._bracket_blocks import by_bracket
-from ._bracket_rows import by_bracket_each, by_bracket_rows, filtering_rows_wins
-from ._costs import fast_for
-from ._histogram import by_histogram
-from ._lanes import Lanes
-from ._load import sorting_dtype
-from ._network import by_network
-from ._query import Query
-from ._rows import (
-    ALWAYS_SORTED,
-    RanksFor,
-    by_partition,
-    by_sorting,
-    if_in_order,
-    sorting_wins,
-    sorts_in_two,
-)
-from ._weighted import by_weighted_bracket, by_weighted_sorting
+import math
+from functools import cache, lru_cache
+from typing import NamedTuple
 
-Kernel: TypeAlias = Callable[[Lanes, RanksFor], tuple[Array, Counts]]
-WeightedKernel: TypeAlias = Callable[[Lanes, Query], tuple[Array, Counts]]
+import numpy as np
 
-# A network's steps grow as n log² n, and each is a NumPy call that only many lanes pay for.
-MAX_NETWORK_LENGTH = 16
-MIN_NETWORK_LANES = 1024
-# From here a lane repays the Python that it takes to filter it on its own.
-MIN_LONE_LENGTH = 2**14
-# Below this, looking for an existing order costs more than it can save.
-MIN_ORDERED_SIZE = 2**11
+from quantext._basics._types import Array
+from quantext._select import _tuning
+from quantext._select._job import Job
+from quantext._select._processor import NO_SIMD, Processor, probe_processor
 
 
-def select(lanes: Lanes, query: Query) -> tuple[Array, Counts]:
-    """The results of `query`, with a column for each lane, and the counts.
-
-    Where a count is not positive, the results are arbitrary.
-    """
-    size = lanes.data.size
-    if not (size and query.size):
-        return _tiles.nothing(lanes, query.size, query.out_dtype)
-    per_tile, threaded = _tiles.lanes_per_tile(lanes.length, query.size), True
-    if lanes.weights is None:
-        kernel = choose_kernel(lanes, len(query.shares))
-        looks = size >= MIN_ORDERED_SIZE and lanes.length > MAX_NETWORK_LENGTH
-        if kernel is by_bracket or kernel is by_histogram:
-            per_tile = 1
-        elif kernel is by_bracket_rows:  # its many steps have a fixed cost of about 0.2 ms
-            per_tile *= 2
-        # The steps of these two are too short to be worth handing over the GIL.
-        threaded = kernel is not by_network and kernel is not by_bracket_each
-    elif (weighted_kernel := choose_weighted_kernel(lanes, query)) is by_weighted_bracket:
-        per_tile = 1
-
-    def reduce_tile(tile: Lanes) -> tuple[Array, Counts]:
-        if tile.weights is None:
-            picked, counts = (looks and if_in_order(tile, query.ranks)) or kernel(tile, query.ranks)
-        else:
-            picked, counts = weighted_kernel(tile, query)
-        return query.combine(picked, counts), counts
-
-    if size <= per_tile * lanes.length and (size < _tiles.TILE_SIZE or lanes.data.ndim == 1):
-        return reduce_tile(lanes)
-    return _tiles.for_each_tile(reduce_tile, lanes, per_tile, query.size, query.out_dtype, threaded)
+class Choice(NamedTuple):
+    kernels: tuple[str, ...]  # to try in turn on each tile, until one succeeds
+    lanes_per_tile: int
+    block_size: int  # how many values of one lane to handle at once
+    threads: int = 1  # that share the tiles
+    threads_per_lane: int = 1  # that share the blocks of a lane
 
 
-def choose_kernel(lanes: Lanes, levels: int) -> Kernel:
-    length, size = lanes.length, lanes.data.size
-    if size <= ALWAYS_SORTED:
-        return by_sorting
-    dtype = sorting_dtype(lanes.data.dtype)
-    if dtype.kind in "iuf":
-        if length <= MAX_NETWORK_LENGTH and size >= MIN_NETWORK_LANES * length:
-            return by_network
-        if levels <= 6 and size > 8 * length and sorts_in_two(length, dtype):
-            return by_partition
-        alone = length >= MIN_LONE_LENGTH or (size < 12 * length and length >= 3200 * levels)
-        if not alone and filtering_rows_wins(lanes, levels, dtype):
-            return by_bracket_rows
-        bins = length >= _histogram.MIN_LENGTH and not fast_for(dtype).long_sort
-        few = _few_brackets(levels, length, 6 if length >= 2**19 else 2 if bins else 4)
-        if few and length >= least_length(dtype) * (2 * levels - 1) + 1000:
-            return by_bracket if length > _tiles.TILE_SIZE else by_bracket_each
-        if bins and levels > 2:
-            return by_histogram
-    return by_sorting if sorting_wins(length, levels, dtype, size) else by_partition
+def choice_for(job: Job) -> Choice:
+    """A tiny call is sorted on any processor, so it does not wait for the probe."""
+    tiny = job.length * job.n_lanes <= _tuning.MAX_TINY_SIZE
+    return choose(job, NO_SIMD if tiny else probe_processor())
 
 
-def choose_weighted_kernel(lanes: Lanes, query: Query) -> WeightedKernel:
-    levels, length = len(query.shares), lanes.length
-    if length < _weighted.MIN_LENGTH * levels or lanes.data.dtype.hasobject:
-        return by_weighted_sorting
-    few = _few_brackets(levels, length, 6)
-    exact = query.shares.dtype.hasobject and not lanes.repeats
-    return by_weighted_bracket if few and not exact else by_weighted_sorting
+@lru_cache(maxsize=256)
+def choose(job: Job, processor: Processor) -> Choice:
+    if job.dtype.kind not in "biuf" or job.dtype.itemsize > 8:
+        processor = NO_SIMD
+    return arrange(_choose_kernel(job, processor), job, processor)
 
 
-def _few_brackets(levels: int, length: int, always: int) -> bool:
-    """Each q costs two comparisons of every value, and brackets narrow with the cube root."""
-    return bool(levels <= max(always, length ** (1 / 3) / 16))
+def _choose_kernel(job: Job, processor: Processor) -> str:
+    """The first rule that holds decides."""
+    if job.weighted:
+        return "bracket" if _filtering_beats_argsort(job) else "weighted sort"
+    if job.length * job.n_lanes <= _tuning.MAX_TINY_SIZE:
+        return "sort"
+    if job.dtype.kind in "biuf":
+        if _has_many_short_lanes(job, processor):
+            return "network"
+        if _is_too_long_to_copy(job):
+            return "bracket"
+        if _lane_takes_two_registers(job, processor):
+            return "two runs"
+        if _tile_is_worth_filtering(job, processor):
+            return "bracket rows"
+        if _lane_is_worth_filtering(job, processor):
+            return "bracket"
+        if _has_many_q_and_no_fast_sort(job, processor):
+            return "histogram"
+    if _sorting_beats_partitioning(job, processor):
+        return "sort"
+    return "partition" if _suits_one_kth_at_a_time(job, processor) else "scalar partition"
+
+
+def _filtering_beats_argsort(job: Job) -> bool:
+    if job.dtype.kind not in "biuf" or job.exact_q or job.n_q > _most_brackets(job):
+        return False
+    return _is_long_enough_alone(job, _tuning.MIN_WEIGHTED_FILTERED * job.n_q**1.5)
+
+
+def _has_many_short_lanes(job: Job, processor: Processor) -> bool:
+    """A network has about n log² n steps, and each is a NumPy call that only many lanes repay."""
+    longest, lanes_per_wire = _tuning.NETWORK_BESIDE_SIMD
+    if not processor.fast_short_sort:
+        longest, lanes_per_wire = _tuning.NETWORK_BESIDE_SCALAR
+    many = job.n_lanes >= max(lanes_per_wire * job.length, _tuning.MIN_NETWORK_LANES)
+    return many and job.length <= longest and job.n_q <= longest // 2
+
+
+def _is_too_long_to_copy(job: Job) -> bool:
+    """Here memory decides, since filtering holds only a few percent of a lane."""
+    return job.length >= _tuning.MIN_UNCOPIED_LENGTH and job.n_q <= _most_brackets(job)
+
+
+def _lane_takes_two_registers(job: Job, processor: Processor) -> bool:
+    """Only a Zen 4 sorts fast in registers, and slowly beyond them."""
+    only_in_registers = processor.fast_short_sort and not processor.fast_long_sort
+    registers = job.length * max(job.dtype.itemsize, 4) / _tuning.REGISTER_BYTES
+    few_q = job.n_q <= _tuning.MAX_TWO_RUNS_Q
+    return (
+        only_in_registers
+        and 1 < registers <= 2
+        and few_q
+        and job.n_lanes > _tuning.FEW_LANES
+        and not job.has_gaps
+    )
+
+
+def _tile_is_worth_filtering(job: Job, processor: Processor) -> bool:
+    """For lanes too short to be filtered one by one, where there is no fast partition."""
+    if processor.fast_partition or job.n_q > 2 or job.n_lanes <= _tuning.FEW_LANES:
+        return False
+    shortest = _tuning.MIN_FILTERED_ROW_BESIDE_SCALAR
+    if processor.fast_short_sort:
+        shortest = _tuning.REGISTER_BYTES // max(job.dtype.itemsize, 4)
+    many = job.length * job.n_lanes >= _tuning.MIN_FILTERED_TILE * job.n_q
+    return many and shortest * job.n_q < job.length < _tuning.MAX_FILTERED_ROW
+
+
+def _lane_is_worth_filtering(job: Job, processor: Processor) -> bool:
+    """Each q costs a pass and its setting up, which a lane repays sooner if its rival is slow."""
+    if not processor.fast_partition:
+        zen_4 = processor.fast_short_sort and not processor.fast_long_sort
+        least = _tuning.MIN_FILTERED_ON_ZEN_4 if zen_4 else _tuning.MIN_FILTERED_BESIDE_SCALAR
+    elif job.tied:
+        least = _tuning.MIN_FILTERED_BESIDE_SORT
+    elif job.dtype.kind == "f":
+        least = _tuning.MIN_FILTERED_FLOATS
+    else:
+        least = _tuning.MIN_FILTERED_INTEGERS
+    # Where values are tied, many q fall on the same one and share a bracket.
+    cost = job.n_q if job.tied else job.n_q**1.5
+    return _is_long_enough_alone(job, least * cost) and job.n_q <= _most_brackets(job)
+
+
+def _has_many_q_and_no_fast_sort(job: Job, processor: Processor) -> bool:
+    """Ties would crowd one bin, which would then be sorted."""
+    long = _is_long_enough_alone(job, _tuning.MIN_HISTOGRAM_LENGTH)
+    return long and job.n_q > 1 and not (processor.fast_long_sort or job.tied)
+
+
+def _sorting_beats_partitioning(job: Job, processor: Processor) -> bool:
+    length, size, n_q = job.length, job.length * job.n_lanes, job.n_q
+    # Sorting puts NaN last at no cost, while a partition needs it replaced and counted.
+    gaps = _tuning.GAPS_FAVOUR_SORTING if job.has_gaps else 1
+    if processor.fast_partition:
+        # NumPy's SIMD partition makes no progress on a run of ties, and its SIMD sort does.
+        few = size < _tuning.MIN_PARTITIONED_SIZE * n_q**2 * gaps
+        short = length < _tuning.MIN_PARTITIONED_LENGTH * n_q**2
+        return job.tied or few or short or (job.has_gaps and job.n_lanes > 1 and n_q > 1)
+    if processor.fast_long_sort:
+        return True
+    if processor.fast_short_sort:
+        return length * max(job.dtype.itemsize, 4) ** 2 <= _tuning.ZEN_4_SORTED_ROW * n_q
+    few = size <= _tuning.MAX_SCALAR_SORTED_SIZE * min(n_q, 3) * gaps
+    return few or length <= _tuning.MAX_SCALAR_SORTED_LENGTH * n_q * gaps**2
+
+
+def _suits_one_kth_at_a_time(job: Job, processor: Processor) -> bool:
+    if processor.fast_partition:
+        return True
+    if job.has_gaps and job.n_lanes > 1 and job.n_q == 1:  # the other kernel would loop over lanes
+        return True
+    # A Zen 4's SIMD partition is slow for 64 bits, but still pays for 32.
+    narrow_simd = processor.fast_short_sort and job.dtype.itemsize <= 4 and job.n_q <= 2
+    return narrow_simd and not job.tied
+
+
+def _is_long_enough_alone(job: Job, least: float) -> bool:
+    """For kernels that take one lane at a time. Their rivals gain if they have a tile of lanes."""
+    in_tiles = job.n_lanes > 1 and least < _tuning.TILE_SIZE // 4
+    return job.length >= least * (_tuning.TILE_ADVANTAGE if in_tiles else 1)
+
+
+def _most_brackets(job: Job) -> float:
+    """Brackets narrow with the cube root of the length. More than these would keep too much."""
+    return float(
+        max(_tuning.MIN_MOST_BRACKETS, job.length ** (1 / 3) / _tuning.CUBE_ROOTS_PER_BRACKET)
+    )
+
+
+def arrange(kernel: str, job: Job, processor: Processor) -> Choice:
+    """The fallbacks, the tile size and the threads that go with `kernel`."""
+    kernels = [kernel]
+    if kernel in ("bracket", "histogram", "two runs", "presorted"):
+        fallback = "sort" if processor.fast_long_sort else "scalar partition"
+        kernels.append("weighted sort" if job.weighted else fallback)
+    if job.ordered and not job.weighted:
+        kernels.insert(0, "presorted")
+
+    # Each result passes through several temporary arrays, so many q make a tile smaller too.
+    lanes_per_tile = max(_tuning.TILE_SIZE // max(job.length, 2 * job.n_q), 1)
+    if kernel in ("bracket", "histogram"):
+        lanes_per_tile = 1
+    elif kernel == "bracket rows":  # its many steps have a fixed cost of about 0.2 ms
+        lanes_per_tile *= 2
+
+    work = job.length * job.n_lanes
+    if kernel == "bracket" and not job.weighted:
+        work = work * job.dtype.itemsize * job.n_q // _tuning.BYTES_FILTERED_PER_SORTED_VALUE
+    # Short NumPy calls are not worth handing over the GIL for.
+    has_short_steps = kernel == "network" or (
+        lanes_per_tile == 1 and job.length < _tuning.TILE_SIZE // 2
+    )
+    threads = 1 if has_short_steps else threads_for(work, job.max_threads)
+
+    # A very long lane is shared among the threads, so that Ctrl-C never waits for a whole one.
+    if job.n_lanes > lanes_per_tile and job.length < _tuning.MAX_LENGTH_PER_THREAD:
+        # Each thread holds a copy of a tile, and those should stay a small share of the input.
+        threads = min(threads, max(2, job.n_lanes // lanes_per_tile // _tuning.TILES_PER_THREAD))
+        return Choice(tuple(kernels), lanes_per_tile, _block_size(kernel, job, 1), threads)
+    return Choice(tuple(kernels), lanes_per_tile, _block_size(kernel, job, threads), 1, threads)
+
+
+def _block_size(kernel: str, job: Job, threads: int) -> int:
+    if kernel == "sort":  # blocks are split off by partitions, which ties would slow down
+        per_thread = min(-(-job.length // threads), _tuning.MAX_SORTED_BLOCK)
+        return max(job.length if job.tied else per_thread, _tuning.TILE_SIZE)
+    if job.weighted:  # each value brings a weight, and several temporary arrays
+        return _tuning.BLOCK_SIZE // 4
+    if threads == 1:
+        fits_cache = kernel == "bracket" and job.length <= _tuning.MAX_ONE_BLOCK
+        return job.length if fits_cache else _tuning.BLOCK_SIZE // 2
+    # Threads wait for the GIL between steps, so make those as long as memory allows.
+    roomy = job.contiguous and job.length >= _tuning.MAX_LENGTH_PER_THREAD
+    return _tuning.BLOCK_SIZE * (2 if roomy else 1)
+
+
+def threads_for(size: int, max_threads: int) -> int:
+    if size < _tuning.MIN_THREADED_SIZE:
+        return 1
+    # Each thread has its own scratch memory, which has to stay a small share of the input.
+    return min(max_threads, max(2, math.isqrt(size // _tuning.MIN_THREADED_SIZE)))
+
+
+def choose_counting(job: Job, neighbours: bool) -> Choice:
+    """For `cdf` and `rank_range`, whose cuts take the place of q."""
+    # A scan finds neighbours, and the total that scales weights, for one lane at a time.
+    one_by_one = job.length > _tuning.TILE_SIZE
+    can_scan = job.dtype.kind != "O" and (one_by_one or not (neighbours or job.weighted))
+    choice = arrange("sort", job._replace(ordered=False), NO_SIMD)
+    if can_scan and job.n_q <= _tuning.MAX_SCANNED_CUTS:
+        return choice._replace(kernels=("scan",), block_size=_tuning.TILE_SIZE)
+    return choice
+
+
+def choose_for_ranges(
+    values: Array, n_ranges: int, longest: int, common_ranks: Array | None
+) -> str:
+    """For windows. `common_ranks` are those of every range, if all have the same size."""
+    copied = n_ranges * longest
+    few_copies = copied <= max(
+        _tuning.MAX_COPIES_OF_A_VALUE * values.size, _tuning.MAX_COPIED_WINDOWS
+    )
+    if few_copies and not values.dtype.hasobject:
+        return "rows"
+    if common_ranks is not None and _suits_rank_filter(values, longest, common_ranks):
+        return "rank filter"
+    return "wavelet matrix"
+
+
+def _suits_rank_filter(values: Array, size: int, ranks: Array) -> bool:
+    if values.size < _tuning.MIN_RANK_FILTERED or not _has_quick_rank_filter():
+        return False
+    wanted = set(ranks[:, 0].tolist())
+    # SciPy casts integers to int64, and through float64 for the least and the greatest rank.
+    exact = values.dtype.char in "fd" or (values.dtype.kind == "i" and not wanted & {0, size - 1})
+    # A rank in the tail seldom changes heaps, and costs a third of one in the middle.
+    cost = sum(1 if min(rank, size - rank) < size // 16 else 3 for rank in wanted)
+    return exact and cost <= 3 and size <= values.size // 2
+
+
+@cache
+def _has_quick_rank_filter() -> bool:
+    """Older versions take time in proportion to the window, or were not checked."""
+    from scipy import __version__
+
+    return bool(np.lib.NumpyVersion(__version__) >= "1.16.0")

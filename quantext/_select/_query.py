@@ -1,17 +1,39 @@
-"""What a caller of the kernels has to tell them."""
+"""What the drivers and the kernels are told, and what a kernel returns."""
 
-from typing import Protocol
+from collections.abc import Callable
+from typing import NamedTuple, Protocol, TypeAlias
 
-from .._basics import Array, Counts, DType
+from quantext._basics._counts import Counts
+from quantext._basics._types import Array, Count, DType, Scalar
+
+# The values at the ranks, with a row for each rank and a column for each lane; and the counts.
+# Where a lane has no quantile, its values are arbitrary.
+Picked: TypeAlias = tuple[Array, Counts]
+RanksFor: TypeAlias = Callable[[Count], Array]
 
 
 class Query(Protocol):
-    shares: Array  # a column: where the results lie, from 0 to 1
-    size: int  # results for each lane
+    """The part of a plan that selection needs."""
+
+    q: Array  # a column
+    size: int  # how many results each lane has
     out_dtype: DType
+    # With weights, which ends of the interval of q-quantiles are wanted: 0 is low and 1 is high.
+    ends: tuple[int, ...]
 
-    def ranks(self, counts: Counts) -> Array:
-        """The indices to select from lanes of these counts: a column for each, or one for all."""
+    def ranks(self, n: Count) -> Array:
+        """The ranks, from 0, to pick from lanes of `n` values: a column each, or one for all."""
 
-    def combine(self, picked: Array, counts: Counts) -> Array:
-        """The results, from the values found, in the dtype that the kernel stored them in."""
+    def combine(self, picked: Array, n: Count) -> Array:
+        """The results, from the values that were picked."""
+
+
+class Work(NamedTuple):
+    """What a kernel is asked to find, and the means that it is given."""
+
+    ranks_for: RanksFor
+    threads: int  # to share one lane among
+    block_size: int  # how many values of one lane to handle at once
+    # Picks some ranks of a flat array without NaN, by whichever kernel suits that array.
+    pick_flat: Callable[[Array, list[int]], list[Scalar]]
+    query: Query | None = None  # weights have no ranks, so their kernels read q itself

@@ -4,7 +4,6 @@ They are started for one call and joined before it returns. With no pool there i
 to share between callers or to repair after a fork.
 """
 
-import math
 import operator
 import os
 import threading
@@ -14,9 +13,6 @@ from contextvars import ContextVar
 from typing import TypeVar
 
 Item = TypeVar("Item")
-
-# Starting and joining a thread costs about 0.1 ms, a tenth of the quickest job of this size.
-MIN_THREADED_SIZE = 2**19
 
 _chosen: int | None = None
 _serial = ContextVar("serial", default=False)
@@ -85,15 +81,9 @@ def serial() -> Iterator[None]:
         _serial.reset(token)
 
 
-def among_threads() -> bool:
-    return _serial.get()
-
-
-def threads_for(size: int) -> int:
-    if size < MIN_THREADED_SIZE or among_threads():
-        return 1
-    # Each thread has its own scratch memory, which has to stay a small share of the input.
-    return min(get_num_threads(), max(2, math.isqrt(size // MIN_THREADED_SIZE)))
+def available_threads() -> int:
+    """How many threads this call may use: one, if it runs in a thread that has siblings."""
+    return 1 if _serial.get() else get_num_threads()
 
 
 def for_each(work: Callable[[Item], None], items: Iterable[Item], threads: int) -> None:
@@ -119,7 +109,7 @@ def for_each(work: Callable[[Item], None], items: Iterable[Item], threads: int) 
 
     helpers = []
     try:
-        with suppress(RuntimeError):  # no more threads to be had: those that started will do
+        with suppress(RuntimeError):  # if the system has no more threads, use those that started
             for _ in range(threads - 1):
                 helper = threading.Thread(target=drain, name="quantext")
                 helper.start()

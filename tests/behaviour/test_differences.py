@@ -217,8 +217,8 @@ def test_overwrite_input_is_only_leave_to_reorder(shape, rng):
     assert_same(quantile(a, 0.3, axis=1, overwrite_input=True), quantile(a, 0.3, axis=1))
 
 
-def test_overlapping_lanes_are_not_overwritten(tiny_pieces, rng):
-    windows = np.lib.stride_tricks.sliding_window_view(rng.random(120), 100, writeable=True)
+def test_overlapping_lanes_are_not_overwritten(rng):
+    windows = np.lib.stride_tricks.sliding_window_view(rng.random(4000), 100, writeable=True)
     expected = np.quantile(windows, 0.3, axis=1)
     assert_same(quantile(windows, 0.3, axis=1, overwrite_input=True), expected)
 

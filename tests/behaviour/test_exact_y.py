@@ -1,4 +1,4 @@
-"""`y` is compared exactly, whatever its type, with or without an extended long double."""
+"""`y` is compared exactly, whatever its type."""
 
 import datetime
 from decimal import Decimal
@@ -9,15 +9,8 @@ import pandas as pd
 import pytest
 
 from quantext import cdf, quantile, rank_range
-from tests.helpers import ROOT
 
 SPECK = Fraction(1, 10**400)
-
-
-@pytest.fixture(autouse=True, params=["native", "float64"])
-def long_double(request, monkeypatch):
-    if request.param == "float64":
-        monkeypatch.setattr(np, "longdouble", np.float64)
 
 
 def exactly(value):
@@ -74,8 +67,3 @@ def test_durations_beyond_the_datas_range_or_unit():
     assert cdf(a, far).tolist() == [1, 0, 1]
     assert cdf(a, np.array([-4999, -5001], "m8[ps]")).tolist() == [0.5, 0]
     assert rank_range(np.array([0, 1], "m8[D]"), pd.Timedelta(1)) == (2, 1)
-
-
-def test_the_package_never_names_a_long_double():
-    sources = [path.read_text("utf-8") for path in (ROOT / "quantext").rglob("*.py")]
-    assert sources and not any("longdouble" in source for source in sources)

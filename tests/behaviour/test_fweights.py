@@ -8,34 +8,7 @@ import pytest
 import scipy
 from numpy.testing import assert_allclose, assert_array_equal
 
-import quantext
 from quantext import nanquantile, quantile
-from tests.helpers import AWKWARD, IGNORE_ALL_NAN, METHODS, assert_same, awkward
-
-KERNELS = ["by_weighted_sorting", "by_weighted_bracket"]
-
-
-@pytest.mark.parametrize("method", METHODS)
-@pytest.mark.parametrize("kernel", KERNELS)
-def test_every_method_equals_repeating(method, kernel, force, rng):
-    force(kernel)
-    for dtype in ("f8", "f4", "i2", "m8[s]"):
-        a, counts = rng.integers(99, size=30).astype(dtype), rng.integers(5, size=30)
-        for q in (0.3, 1, np.float32(0.7), [0.0, 0.5, 0.999], Fraction(1, 3)):
-            expected = quantile(a.repeat(counts), q, method=method)
-            assert_same(quantile(a, q, method=method, fweights=counts), expected)
-
-
-@pytest.mark.filterwarnings(IGNORE_ALL_NAN)
-@pytest.mark.parametrize("kind", AWKWARD)
-@pytest.mark.parametrize("kernel", KERNELS)
-def test_awkward_data_along_an_axis(kind, kernel, force, tiny_pieces, rng):
-    force(kernel)
-    a, counts = awkward(rng, (400, 3), kind), (rng.pareto(1, 400) % 99).astype(int)
-    for function in (quantext.percentile, quantext.nanpercentile):
-        for data in (a, np.ma.masked_greater(a, 1)):
-            expected = function(data.repeat(counts, 0), [0, 10, 50, 100], 0)
-            assert_same(function(data, [0, 10, 50, 100], 0, fweights=counts * 1.0), expected)
 
 
 def test_scipys_weights(rng):

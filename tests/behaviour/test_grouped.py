@@ -11,19 +11,10 @@ from numpy.testing import assert_allclose, assert_array_equal
 import quantext
 from benchmarks.suite.quantiles import extra_peak
 from quantext import grouped_quantile
-from quantext._select import _groups
 from tests.helpers import AWKWARD, IGNORE_ALL_NAN, METHODS, assert_same, awkward
 
 pytestmark = pytest.mark.filterwarnings(IGNORE_ALL_NAN)
 MIN = {"method": "empirical_min"}
-
-
-@pytest.fixture(params=["as it is", "tiny batches"])
-def any_batches(request, monkeypatch):
-    if request.param == "tiny batches":
-        limits = {"MIN_COUNTING_SORT": 1, "EXACT_BITS": 2, "CLASS_BITS": 1, "MIN_LONE_SIZE": 64}
-        for name, value in limits.items():
-            monkeypatch.setattr(_groups, name, value)
 
 
 def check(a, q, by, axis=0, nan_policy="propagate", **options):
@@ -50,7 +41,7 @@ def unequal(rng, n):
 
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("dtype", ["f4", "i2", "m8[s]"])
-def test_every_method(method, dtype, any_batches, rng):
+def test_every_method(method, dtype, rng):
     a = rng.integers(999, size=400).astype(dtype)
     for q in (0.3, [[0.0, 0.5], [0.99, 1.0]]):
         check(a, q, unequal(rng, 400), method=method)
@@ -58,7 +49,7 @@ def test_every_method(method, dtype, any_batches, rng):
 
 @pytest.mark.parametrize("kind", AWKWARD)
 @pytest.mark.parametrize("policy", ["propagate", "omit"])
-def test_awkward_data_masks_and_weights(kind, policy, any_batches, tiny_pieces, rng):
+def test_awkward_data_masks_and_weights(kind, policy, rng):
     for shape, axis in [((300,), 0), ((2, 150, 3), 1)]:
         a, by = awkward(rng, shape, kind), unequal(rng, shape[axis])
         check(a, [0.1, 0.5], by, axis, policy)
@@ -67,26 +58,19 @@ def test_awkward_data_masks_and_weights(kind, policy, any_batches, tiny_pieces, 
         check(a, [0.5], by, axis, policy, weights=rng.random(by.size), method="midpoint_empirical")
 
 
-@pytest.mark.parametrize(
-    "kernel",
-    [
-        "by_sorting",
-        "by_partition",
-        "by_network",
-        "by_bracket",
-        "by_bracket_each",
-        "by_bracket_rows",
-        "by_histogram",
-    ],
-)
-def test_every_kernel(kernel, force, any_batches, rng):
-    force(kernel)
-    check(awkward(rng, 500, "some NaN"), [0.2, 0.9], unequal(rng, 500), nan_policy="omit")
-
-
 @pytest.mark.parametrize("dtype", ["?", "u8", ">f8", "f2", "g", "O", "U3"])
-def test_dtypes(dtype, any_batches, rng):
+def test_dtypes(dtype, rng):
     check(rng.integers(9, size=200).astype(dtype), [0.4], unequal(rng, 200), **MIN)
+
+
+@pytest.mark.parametrize("policy", ["propagate", "omit"])
+def test_many_groups_of_every_size(policy, rng):
+    sizes = [*range(1, 70), 1000, 1010, 20_000, 20_000]
+    by = rng.permutation(np.arange(len(sizes)).repeat(sizes))
+    a = awkward(rng, (2, by.size), "plain")
+    a[rng.random(a.shape) < 0.01] = np.nan
+    check(a, [0.1, 0.5], by, 1, policy)
+    check(np.ma.masked_less(a[0], -1), 0.9, by, 0, policy, fweights=rng.integers(1, 5, by.size))
 
 
 def test_the_flights_as_pandas_groups_them(flights):
@@ -183,7 +167,7 @@ def test_nothing_and_one_group():
         ({"q": 50}, ValueError, "q has 50"),
         ({"nan_policy": "raise"}, ValueError, "a contains NaN"),
         ({"weights": [1, 1, 1]}, ValueError, "midpoint_empirical.*fweights"),
-        ({"weights": [0, 0, 1], **MIN}, ValueError, "all zero"),
+        ({"weights": [1, np.inf, 1], **MIN}, ValueError, "finite sum"),
         ({"fweights": [1, 0.5, 1]}, ValueError, "fweights must hold whole numbers"),
     ],
 )

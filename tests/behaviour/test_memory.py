@@ -8,7 +8,6 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 import quantext
 from benchmarks.suite.quantiles import extra_peak
-from quantext._select import _threads
 
 Q = [0.3, 0.45, 0.6, 0.75]  # central, where brackets are widest
 
@@ -44,8 +43,8 @@ INPUTS = {
 
 
 @pytest.fixture(autouse=True)
-def two_threads(monkeypatch):
-    monkeypatch.setattr(_threads, "_chosen", 2)
+def two_threads(set_threads):
+    set_threads(2)
 
 
 @pytest.mark.parametrize("name", INPUTS)

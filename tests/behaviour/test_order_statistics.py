@@ -11,7 +11,6 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import quantext
 from quantext import cdf, iqr, quantile, quantile_interval, rank_range
-from quantext._select import _counting
 from tests.helpers import AWKWARD, IGNORE_ALL_NAN, assert_same, awkward
 
 INTERVAL_TABLES = {
@@ -33,11 +32,6 @@ FUNCTIONS = {
     ),
     "iqr": lambda a, **options: np.ma.stack([iqr(a, **options)] * 2),
 }
-
-
-@pytest.fixture(params=["scanning", "searching"])
-def either_kernel(request, monkeypatch, tiny_pieces):
-    monkeypatch.setattr(_counting, "MAX_SCANNED_CUTS", 999 if request.param == "scanning" else 0)
 
 
 @pytest.mark.parametrize("a", INTERVAL_TABLES)
@@ -86,7 +80,7 @@ def test_any_value_is_absent_from_an_empty_slice():
 
 @pytest.mark.filterwarnings(IGNORE_ALL_NAN)
 @pytest.mark.parametrize("kind", AWKWARD)
-def test_counts_follow_their_definitions(kind, either_kernel, rng):
+def test_counts_follow_their_definitions(kind, rng):
     for shape in [(30, 1), (30, 7), (2, 300)]:
         a, weights = awkward(rng, shape, kind), rng.integers(1, 5, shape)
         y = np.array([-inf, -1, 0, 0.3, 3, inf])[:, None, None]
@@ -105,7 +99,7 @@ def test_counts_follow_their_definitions(kind, either_kernel, rng):
 
 
 @pytest.mark.parametrize("n", [1, 2, 25, 1000])
-def test_cdf_and_quantile_invert_each_other(n, either_kernel, rng):
+def test_cdf_and_quantile_invert_each_other(n, rng):
     a = rng.normal(size=n)
     for weights in (None, rng.random(n)):
         shares = cdf(a, a[:40], weights=weights)
@@ -119,12 +113,12 @@ def test_cdf_and_quantile_invert_each_other(n, either_kernel, rng):
 
 
 @pytest.mark.parametrize("dtype", ["f8", "f2", "i1", "u8", "O"])
-def test_the_linear_cdf_at_ties_and_beyond_the_data(dtype, either_kernel):
+def test_the_linear_cdf_at_ties_and_beyond_the_data(dtype):
     a, y = np.array([4, 2, 2, 1, 8], dtype), [0, 1, 1.5, 2, 3, 7, 8, 300, nan]
     assert_array_equal(cdf(a, y, method="linear"), [0, 0, 0.125, 0.5, 0.625, 0.9375, 1, 1, nan])
 
 
-def test_the_linear_cdf_of_long_slices_with_nan(either_kernel, rng):
+def test_the_linear_cdf_of_long_slices_with_nan(rng):
     a, y = awkward(rng, (2, 3000), "plain"), [-9, -1, 0.1, 2, 9]
     a[0, ::3] = nan
     lanes = [np.sort(lane[~np.isnan(lane)]) for lane in a]
@@ -139,7 +133,7 @@ def test_the_linear_cdf_with_extreme_neighbours():
     assert cdf([2**62, 2**62 + 4], 2**62 + 1, method="linear") == 0.25
 
 
-def test_y_is_compared_exactly(either_kernel):
+def test_y_is_compared_exactly():
     assert rank_range([2**62 - 1, 2**62, 2**62 + 1], 2.0**62) == (2, 2)
     assert rank_range([2**62, 2**62 + 1], np.uint64(2**62 + 1)) == (2, 2)
     low, high = rank_range(np.uint8([0, 7, 255]), [-1, 0, 6.5, 255, 255.5, 1e30])

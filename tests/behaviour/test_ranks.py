@@ -7,7 +7,6 @@ import numpy as np
 import pytest
 
 import quantext
-from quantext._definitions._ranks import floor_and_ceil
 from tests import oracle
 
 EXACT = oracle.EMPIRICAL + oracle.TEXTBOOK
@@ -33,16 +32,6 @@ def test_scalars_arrays_and_fractions_follow_the_oracle(method, n):
     assert [quantext.quantile(a, q, method=method) for q in floats] == expected
     assert quantext.quantile(a, floats, method=method).tolist() == expected
     assert quantext.quantile(a, fractions, method=method).tolist() == expected
-
-
-def test_the_tolerance_ends_exactly_where_the_rule_says(rng):
-    for n in [3, 10, 999, 10**6 + 3, 10**12, 2**46]:
-        centres = rng.integers(1, n, 20) / n
-        q = (centres[:, None] + np.arange(-36, 37) * 2.0**-55).ravel()
-        exact = [oracle.meant(one, n) * n for one in q.tolist()]
-        expected = [(x // 1, -(-x // 1)) for x in exact]
-        assert list(zip(*floor_and_ceil(n, q), strict=True)) == expected
-        assert [floor_and_ceil(n, one) for one in q.tolist()] == expected
 
 
 def test_fractions_and_decimals_get_no_tolerance():

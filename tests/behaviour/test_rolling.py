@@ -7,26 +7,16 @@ import pandas as pd
 import pint
 import polars as pl
 import pytest
-import scipy
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.testing import assert_allclose
 
 import quantext
 from benchmarks.suite.quantiles import extra_peak
 from quantext import rolling_quantile
-from quantext._select import _ranges, _windows
 from tests.helpers import AWKWARD, IGNORE_ALL_NAN, METHODS, assert_same, awkward
 
 pytestmark = pytest.mark.filterwarnings(IGNORE_ALL_NAN)
 MIN = {"method": "empirical_min"}
 SECONDS = np.array([0, 1, 2], "M8[s]")
-
-
-@pytest.fixture(params=["as it is", "tiny stretches"])
-def any_stretches(request, monkeypatch):
-    if request.param == "tiny stretches":
-        monkeypatch.setattr(_windows, "STRETCH", 7)
-        monkeypatch.setattr(_ranges, "WORD_BITS", 2)
 
 
 def check(a, q, window, axis=0, min_count=1, nan_policy="propagate", method="linear"):
@@ -45,7 +35,7 @@ def check(a, q, window, axis=0, min_count=1, nan_policy="propagate", method="lin
 
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("dtype", ["f4", "i2", "m8[s]"])
-def test_every_method(method, dtype, any_stretches, rng):
+def test_every_method(method, dtype, rng):
     a = rng.integers(999, size=70).astype(dtype)
     check(a, 0.3, 10, method=method)
     check(a, [[0.0, 0.5], [0.99, 1.0]], 31, method=method)
@@ -53,7 +43,7 @@ def test_every_method(method, dtype, any_stretches, rng):
 
 @pytest.mark.parametrize("kind", AWKWARD)
 @pytest.mark.parametrize("policy", ["propagate", "omit"])
-def test_awkward_data_and_masks(kind, policy, any_stretches, tiny_pieces, rng):
+def test_awkward_data_and_masks(kind, policy, rng):
     for shape, axis, window in [
         ((40,), 0, 1),
         ((150,), 0, 70),
@@ -66,47 +56,13 @@ def test_awkward_data_and_masks(kind, policy, any_stretches, tiny_pieces, rng):
 
 
 @pytest.mark.parametrize("dtype", ["?", "u8", ">f8", "f2", "g", "O", "U3"])
-def test_dtypes(dtype, any_stretches, rng):
+def test_dtypes(dtype, rng):
     check(rng.integers(9, size=50).astype(dtype), [0.4], 8, **MIN)
-
-
-def test_any_rank_of_any_range(rng):
-    values = rng.integers(500, size=3000)
-    for longest in (1, 2, 63, 64, 65, 700, 3000):
-        starts = rng.integers(values.size, size=300)
-        stops = np.minimum(starts + rng.integers(1, longest + 1, 300), values.size)
-        ranks = rng.integers(stops - starts, size=(2, 300))
-        for wanted in (ranks, np.array([ranks[0], np.minimum(ranks[0] + 1, stops - starts - 1)])):
-            expected = [
-                np.sort(values[i:j])[k] for i, j, k in zip(starts, stops, wanted.T, strict=True)
-            ]
-            assert_same(_ranges.select_ranges(values, starts, stops, wanted), np.array(expected).T)
-
-
-@pytest.mark.parametrize("dtype", ["f8", "f4", "i2", "i8", "u8", "m8[ns]"])
-@pytest.mark.parametrize("window", [33, 100])
-def test_scipys_filter_is_used_only_where_it_is_exact(dtype, window, monkeypatch, spy, rng):
-    for name, value in {
-        "STRETCH": 300,
-        "MIN_FILTERED": 1,
-        "_has_quick_rank_filter": lambda: True,
-    }.items():
-        monkeypatch.setattr(_windows, name, value)
-    uses = spy(_windows, "by_rank_filter")
-    a = np.frombuffer(rng.bytes(8000), dtype)[:1000].copy()
-    if dtype[0] == "f":
-        a[np.isnan(a)], a[::50] = np.inf, -np.inf
-    elif np.lib.NumpyVersion(scipy.__version__) < "1.16.0" and a.itemsize == 8:
-        a = (a.view("i8") >> 12).view(dtype)  # older versions round these, and are never used
-    for q in (0, 0.02, 0.5, 0.97, 1):
-        expected = quantext.quantile(sliding_window_view(a, window), q, 1, **MIN)
-        assert_same(rolling_quantile(a, q, window, min_count=1, **MIN)[window - 1 :], expected)
-    assert bool(uses) == (dtype != "u8")
 
 
 @pytest.mark.parametrize("center", [False, True])
 @pytest.mark.parametrize("window", [1, 2, 7, 50, 999])
-def test_pandas_windows(window, center, any_stretches, rng):
+def test_pandas_windows(window, center, rng):
     a = np.where(rng.random(200) < 0.1, np.nan, rng.normal(size=200))
     ticks = np.cumsum(rng.choice([0, 0, 1, 1, 2, 40], 200))
     options = {"center": center, "nan_policy": "omit"}
@@ -212,8 +168,8 @@ def test_bad_arguments(arguments, error, message):
 
 
 @pytest.mark.parametrize("timed", [False, True])
-def test_scratch_memory_does_not_grow_with_the_data(timed, monkeypatch, rng):
-    monkeypatch.setattr(quantext._select._threads, "_chosen", 1)
+def test_scratch_memory_does_not_grow_with_the_data(timed, set_threads, rng):
+    set_threads(1)
 
     def scratch(n):
         a, times = awkward(rng, n, "some NaN"), np.arange(n) if timed else None

@@ -9,13 +9,12 @@ import numpy as np
 import pytest
 
 import quantext
-from quantext._select import _bracket_blocks, _threads
 from tests.helpers import assert_same, run_python
 
 
 @pytest.fixture(autouse=True)
-def default_settings(monkeypatch):
-    monkeypatch.setattr(_threads, "_chosen", None)
+def default_settings(monkeypatch, set_threads):
+    set_threads(None)
     monkeypatch.delenv("QUANTEXT_NUM_THREADS", raising=False)
     monkeypatch.delenv("OMP_NUM_THREADS", raising=False)
 
@@ -65,9 +64,8 @@ def test_work_goes_on_when_no_thread_can_start(monkeypatch, rng):
     assert_same(quantext.quantile(a, 0.5, axis=1), np.quantile(a, 0.5, axis=1))
 
 
-def test_calls_from_many_threads(tiny_pieces, force, rng):
-    force("by_bracket")
-    arrays = list(rng.random((24, 3000)))
+def test_calls_from_many_threads(rng):
+    arrays = list(rng.random((12, 600_000)))
     with ThreadPoolExecutor(8) as pool:
         results = list(pool.map(lambda a: quantext.quantile(a, 0.3), arrays))
     assert results == np.quantile(arrays, 0.3, axis=1).tolist()
@@ -84,25 +82,25 @@ def test_calls_after_fork(rng):
 
 @pytest.mark.parametrize("threads", [1, 3])
 def test_ctrl_c_stops_a_long_call_early(threads, monkeypatch):
-    blocks, read = itertools.count(1), _bracket_blocks.flat_values
+    blocks, count = itertools.count(1), np.count_nonzero
 
-    def interrupt_at_the_fifth(block):
-        if next(blocks) == 5:
+    def interrupt_at_the_fifth(flags):
+        if np.size(flags) > 10_000 and next(blocks) == 5:
             signal.raise_signal(signal.SIGINT)
-        return read(block)
+        return count(flags)
 
-    monkeypatch.setattr(_bracket_blocks, "flat_values", interrupt_at_the_fifth)
+    monkeypatch.setattr(np, "count_nonzero", interrupt_at_the_fifth)
     quantext.set_num_threads(threads)
     with pytest.raises(KeyboardInterrupt):
         quantext.median(np.broadcast_to(np.sin(np.arange(2**16)), (2**16, 2**16)))
     for thread in threading.enumerate():
         if thread.name == "quantext":
             thread.join()
-    assert next(blocks) < 1000  # of 32,768
+    assert next(blocks) < 1000  # of at least 8,192
 
 
-def test_numpys_global_random_state_is_left_alone():
-    a = np.arange(10.0**6)
+def test_numpys_global_random_state_is_left_alone(rng):
+    a = rng.random(2 * 10**6)  # long and in no order, so that it is sampled
     before = np.random.get_state()  # noqa: NPY002
     quantext.median(a)
     np.testing.assert_equal(np.random.get_state(), before)  # noqa: NPY002

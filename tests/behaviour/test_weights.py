@@ -6,33 +6,10 @@ from numpy.testing import assert_array_equal
 from scipy.stats import binom
 
 import quantext
-from quantext._select import _bracket_blocks, _weighted
 from tests import oracle
-from tests.helpers import AWKWARD, IGNORE_ALL_NAN, assert_same, awkward
+from tests.helpers import assert_same
 
 MIDDLE = "midpoint_empirical"
-KERNELS = ["by_weighted_sorting", "by_weighted_bracket"]
-
-
-@pytest.mark.filterwarnings(IGNORE_ALL_NAN)
-@pytest.mark.parametrize("kind", AWKWARD)
-@pytest.mark.parametrize("kernel", KERNELS)
-def test_kernels_follow_the_oracle(kernel, kind, force, tiny_pieces, rng):
-    force(kernel)
-    for n in (1, 2, 10, 65, 400):
-        a = awkward(rng, (2, n), kind)
-        for weights in (rng.integers(4, size=n), rng.pareto(0.7, n), np.full(n, 0.1)):
-            weights[0] = weights[0] or 1
-            for function, omit in ((quantext.quantile, False), (quantext.nanquantile, True)):
-                q = [0.0, 0.1, 0.5, 1.0]
-                expected = [
-                    [
-                        oracle.weighted_quantile(row, weights.tolist(), one, MIDDLE, omit)
-                        for row in a.tolist()
-                    ]
-                    for one in q
-                ]
-                assert_array_equal(function(a, q, 1, method=MIDDLE, weights=weights), expected)
 
 
 @pytest.mark.parametrize("method", oracle.EMPIRICAL)
@@ -49,40 +26,6 @@ def test_a_million_weights_of_a_tenth_equal_no_weights(q, rng):
     a = rng.permutation(10**6)
     weighted = quantext.quantile(a, q, method=MIDDLE, weights=np.full(a.size, 0.1))
     assert_same(weighted, quantext.quantile(a, q, method=MIDDLE))
-
-
-def test_a_misled_sample_falls_back_to_sorting(force, spy, rng):
-    force("by_weighted_bracket")
-    sorts = spy(_weighted, "by_weighted_sorting")
-    a, weights = rng.normal(size=8000), rng.random(8000)
-    for seed in range(3):
-        a[_bracket_blocks.sample_positions(a.size, 512, seed)] = 99
-    expected = oracle.weighted_quantile(a.tolist(), weights.tolist(), 0.3, MIDDLE)
-    assert quantext.quantile(a, 0.3, method=MIDDLE, weights=weights) == expected
-    assert len(sorts) == 1
-
-
-def test_ordinary_weights_need_no_sort(spy, rng):
-    sorts = spy(_weighted, "by_weighted_sorting")
-    a, options = (
-        rng.normal(size=300_000),
-        {"method": "inverted_cdf", "weights": rng.random(300_000)},
-    )
-    assert_same(
-        quantext.quantile(a, [0.01, 0.6], **options), np.quantile(a, [0.01, 0.6], **options)
-    )
-    assert not sorts
-
-
-@pytest.mark.parametrize("kernel", KERNELS)
-def test_the_extremes_are_those_of_positive_weight_however_small(kernel, force):
-    force(kernel)
-    weights = [0, 1e-200, 1, 1e-200, 0]
-    for method in oracle.EMPIRICAL:
-        assert quantext.quantile(range(5), [0, 1], method=method, weights=weights).tolist() == [
-            1,
-            3,
-        ]
 
 
 def test_an_exact_q_is_compared_with_exact_shares():

@@ -13,25 +13,9 @@ import pytest
 import xarray as xr
 
 import quantext
-from quantext._pipeline._dask import _graph
-from quantext._select import _threads, spread
 from tests.helpers import AWKWARD, IGNORE_ALL_NAN, METHODS, assert_same, awkward, run_python
 
 pytestmark = pytest.mark.filterwarnings(IGNORE_ALL_NAN)
-
-
-@pytest.fixture
-def two_passes(monkeypatch):
-    """The search, with coarse summaries, deep trees and several rounds, on small arrays."""
-    monkeypatch.setattr(_graph, "SHORT", 0)
-    monkeypatch.setattr(_graph, "FAN_IN", 3)
-    monkeypatch.setattr(_graph, "plan_rounds", lambda *_: (12, 2))
-
-
-@pytest.fixture(params=["rechunk", "search"])
-def either_route(request):
-    if request.param == "search":
-        request.getfixturevalue("two_passes")
 
 
 def never(*_, **__):
@@ -47,12 +31,12 @@ def check(function, a, chunks, *arguments, **options):
 
 
 @pytest.mark.parametrize("chunks", [1, 3, 7, 20, ((0, 11, 0, 9),)], ids=str)
-def test_the_answer_does_not_depend_on_the_chunks(chunks, either_route):
+def test_the_answer_does_not_depend_on_the_chunks(chunks):
     assert quantext.quantile(da.from_array(np.arange(1, 21), chunks), 0.9).compute() == 18.1
 
 
 @pytest.mark.parametrize("method", METHODS)
-def test_every_method(method, either_route, rng):
+def test_every_method(method, rng):
     a = rng.random(500).astype("f4")
     check(quantext.percentile, a, 130, [0, 7, 50, 99.8, 100], method=method)
     check(quantext.quantile, a, 130, 0.3, method=method)
@@ -60,7 +44,7 @@ def test_every_method(method, either_route, rng):
 
 @pytest.mark.parametrize("kind", AWKWARD)
 @pytest.mark.parametrize("function", [quantext.quantile, quantext.nanquantile])
-def test_awkward_data(kind, function, either_route, rng):
+def test_awkward_data(kind, function, rng):
     a = awkward(rng, (3, 900), kind)
     check(function, a, (2, 130), [0.01, 0.5, 1], axis=1)
     check(function, a, (2, 300), np.linspace(0, 1, 90))
@@ -70,13 +54,13 @@ def test_awkward_data(kind, function, either_route, rng):
 
 @pytest.mark.parametrize("axis", [None, 0, -1, (0, 2), (2, 1), ()])
 @pytest.mark.parametrize("keepdims", [False, True])
-def test_axes(axis, keepdims, either_route, rng):
+def test_axes(axis, keepdims, rng):
     for q in (0.4, [[0.1], [0.8]], []):
         check(quantext.quantile, rng.random((6, 3, 8)), (4, 2, 3), q, axis, keepdims=keepdims)
 
 
 @pytest.mark.parametrize("dtype", ["?", "u1", "i8", "u8", "f2", ">f8", "m8[s]", "M8[ns]"])
-def test_dtypes(dtype, either_route, rng):
+def test_dtypes(dtype, rng):
     a = rng.integers(200, size=(700, 2)).astype(dtype)
     if a.dtype.kind in "mM":
         a[::9, 0] = "NaT"
@@ -86,7 +70,7 @@ def test_dtypes(dtype, either_route, rng):
         check(function, a, (200, 2), [0, 0.35, 1], 0, method=method)
 
 
-def test_medians_iqr_and_reducers(either_route, rng):
+def test_medians_iqr_and_reducers(rng):
     a = awkward(rng, (300, 4), "one NaN")
     reducer = quantext.reducer(percentile=99, nan_policy="omit")
     for function in (quantext.median, quantext.nanmedian, quantext.iqr, reducer):
@@ -109,14 +93,14 @@ def test_unknown_chunk_sizes(rng):
         assert np.isnan(quantext.quantile(x[x > 99], 0.5).compute())
 
 
-def test_empty_and_wholly_masked_arrays(either_route):
+def test_empty_and_wholly_masked_arrays():
     with pytest.warns(RuntimeWarning, match="Empty slice"):
         check(quantext.quantile, np.empty((0, 5), int), 2, [0.5], 0, method="lower")
     check(quantext.median, np.empty((0, 5)), 2, 1)
     assert np.ma.is_masked(quantext.median(da.ma.masked_less(da.ones(9, chunks=4), 2)).compute())
 
 
-def test_xarray_stays_lazy(either_route, rng):
+def test_xarray_stays_lazy(rng):
     a = xr.DataArray(rng.random((50, 4)), dims=["time", "place"])
     p90 = quantext.reducer(percentile=90, method="empirical_min")
     with dask.config.set(scheduler=never):
@@ -151,28 +135,13 @@ def test_what_cannot_be_lazy_says_what_to_do(call, message):
         call(da.ones(6, chunks=2))
 
 
-@pytest.mark.parametrize("kind", ["plain", "sorted", "ties", "constant"])
-@pytest.mark.parametrize("q", [[0.5, 0.999], np.linspace(0, 1, 101)], ids=["two", "many"])
-def test_no_task_holds_much_of_a_long_slice(kind, q, spy, rng):
-    merges, last_steps = spy(spread, "merge"), spy(spread, "conclude")
-    a = awkward(rng, 4 * 10**6, kind)
-    assert_same(quantext.quantile(da.from_array(a, 10**5), q).compute(), quantext.quantile(a, q))
-    assert max(sum(part.values.size for part in parts) for _, *parts in merges) < a.size / 40 * 2
-    ((_, total),) = last_steps
-    assert total.kept.size <= 10**5
-
-
 def test_the_graph_grows_linearly():
     sizes = [len(quantext.median(da.ones(n * 10**6, chunks=10**6)).dask) / n for n in (100, 1000)]
     assert sizes[1] < 1.05 * sizes[0] < 5
 
 
-def test_the_figures_in_the_manual_for_1e12_values():
-    assert _graph.plan_rounds(10**7, 10**5, 2) == (16_384, 2)
-
-
-def test_kernels_keep_to_one_thread_in_a_task(monkeypatch, spy, rng):
-    monkeypatch.setattr(_threads, "_chosen", 4)
+def test_kernels_keep_to_one_thread_in_a_task(set_threads, spy, rng):
+    set_threads(4)
     starts = spy(threading.Thread, "start")
     a = da.from_array(rng.random((2000, 1000)), (1000, 1000))
     dask.compute(quantext.median(a, 1), quantext.median(a), scheduler="sync")
@@ -305,7 +274,7 @@ LAZY_CALLS = {
         ("u8", [-1, 5], False),
     ],
 )
-def test_a_chunk_is_never_cast_to_another_value(call, declared, last, fits, either_route):
+def test_a_chunk_is_never_cast_to_another_value(call, declared, last, fits):
     last = np.asarray(last)
     x = da.arange(6, chunks=2, dtype=declared)
     x = x.map_blocks(lambda chunk: last if chunk[0] == 4 else chunk, meta=np.empty(0, declared))

@@ -14,7 +14,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import ndimage, stats
 
-from quantext import _reducer, reducer
+from quantext import reducer
 from tests import oracle
 from tests.helpers import IGNORE_ALL_NAN
 
@@ -137,7 +137,7 @@ def test_xarray_reduce_rolling_and_coarsen(flights):
 
 def test_scipy_bootstrap_vectorises(flights, spy):
     sample = flights.arr_delay.dropna().to_numpy()[:300]
-    calls = spy(_reducer, "run")
+    calls = spy(type(p50), "__call__")
 
     def bootstrap(statistic):
         options = {
@@ -148,7 +148,7 @@ def test_scipy_bootstrap_vectorises(flights, spy):
         return stats.bootstrap((sample,), statistic, **options).confidence_interval
 
     assert bootstrap(p50) == bootstrap(np.median)
-    assert len(calls) < 5
+    assert 0 < len(calls) < 5
 
 
 def test_numpy_apply_over_axes(rng):

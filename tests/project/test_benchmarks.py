@@ -1,5 +1,6 @@
 """The benchmarks' code runs, and compares like with like. Nothing here is timed."""
 
+import sys
 from dataclasses import replace
 
 import numpy as np
@@ -28,9 +29,10 @@ def shrunk(case):
 @pytest.mark.parametrize("suite", SLICED)
 def test_groups_and_windows_run_and_their_peers_agree(suite):
     benchmark = suite()
-    benchmark.cases = {name: replace(case, size=3000) for name, case in suite.cases.items()}
+    benchmark.cases = {name: replace(case, size=1000) for name, case in suite.cases.items()}
     for name, case in benchmark.cases.items():
-        assert {"quantext", "pandas", "polars"} <= set(timing.measure_slices(case, 1e-9, 1e-9))
+        peers = {"quantext", "pandas"} | ({"polars"} if case.step == 1 else set())
+        assert peers <= set(timing.measure_slices(case, 1e-9, 1e-9))
         benchmark.setup(name, "quantext")
         benchmark.time_quantiles(name, "quantext")
 
@@ -71,7 +73,16 @@ def test_the_tables_and_the_chart(monkeypatch, capsys, tmp_path):
     assert capsys.readouterr().out.splitlines()[-1].startswith("| 100 values, as a reducer | ")
     assert (tmp_path / "a.png").read_bytes().startswith(b"\x89PNG")
     compare.main(["--tables", "fresh"])
-    assert "| geometric mean | slower than NumPy | worst cases |" in capsys.readouterr().out
+    assert "| geometric mean | below 0.95 | worst call |" in capsys.readouterr().out
+
+
+def test_random_calls_with_each_kernel_and_an_earlier_commit(monkeypatch, capsys):
+    monkeypatch.setattr(timing, "ROUNDS", 1)
+    compare.main(["--tables", "random", "--calls", "5", "--kernels", "--against", "HEAD"])
+    header, _, row = capsys.readouterr().out.splitlines()[-3:]
+    assert header.endswith("| worst call | × earlier commit | choice within 1.5× of best |")
+    assert row.startswith("| as it is | ")
+    assert sys.modules["quantext"] is compare.quantext
 
 
 def test_a_users_own_file(capsys, tmp_path):

@@ -1,6 +1,3 @@
-from typing import get_args
-
-from quantext._definitions import METHODS, MethodName
 from tests.helpers import run_python
 
 USER_CODE = """
@@ -30,10 +27,6 @@ quantext.cdf(a, 1.0, axis=0) + quantext.iqr(a, scale="normal")
 quantext.quantile(a, 0.5, method="empirical")  # type: ignore[call-overload]
 quantext.reducer(percentile=5, nan_policy="skip")  # type: ignore[arg-type]
 """
-
-
-def test_the_literal_is_the_method_table():
-    assert get_args(MethodName) == tuple(METHODS)
 
 
 def test_a_users_mypy_accepts_ordinary_calls(tmp_path):

@@ -5,11 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._basics import Array, is_null
-from ._libraries import Foreign, is_type
-from ._meanings import PLAIN, Container, Ordered, Zoned, decode
-from ._nulls import floats_if_exact, with_nulls
-from ._units import PintColumn
+from quantext._arguments._containers._libraries import Foreign, is_type
+from quantext._arguments._containers._meanings import PLAIN, Container, Ordered, Zoned, decode
+from quantext._arguments._containers._nulls import floats_if_exact, with_nulls
+from quantext._arguments._containers._units import PintColumn
+from quantext._basics._nulls import is_null
+from quantext._basics._types import Array
 
 
 class Categories(NamedTuple):

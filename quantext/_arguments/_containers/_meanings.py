@@ -6,9 +6,10 @@ from datetime import UTC, datetime
 
 import numpy as np
 
-from ..._basics import Array, Result, Scalar, is_null
-from ._libraries import Foreign
-from ._nulls import floats_if_exact, with_nulls
+from quantext._arguments._containers._libraries import Foreign
+from quantext._arguments._containers._nulls import floats_if_exact, with_nulls
+from quantext._basics._nulls import is_null
+from quantext._basics._types import Array, Result, Scalar
 
 
 class Container:

@@ -4,7 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from ..._basics import Array, is_null
+from quantext._basics._nulls import is_null
+from quantext._basics._types import Array
 
 
 class Nullable(np.ma.MaskedArray[Any, Any]):

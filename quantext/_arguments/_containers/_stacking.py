@@ -5,10 +5,11 @@ from typing import TypeAlias
 
 import numpy as np
 
-from ..._basics import Array, DType, is_null
-from ._meanings import PLAIN, Container
-from ._nulls import Nullable, fits_float64, with_nulls
-from ._units import Astropy, PintColumn, Remasked, Unyt
+from quantext._arguments._containers._meanings import PLAIN, Container
+from quantext._arguments._containers._nulls import Nullable, fits_float64, with_nulls
+from quantext._arguments._containers._units import Astropy, PintColumn, Remasked, Unyt
+from quantext._basics._nulls import is_null
+from quantext._basics._types import Array, DType
 
 Unwrapped: TypeAlias = tuple[Array, Container]
 

@@ -5,14 +5,14 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..._basics import Array, Result
-from ._libraries import Foreign
-from ._meanings import Container
-from ._nulls import fits_float64
+from quantext._arguments._containers._libraries import Foreign
+from quantext._arguments._containers._meanings import Container
+from quantext._arguments._containers._nulls import fits_float64
+from quantext._basics._types import Array, Result
 
 
 class Units(Container):
-    """pint's, and what the others share with it. `like` is a quantity to model results on."""
+    """pint's units, and the base class for others. Results resemble the quantity `like`."""
 
     meaning = "units"
     library = "pint"
@@ -76,7 +76,17 @@ class PintColumn(Units):
         return Container().write(self.as_objects(result) if out.dtype.hasobject else result, out)
 
 
-class Unyt(Units):
+class ArrayUnits(Units):
+    """For the libraries whose quantities are subclasses of ndarray, and so can be an `out`."""
+
+    def write(self, result: Array, out: Array) -> Result:
+        if type(out) is np.ndarray:
+            return super().write(result, out)
+        np.positive(self.attach(result), out=out, casting="unsafe")  # a ufunc sets the unit of out
+        return out
+
+
+class Unyt(ArrayUnits):
     library = "unyt"
 
     def attach(self, values: Result, unit: Foreign = None) -> Foreign:
@@ -88,14 +98,8 @@ class Unyt(Units):
         same = quantity.units == unit  # a conversion would turn integers into floats
         return np.asarray(quantity) if same else quantity.to_value(unit)
 
-    def write(self, result: Array, out: Array) -> Result:
-        if type(out) is np.ndarray:
-            return super().write(result, out)
-        np.positive(self.attach(result), out=out, casting="unsafe")  # a ufunc sets the unit of out
-        return out
 
-
-class Astropy(Unyt):
+class Astropy(ArrayUnits):
     library = "astropy"
 
     @property
@@ -117,7 +121,7 @@ class Astropy(Unyt):
 
 
 class AstropyColumn(Astropy):
-    """As in the column itself, a single value is a bare number, and a bare number has its unit."""
+    """A column's items are bare numbers in its unit. So are a single result and a bare `y`."""
 
     def __init__(self, column: Foreign) -> None:
         super().__init__(sys.modules["astropy.units"].Quantity(0, column.unit, subok=True))

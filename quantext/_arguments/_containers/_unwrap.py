@@ -10,13 +10,13 @@ from typing import cast
 
 import numpy as np
 
-from ..._basics import Array
-from ._columns import from_arrow, from_pandas, from_polars
-from ._libraries import Foreign, is_dask, is_foreign, is_type
-from ._meanings import PLAIN, Subclass
-from ._nulls import Nullable, floats_if_exact, retyped
-from ._stacking import UnreadableError, Unwrapped, stack
-from ._units import Astropy, AstropyColumn, Remasked, Units, Unyt
+from quantext._arguments._containers._columns import from_arrow, from_pandas, from_polars
+from quantext._arguments._containers._libraries import Foreign, is_dask, is_foreign, is_type
+from quantext._arguments._containers._meanings import PLAIN, Subclass
+from quantext._arguments._containers._nulls import Nullable, floats_if_exact, retyped
+from quantext._arguments._containers._stacking import UnreadableError, Unwrapped, stack
+from quantext._arguments._containers._units import Astropy, AstropyColumn, Remasked, Units, Unyt
+from quantext._basics._types import Array
 
 _PACKED = {float: "d", np.float64: "d", int: "q"}
 _PIECE = 2**12  # so many objects stay in cache between being checked and packed
@@ -43,8 +43,8 @@ def in_memory(name: str, value: object) -> Unwrapped:
     return (np.asarray(values) if is_foreign(values) else values), container
 
 
-def in_order(name: str, value: object) -> object:
-    """`value`, whose items are to be paired with those of `a`."""
+def refuse_set(name: str, value: object) -> object:
+    """Return `value`, unless its items have no order in which to pair them with those of `a`."""
     if isinstance(value, set | frozenset):
         raise TypeError(f"{name} is a set, which has no order to match that of a")
     return value

@@ -1,7 +1,6 @@
 """Groups and windows on Dask arrays, through Dask's own shuffling and overlap."""
 
 import copy
-import math
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -12,33 +11,27 @@ from typing import Any, TypeAlias
 import dask.array as da
 import numpy as np
 
-from ..._arguments import Windows
-from ..._basics import Array, DType
-from ..._select import Groups, serial
-from .._cache import plan_for
-from .._request import Request
-from ._chunks import as_declared, check_lazy, in_dtype, is_planned, refuse_planned
+from quantext._arguments._axes import find_one_axis
+from quantext._arguments._windows import Windows
+from quantext._basics._types import Array, DType
+from quantext._pipeline._dask._chunks import as_declared, check_lazy, in_dtype, map_with_axes_of_q
+from quantext._pipeline._plan._cache import plan_for
+from quantext._pipeline._request import Request
+from quantext._select._drivers._groups import Groups
+from quantext._select._threads import serial
 
 ReduceGroups: TypeAlias = Callable[[Array, Groups, Request], tuple[Array, Array]]
 ReduceWindows: TypeAlias = Callable[[Array, Windows, Request], Array]
 
 
-def known_length(a: Any, axis: int) -> int:
-    if is_planned(a):
-        refuse_planned("groups or windows")
-    if any(map(math.isnan, a.shape)):
-        raise ValueError("a has chunks of unknown size: call a.compute_chunk_sizes() first")
-    return int(a.shape[axis])
-
-
 def lazy_grouped(a: Any, groups: Groups, request: Request, reduce: ReduceGroups) -> tuple[Any, Any]:
     """Whole groups are gathered into chunks of about the size that `a` has."""
-    axis, request, leading = _settled(a, request)
+    axis, request, q_shape = _prepare(a, request)
     no_values = a._meta.reshape((0,) * a.ndim)
     meta = reduce(no_values, Groups(np.zeros(0, np.int32), 0), request)[0]
     if not (groups.sizes.size and a.size):
         shape = (*a.shape[:axis], groups.sizes.size, *a.shape[axis + 1 :])
-        return da.zeros(leading + shape, dtype=meta.dtype), da.zeros(shape, dtype=np.int64)
+        return da.zeros(q_shape + shape, dtype=meta.dtype), da.zeros(shape, dtype=np.int64)
     starts = groups.sizes.cumsum() - groups.sizes
     parts = np.split(groups.sizes, np.flatnonzero(np.diff(starts // max(a.chunks[axis]))) + 1)
     lengths = tuple(int(part.sum()) for part in parts)
@@ -56,7 +49,7 @@ def lazy_grouped(a: Any, groups: Groups, request: Request, reduce: ReduceGroups)
         align_arrays=False,
         meta=np.empty((0,) * a.ndim, object),
     )
-    values = _with_axes_of_q(itemgetter(0), both, leading, both.chunks, meta)
+    values = map_with_axes_of_q(itemgetter(0), both, q_shape, both.chunks, meta)
     return values, both.map_blocks(itemgetter(1), meta=np.empty((0,) * a.ndim, np.int64))
 
 
@@ -66,7 +59,7 @@ def lazy_rolling(a: Any, windows: Windows, request: Request, reduce: ReduceWindo
             "a is a Dask array, whose windows must be of a fixed count. For times=, pass "
             "a.compute(), or rechunk to whole slices and call this function through map_blocks"
         )
-    axis, request, leading = _settled(a, request)
+    axis, request, q_shape = _prepare(a, request)
     meta = reduce(a._meta.reshape((0,) * a.ndim), windows, request)
     a, back, ahead = as_declared(a), windows.back, windows.ahead
     lengths = _no_shorter_than(max(back, ahead, 1), a.chunks[axis])
@@ -74,27 +67,16 @@ def lazy_rolling(a: Any, windows: Windows, request: Request, reduce: ReduceWindo
     wide = a
     if len(lengths) > 1 and back:
         wide = da.overlap.overlap(a, {axis: (back, ahead)}, "none", allow_rechunk=False)
-    work = partial(_reduce_windows, reduce, request, windows, lengths, len(leading), meta.dtype)
-    return _with_axes_of_q(work, wide, leading, a.chunks, meta)
+    work = partial(_reduce_windows, reduce, request, windows, lengths, len(q_shape), meta.dtype)
+    return map_with_axes_of_q(work, wide, q_shape, a.chunks, meta)
 
 
-def _settled(a: Any, request: Request) -> tuple[int, Request, tuple[int, ...]]:
+def _prepare(a: Any, request: Request) -> tuple[int, Request, tuple[int, ...]]:
     """The axis, a request that the caller cannot change any more, and the shape of q."""
     check_lazy(a, request)
-    levels = plan_for(request, a.dtype, one_lane=False).levels
-    assert isinstance(request.axis, int)
-    return request.axis, replace(request, q=levels.copy_of_q()), levels.shape
-
-
-def _with_axes_of_q(
-    work: Callable[..., Array], a: Any, leading: tuple[int, ...], chunks: Any, meta: Array
-) -> Any:
-    return a.map_blocks(
-        work,
-        chunks=(*[(size,) for size in leading], *chunks),
-        new_axis=list(range(len(leading))) or None,
-        meta=meta.reshape((0,) * meta.ndim),
-    )
+    checked = plan_for(request, a.dtype, one_lane=False).checked_q
+    axis = find_one_axis(request.axis, a.ndim)
+    return axis, replace(request, q=checked.copy_of_q(), axis=axis), checked.shape
 
 
 def _no_shorter_than(least: int, lengths: tuple[int, ...]) -> tuple[int, ...]:
@@ -119,13 +101,13 @@ def _reduce_windows(
     request: Request,
     windows: Windows,
     lengths: tuple[int, ...],
-    n_leading: int,
+    n_q_shape: int,
     dtype: DType,
     chunk: Array,
     block_id: tuple[int, ...] = (),
 ) -> Array:
     assert isinstance(request.axis, int)
-    axis, windows = n_leading + request.axis, copy.copy(windows)
+    axis, windows = n_q_shape + request.axis, copy.copy(windows)
     windows.length, start = chunk.shape[request.axis], windows.back if block_id[axis] else 0
     with serial():
         result = reduce(chunk, windows, request)

@@ -1,21 +1,34 @@
-"""What a Dask array must be, and what its chunks must keep of its promises."""
+"""The checks of a Dask array, and of whether its chunks are what it declares them to be."""
 
+import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
-from ..._arguments import Nullable, refuse_complex, refuse_foreign, unwrap
-from ..._basics import Array, DType, is_null
-from .._request import Request
+from quantext._arguments._containers._nulls import Nullable
+from quantext._arguments._containers._unwrap import unwrap
+from quantext._arguments._data import refuse_foreign
+from quantext._basics._nulls import is_null
+from quantext._basics._types import Array, DType
+from quantext._pipeline._numpy_rules import check_dtype
+from quantext._pipeline._request import Request
 
 
 def check_lazy(a: Any, request: Request) -> None:
     refuse_foreign(a._meta)
-    if not request.median:
-        refuse_complex(a.dtype)
+    check_dtype(a.dtype, request)
+
+
+def check_known_chunks(a: Any) -> None:
+    if is_planned(a):
+        refuse_planned("groups or windows")
+    if any(map(math.isnan, a.shape)):
+        raise ValueError("a has chunks of unknown size: call a.compute_chunk_sizes() first")
 
 
 def is_planned(a: Any) -> bool:
+    """Whether `a` was made under Dask's setting array.query-planning."""
     return hasattr(a, "expr")
 
 
@@ -58,3 +71,27 @@ def in_dtype(chunk: object, dtype: DType) -> Array:
         f"a is declared as {dtype}, but has a chunk of {values.dtype} with values that {dtype} "
         "cannot hold. Declare the true dtype, as with a.map_blocks(np.asarray, dtype=...)"
     )
+
+
+def map_with_axes_of_q(
+    work: Callable[..., Array], a: Any, q_shape: tuple[int, ...], chunks: Any, meta: Array
+) -> Any:
+    """`a.map_blocks` for `work` that puts the axes of q first. `chunks` are those of the others."""
+    return a.map_blocks(
+        work,
+        chunks=(*[(size,) for size in q_shape], *chunks),
+        new_axis=list(range(len(q_shape))) or None,
+        meta=meta.reshape(-1)[:0].reshape((0,) * (len(q_shape) + a.ndim)),
+    )
+
+
+def with_whole_lanes(a: Any, reduced: tuple[int, ...]) -> Any:
+    """`a` rechunked so that no lane is split, in chunks of about the size that it has."""
+    chunks: dict[int, Any] = dict.fromkeys(reduced, -1)
+    limit = max(math.prod(map(max, a.chunks)), 2**16)
+    joined = math.prod(a.shape[i] if i in reduced else max(a.chunks[i]) for i in range(a.ndim))
+    if joined > limit and a.dtype.kind != "O":
+        chunks = dict.fromkeys(range(a.ndim), "auto") | chunks
+    # The peer-to-peer method drops masks.
+    method = "tasks" if isinstance(a._meta, np.ma.MaskedArray) else None
+    return as_declared(a).rechunk(chunks, block_size_limit=limit * a.dtype.itemsize, method=method)

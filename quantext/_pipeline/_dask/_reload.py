@@ -15,7 +15,7 @@ from dask.core import flatten
 from dask.highlevelgraph import MaterializedLayer
 from dask.task_spec import DataNode, Task, TaskRef
 
-from ..._basics import warn
+from quantext._basics._messages import warn
 
 Key: TypeAlias = Any
 Node: TypeAlias = Any

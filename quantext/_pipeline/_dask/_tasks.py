@@ -2,22 +2,28 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
-from ..._arguments import Axes, read_lanes
-from ..._basics import Array, Counts, DType, Result
-from ..._select import Lanes, select, serial, spread
-from .._cache import plan_for
-from .._plan import Plan
-from .._request import Request
-from .._results import mark_undefined, report
-from ._chunks import in_dtype
+from quantext._arguments._axes import Axes
+from quantext._arguments._data import read_lanes
+from quantext._basics._counts import Counts
+from quantext._basics._types import Array, DType
+from quantext._pipeline._dask._chunks import in_dtype
+from quantext._pipeline._plan._cache import plan_for
+from quantext._pipeline._plan._plan import Plan
+from quantext._pipeline._request import Request
+from quantext._pipeline._results import ResultForm
+from quantext._select._drivers import _chunked
+from quantext._select._drivers._slices import select
+from quantext._select._lanes._lanes import Lanes
+from quantext._select._threads import serial
 
 
 @dataclass(frozen=True)
-class Job:
-    """The call, in terms that travel to a worker."""
+class LazyCall:
+    """The call, in terms that can be sent to a worker. Its tasks keep the reduced axes."""
 
     request: Request
     axes: Axes
@@ -30,57 +36,53 @@ class Job:
     def lanes(self, chunk: Array) -> Lanes:
         return read_lanes(in_dtype(chunk, self.dtype), self.axes, self.request.nan_policy)
 
-    def deliver(self, values: Array, counts: Counts, kept: tuple[int, ...], empty: bool) -> Result:
-        report(counts, self.request, self.masked, empty)
-        shape = list(kept)
-        for axis in sorted(self.axes.reduced) if self.request.keepdims else ():
-            shape.insert(axis, 1)
-        result = mark_undefined(values, counts, self.masked)
-        result = result.reshape((*self.plan().levels.shape, *shape))
-        return result if result.ndim else result[()]
+    def form(self, kept: tuple[int, ...], has_values: bool) -> ResultForm:
+        shape = np.expand_dims(np.broadcast_to(0, kept), self.axes.reduced).shape
+        all_nan_if_empty = has_values and self.request.nan_policy == "omit"
+        return ResultForm(self.request, shape, self.masked, False, all_nan_if_empty)
 
 
-def reduce_whole_lanes(job: Job, chunk: Array) -> Result:
-    lanes = job.lanes(chunk)
+def reduce_whole_lanes(call: LazyCall, chunk: Array) -> Array:
+    lanes, plan = call.lanes(chunk), call.plan()
     with serial():
-        return job.deliver(*select(lanes, job.plan()), lanes.kept, empty=not lanes.length)
+        values, counts = select(lanes, plan)
+    return call.form(lanes.kept, lanes.length > 0).finish(values, counts, plan.checked_q.shape)
 
 
-def each(step: Callable[..., object], *states: Array) -> Array:
-    """`step` for each lane. A Python loop will do, since a lane's share of a chunk is long."""
+def for_each_lane(step: Callable[..., object], *states: Array) -> Array:
+    """A Python loop will do, since each lane has many values in a chunk."""
     results = np.empty(states[0].shape, object)
     for index in np.ndindex(results.shape):
         results[index] = step(*[state[index] for state in states])
     return results
 
 
-def split(job: Job, chunk: Array) -> Array:
-    lanes = job.lanes(chunk)
+def split_lanes(call: LazyCall, chunk: Array) -> Array:
+    lanes = call.lanes(chunk)
     singles = np.empty(lanes.kept, object)
     for index in np.ndindex(lanes.kept):
-        singles[index] = lanes[tuple(slice(i, i + 1) for i in index)]
+        singles[index] = lanes.part(tuple(slice(i, i + 1) for i in index))
     return singles
 
 
-def kept_lane(sifted: spread.Sifted) -> Lanes:
-    return Lanes(sifted.kept, 0, sifted.kept.dtype)
+def kept_lane(candidates: _chunked.Candidates) -> Lanes:
+    return Lanes(candidates.kept, 0, candidates.kept.dtype)
 
 
-def begin(job: Job, summaries: Array) -> Array:
-    plan = job.plan()
-    return each(lambda summary: spread.begin(plan.ranks, summary), summaries)
+def begin_searches(call: LazyCall, summaries: Array) -> Array:
+    return for_each_lane(partial(_chunked.begin, call.plan().ranks), summaries)
 
 
-def finish(job: Job, aims: Array, totals: Array) -> Result:
-    searches, plan = each(spread.conclude, aims, totals), job.plan()
-    counts = np.array([search.size for search in searches.flat], np.int64)
-    values = np.zeros((plan.size, counts.size), plan.dtype)
+def finish_searches(call: LazyCall, brackets: Array, totals: Array) -> Array:
+    searches, plan = for_each_lane(_chunked.conclude, brackets, totals), call.plan()
+    n = np.array([search.counts.n for search in searches.flat], np.int64)
+    has_nan = np.array([search.counts.has_nan for search in searches.flat], bool)
+    values = np.zeros((plan.size, n.size), plan.dtype)
     if values.size:
-        values = plan.combine(
-            np.array([search.values for search in searches.flat]).T.copy(), counts
-        )
-    return job.deliver(values, counts, searches.shape, empty=job.request.nan_policy != "omit")
+        values = plan.combine(np.array([search.values for search in searches.flat]).T.copy(), n)
+    form = call.form(searches.shape, has_values=True)
+    return form.finish(values, Counts(n, has_nan), plan.checked_q.shape)
 
 
-def nothing(*waited_for: object) -> None:
+def open_gate(*waited_for: object) -> None:
     """A gate carries no data, so any number of tasks can wait for it."""

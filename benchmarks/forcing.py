@@ -1,0 +1,66 @@
+"""The one seam through which benchmarks and tests overrule the choice of kernel."""
+
+from contextlib import contextmanager
+from functools import cache
+from unittest.mock import patch
+
+from quantext._select import _choice, _tuning
+from quantext._select._drivers._slices import KERNELS
+
+WEIGHTED_KERNELS = ("weighted sort", "bracket")
+
+
+@contextmanager
+def forced(kernel=None, only_length=None, **changes):
+    """Use `kernel` on every input that it is for, and change any other fields of the choice.
+
+    `only_length` spares lanes of other lengths, such as the values that a bracket has kept.
+    """
+    choose, choose_counting = _choice.choose, _choice.choose_counting
+    choose_for_ranges = _choice.choose_for_ranges
+
+    def changed(choice):
+        one_lane_at_a_time = {"lanes_per_tile": 1} if choice.lanes_per_tile == 1 else {}
+        return choice._replace(**changes | one_lane_at_a_time)
+
+    @cache
+    def for_slices(job, processor):
+        if only_length not in (None, job.length):
+            return choose(job, processor)
+        if kernel in (WEIGHTED_KERNELS if job.weighted else KERNELS.keys() - {"weighted sort"}):
+            return changed(_choice.arrange(kernel, job._replace(ordered=False), processor))
+        return changed(choose(job, processor))
+
+    def for_counting(job, neighbours):
+        choice = changed(choose_counting(job, neighbours))
+        if kernel == "scan":
+            return choice._replace(kernels=("scan",), lanes_per_tile=1)
+        return choice._replace(kernels=("sort",)) if kernel == "sort" else choice
+
+    def for_ranges(*arguments):
+        return kernel if kernel in ("rows", "wavelet matrix") else choose_for_ranges(*arguments)
+
+    choosers = {
+        "choose": for_slices,
+        "choose_counting": for_counting,
+        "choose_for_ranges": for_ranges,
+    }
+    tiny = _tuning.MAX_TINY_SIZE if only_length else 0
+    with patch.multiple(_choice, **choosers), patch.object(_tuning, "MAX_TINY_SIZE", tiny):
+        yield
+
+
+def contenders(length, n_lanes, n_q, weighted):
+    """The kernels that could be the best for a call. The others would take minutes to lose."""
+    if weighted:
+        return WEIGHTED_KERNELS if length >= 500 and n_q <= 12 else WEIGHTED_KERNELS[:1]
+    suitable = {
+        "sort": True,
+        "partition": True,
+        "scalar partition": True,
+        "network": length <= 64 and n_lanes >= 32,
+        "bracket": length >= (500 if n_lanes < 30 else 5000) and n_q <= 12,
+        "bracket rows": 256 <= length < 2**16 and n_lanes >= 8 and n_q <= 3,
+        "histogram": length >= 2000,
+    }
+    return [kernel for kernel, suits in suitable.items() if suits]

@@ -1,0 +1,78 @@
+"""The argument `q`: its checks, and the numbers that each kind of method computes with."""
+
+from decimal import Decimal
+from fractions import Fraction
+from numbers import Rational, Real
+
+import numpy as np
+
+from quantext._arguments._containers._unwrap import as_numbers
+from quantext._basics._types import Array, Scalar
+
+
+class CheckedQ:
+    """The caller's `q`, which it gives as columns of numbers from 0 to 1."""
+
+    def __init__(self, q: object, percent: bool = False, name: str = "q") -> None:
+        given = np.array(q) if type(q) in (float, int) else _copied(name, q, percent)
+        _check(given, percent, name)
+        self.shape = given.shape
+        self.size = given.size
+        self.percent = percent
+        self.weak = type(q) in (int, float)  # a Python number leaves the result dtype to the data
+        self._column = given.reshape(-1, 1)
+        self.as_given = self._from_percent(self._column)
+
+    def copy_of_q(self) -> object:
+        """A q that means the same, and that the caller cannot change."""
+        return self._column.item() if self.weak else self._column.reshape(self.shape)
+
+    def widened(self) -> Array:
+        return self._from_percent(self._column.astype(np.float64))
+
+    def as_meant(self) -> Array:
+        """The numbers that the exact methods read: float64, or objects if any is a Fraction."""
+        column = self._column
+        if column.dtype.kind == "O":
+            return self._from_percent(np.asarray(np.frompyfunc(_as_meant, 1, 1)(column)))
+        if column.dtype.kind == "f" and column.itemsize < 8:
+            column = np.array([_as_meant(q) for q in column.flat]).reshape(column.shape)
+        return self._from_percent(column.astype(np.float64, copy=False))
+
+    def _from_percent(self, column: Array) -> Array:
+        return column / 100 if self.percent else column
+
+
+def _copied(name: str, q: object, percent: bool) -> Array:
+    """A copy, since plans and lazy results read it later."""
+    values = as_numbers(name, q, "percent" if percent else "")
+    if type(values) is not np.ndarray and np.ma.is_masked(values):
+        raise ValueError(f"{name} has a masked value")
+    return np.array(values)
+
+
+def _as_meant(q: Scalar) -> float | Fraction:
+    if isinstance(q, np.floating):
+        return float(np.format_float_scientific(q))
+    return Fraction(q) if isinstance(q, Rational | Decimal) else float(q)
+
+
+def _check(q: Array, percent: bool, name: str) -> None:
+    top = 100 if percent else 1
+    if q.dtype.kind not in "biufO":
+        raise TypeError(f"{name} must hold real numbers, not {q.dtype}")
+    if q.ndim > 2:
+        raise ValueError(f"{name} must be a scalar, 1-D or 2-D, but has shape {q.shape}")
+    # A loop beats two reductions on a few values; on many it only runs to name the culprit.
+    if q.size > 16 and q.dtype.kind != "O" and q.min() >= 0 and q.max() <= top:
+        return
+    for value in q.ravel().tolist():
+        if type(value) is not float and not issubclass(type(value), Real | Decimal):
+            raise TypeError(f"{name} must hold real numbers, but has {value!r}")
+        if value != value or not 0 <= value <= top:
+            kind = "Percentiles" if percent else "Quantiles"
+            is_percent = value == value and top < value <= 100
+            hint = "; for a percentage, use percentile" if is_percent else ""
+            raise ValueError(
+                f"{kind} must be in the range [0, {top}], but {name} has {value}{hint}"
+            )

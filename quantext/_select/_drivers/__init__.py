@@ -1,0 +1,1 @@
+"""What feeds the kernels: whole slices, small arrays, groups, windows, counting and chunks."""

@@ -1,0 +1,104 @@
+"""Groups as lanes: values are ordered by group, and groups of like size are padded into tiles."""
+
+import math
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Any, cast
+
+import numpy as np
+
+from quantext._basics._types import Array
+from quantext._select import _tuning
+from quantext._select._lanes._lanes import Lanes
+from quantext._select._lanes._load import union
+
+
+class Groups:
+    """The groups that `codes` make. Codes are below `n_codes`, which itself marks no group."""
+
+    def __init__(self, codes: Array, n_codes: int) -> None:
+        self._codes, self._n_codes = codes, n_codes
+        sizes = np.zeros(n_codes + 1, np.intp)
+        step = max(_tuning.TILE_SIZE, 4 * n_codes)  # bincount copies its input as intp
+        for start in range(0, codes.size, step):
+            sizes += np.bincount(codes[start : start + step], minlength=n_codes + 1)
+        self.occurring = np.flatnonzero(sizes[:-1])
+        self.sizes = sizes[self.occurring]
+
+    @property
+    def stops(self) -> Array:
+        """Where each group ends, once the positions are in `order`."""
+        return self.sizes.cumsum()
+
+    @cached_property
+    def order(self) -> Array:
+        """The positions, group after group."""
+        positions = np.arange(self._codes.size, dtype=np.min_scalar_type(self._codes.size))
+        return self.arranged(positions)
+
+    def arranged(self, array: Array) -> Array:
+        """`array[..., order]`, without building the order if that can be avoided."""
+        if array.ndim > 1 or array.dtype.hasobject or array.itemsize > 8:
+            return np.asarray(array[..., self.order])
+        bits = self._sorted_by_code(array.view(f"u{array.itemsize}"))
+        return bits[: self.sizes.sum()].view(array.dtype)
+
+    def tiles(self, lanes: Lanes) -> Iterator[tuple[Array, Lanes]]:
+        """Some groups at a time: their numbers, and their part of `lanes`, which are `arranged`.
+
+        The last kept axis of each tile runs over those groups.
+        """
+        if self.sizes.size and lanes.data.size:
+            starts = self.stops - self.sizes
+            for chosen, width in self._batches(math.prod(lanes.kept)):
+                yield chosen, _tile(lanes, starts[chosen], self.sizes[chosen], width)
+
+    def _batches(self, n_lanes: int) -> Iterator[tuple[Array, int]]:
+        """Groups of like size that fit a tile, and the size of the largest such group."""
+        sizes = self.sizes
+        if sizes.size * (widest := int(sizes.max())) * n_lanes <= _tuning.MAX_ONE_TILE_OF_GROUPS:
+            yield np.arange(sizes.size), widest
+            return
+        # Round each size up to a few leading bits, which bounds the share of padding.
+        widths = np.minimum(sizes, _tuning.MIN_LONE_GROUP)
+        low_bits = np.frexp(widths)[1] - _tuning.GROUP_SIZE_BITS
+        low_bits *= widths > _tuning.MAX_UNPADDED_GROUP
+        widths = -(-widths >> low_bits) << low_bits
+        by_width = widths.astype(np.uint16).argsort(kind="stable")
+        for alike in np.split(by_width, np.flatnonzero(np.diff(widths[by_width])) + 1):
+            width = int(sizes[alike].max())
+            # Each group's results and counts take about as much memory as eight values.
+            fitting = max(_tuning.TILE_SIZE // ((width + 8) * n_lanes), 1)
+            step = 1 if width >= _tuning.MIN_LONE_GROUP else fitting
+            yield from ((alike[i : i + step], width) for i in range(0, alike.size, step))
+
+    def _sorted_by_code(self, values: Array) -> Array:
+        if values.size < _tuning.MIN_COUNTING_SORT:
+            return values.take(self._codes.argsort(kind="stable"))
+        from scipy.sparse import csr_array
+
+        # Turning one sparse row into columns is a compiled counting sort, which NumPy lacks. It
+        # keeps entries that are zero, and those that share a column.
+        ends = np.array([0, values.size], np.int32 if values.size < 2**31 else np.int64)
+        row: Any = csr_array((cast(Any, values), self._codes, ends), shape=(1, self._n_codes + 1))
+        return np.asarray(row.tocsc().data)
+
+
+def _tile(lanes: Lanes, starts: Array, sizes: Array, width: int) -> Lanes:
+    if starts.size == 1:
+        span = np.s_[..., np.newaxis, starts[0] : starts[0] + sizes[0]]
+        return lanes.viewed(lambda array: array[span], lanes.n_kept + 1)
+    places = np.arange(width)
+    index = starts[:, np.newaxis] + places
+    tile = lanes.viewed(lambda array: _take(array, index), lanes.n_kept + 1)
+    if sizes.min() < width:
+        padding = np.broadcast_to(places >= sizes[:, np.newaxis], tile.data.shape)
+        tile = tile._replace(mask=union(tile.mask, padding))
+    return tile._replace(may_overwrite=tile.mask is None)
+
+
+def _take(array: Array, index: Array) -> Array:
+    """`take` is quicker than indexing, but first copies an array that is not contiguous."""
+    if array.flags.c_contiguous:
+        return array.take(index, -1, mode="clip")
+    return np.asarray(array[..., np.minimum(index, array.shape[-1] - 1)])

@@ -1,0 +1,147 @@
+"""The pass over a lane that measures what lies below each bracket, and keeps what lies inside."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+
+from quantext._basics._counts import Counts, add_counts
+from quantext._basics._types import Array
+from quantext._select import _tuning
+from quantext._select._kernels._bracket._sample import Bracket
+from quantext._select._lanes._lanes import Lanes
+from quantext._select._lanes._load import Block, find_nan, flat_values, load_block
+from quantext._select._query import Work
+from quantext._select._threads import for_each
+
+# A number of values, an array of such numbers for rows, or a sum of weights.
+Amount: TypeAlias = Any
+# Turns weights into rows of parts, each of which is summed on its own. None sums them as they are.
+Split: TypeAlias = Callable[[Array], Array] | None
+
+
+class Filtered(NamedTuple):
+    """What one bracket found. Values equal to an end are among those kept, unless it is tied."""
+
+    bracket: Bracket
+    below: Amount
+    at_low: Amount
+    at_high: Amount
+    kept: Array
+    kept_weights: Array | None
+
+
+class Pass(NamedTuple):
+    counts: Counts
+    total: Amount  # of all the weights
+    found: list[Filtered]
+
+
+def filter_lane(
+    lane: Lanes, brackets: list[Bracket], split: Split, expects_gaps: bool, work: Work
+) -> Pass:
+    """Filter a block at a time."""
+    # NaN is kept by any bracket that keeps values at all. So unless some is expected, look for it
+    # only among the few values kept, and filter a block again if it turns up.
+    keeps_values = any(bracket.low is None or bracket.low != bracket.high for bracket in brackets)
+    is_plain = lane.mask is lane.nulls is lane.weights is None and lane.dtype.kind == "f"
+    skips_search = is_plain and keeps_values and not expects_gaps
+    passes: list[Pass] = []
+
+    def filter_one(block: Lanes) -> None:
+        if skips_search:
+            result = filter_block(Block(flat_values(block), Counts(block.length)), brackets)
+            if all(find_nan(one.kept, lane.dtype) is None for one in result.found):
+                passes.append(result)
+                return
+        passes.append(filter_block(load_block(block), brackets, split))
+
+    for_each(filter_one, lane.blocks(work.block_size), work.threads)
+    return _add_passes(passes)
+
+
+def filter_block(block: Block, brackets: list[Bracket], split: Split = None) -> Pass:
+    values, counts, weights, nan = block
+    measure: Callable[[Array], Amount] = np.count_nonzero
+    if weights is not None:
+        weights = weights if split is None else split(weights)
+        # Not `@`, for which BLAS would start threads of its own.
+        measure = partial(np.einsum, "...i,i", weights)
+    found = []
+    for bracket in brackets:
+        below, at_low, at_high, inside = compare(values, bracket, measure)
+        if nan is not None and inside.size:
+            np.greater(inside, nan, out=inside)  # `inside & ~nan`, in one step
+        if weights is None:
+            kept, kept_weights = gather(values, inside), None
+        else:
+            positions = inside.nonzero()[0]
+            kept, kept_weights = values.take(positions), weights.take(positions, -1)
+        found.append(Filtered(bracket, below, at_low, at_high, kept, kept_weights))
+    return Pass(counts, 0 if weights is None else np.add.reduce(weights, -1), found)
+
+
+def compare(
+    values: Array, bracket: Bracket, measure: Callable[[Array], Amount]
+) -> tuple[Amount, Amount, Amount, Array]:
+    """The amounts below the bracket, at its low end and at its high end; and flags on the rest.
+
+    NaN fails every comparison, so it is flagged as if it were inside.
+    """
+    low, high, tied = bracket
+    below = at_low = at_high = 0
+    outside = None
+    if low is not None:
+        outside = values < low
+        below = measure(outside)
+        if tied:
+            at_low = measure(np.less_equal(values, low, out=outside)) - below
+            if values.ndim == 1 and low == high:
+                return below, at_low, 0, outside[:0]
+    if high is not None:
+        if tied:
+            at_high = measure(values == high if outside is None else (values == high) & ~outside)
+        too_high = values >= high if tied else values > high
+        outside = too_high if outside is None else np.logical_or(outside, too_high, out=outside)
+    inside = (
+        np.ones(values.shape, bool) if outside is None else np.logical_not(outside, out=outside)
+    )
+    return below, at_low, at_high, inside
+
+
+def gather(values: Array, flags: Array) -> Array:
+    """`values[flags]`, at half the cost where a few percent are flagged.
+
+    NumPy's `nonzero` has a branch for each hit if under 10% of the flags are set, which the
+    processor mispredicts, and none above that. So look in two steps that are both above 10%: first
+    for the words of eight flags that hold a hit, then for the hits within those words.
+    """
+    if flags.size < _tuning.MIN_WORDWISE_GATHER:
+        return values.compress(flags)
+    whole = flags.size // 8 * 8
+    words = flags[:whole].view(np.uint64)
+    padding = words.size // 8 + 1  # false hits at the end, to get above 10%
+    has_hit = np.empty(words.size + padding, bool)
+    has_hit[:-padding], has_hit[-padding:] = words, True
+    hit_words = has_hit.nonzero()[0][:-padding]
+    if 2 * hit_words.size > words.size:
+        return values.compress(flags)
+    within = words.take(hit_words).view(bool).nonzero()[0]
+    positions = hit_words.take(within >> 3)
+    positions <<= 3
+    positions += within & 7
+    kept: Array = values.take(positions)
+    return kept if whole == flags.size else np.append(kept, values[whole:][flags[whole:]])
+
+
+def _add_passes(passes: list[Pass]) -> Pass:
+    found = []
+    while passes[0].found:  # one bracket at a time, so that only its values are held twice
+        brackets, below, at_low, at_high, kept, weights = zip(
+            *[one.found.pop() for one in passes], strict=True
+        )
+        amounts = sum(below), sum(at_low), sum(at_high)
+        kept_weights = None if weights[0] is None else np.concatenate(weights, -1)
+        found.append(Filtered(brackets[0], *amounts, np.concatenate(kept), kept_weights))
+    return Pass(add_counts(one.counts for one in passes), sum(one.total for one in passes), found)

@@ -1,0 +1,30 @@
+"""Lanes that only rise, or only fall, are read at the ranks once one pass has proved that."""
+
+import numpy as np
+
+from quantext._basics._counts import Counts
+from quantext._select._lanes._dtypes import sorting_dtype
+from quantext._select._lanes._lanes import Lanes, boxes
+from quantext._select._lanes._load import find_nan
+from quantext._select._query import Picked, Work
+
+
+def by_existing_order(lanes: Lanes, work: Work) -> Picked | None:
+    """None unless every lane runs the same way, and has no gaps."""
+    data, length = lanes.data, lanes.length
+    ranks = work.ranks_for(length)
+    has_gaps = lanes.mask is not None or lanes.nulls is not None
+    if has_gaps or data.ndim > lanes.n_kept + 1 or length < 2 or ranks.shape[1] > 1:
+        return None
+    first_lane = data[(0,) * lanes.n_kept]
+    rises = first_lane[0] <= first_lane[-1]
+    in_order = np.less_equal if rises else np.greater_equal  # NaN fails either
+    before, after = data[..., :-1], data[..., 1:]
+    for box in boxes(before.shape, work.block_size):
+        if not in_order(before[box], after[box]).all():
+            return None
+    data = data if rises else data[..., ::-1]
+    if find_nan(data[..., 0], lanes.dtype) is not None:  # NaT is stored as the least integer
+        return None
+    picked = data[..., ranks[:, 0]].astype(sorting_dtype(data.dtype))
+    return picked.reshape(data.size // length, -1).T, Counts(length)

@@ -1,0 +1,94 @@
+"""Where q falls in a running total of weights.
+
+The functions named `…_interval` take a running total for each row, a column of q, and the `last`
+place in each row that has weight. They return the places of the least q-quantiles, and below them
+those of the greatest.
+"""
+
+import numpy as np
+
+from quantext._basics._types import Array, Count, Scalar
+from quantext._definitions._ranks import MAX_LENGTH, TOLERANCE, floor_and_ceil, stands_for
+from quantext._select._lanes._lanes import Lanes
+from quantext._select._lanes._sorted_rows import search_rows, take_ranks
+
+
+@np.errstate(under="ignore")
+def plain_interval(
+    running: Array, q: Array, last: Count, n_additions: int, lanes: Lanes
+) -> Array | None:
+    """From an ordinary sum of floats. None if some q is so near a step that its drift matters."""
+    assert lanes.weights is not None
+    if lanes.weights.dtype.kind in "biu":
+        return whole_interval(running, q, last)
+    total = _totals(running)
+    # Each addition is off by at most an eighth of the tolerance. The constant covers subnormals.
+    target, drift = q * total, total * ((n_additions + 2) * TOLERANCE) + 1e-300
+    places = search_rows(running, np.concatenate([target - drift, target + drift]), False)
+    places = np.minimum(places, last)
+    return None if np.count_nonzero(places[: len(q)] != places[len(q) :]) else places
+
+
+def whole_interval(running: Array, q: Array, last: Count) -> Array | None:
+    """From whole weights, which are repeated values. None if they are too many for that rule."""
+    total = _totals(running)
+    if np.count_nonzero(total > MAX_LENGTH):
+        return None
+    below, above = floor_and_ceil(total, q)
+    ranks = np.concatenate([np.maximum(above - 1, 0), below])
+    return np.asarray(np.minimum(search_rows(running, ranks, inclusive=True), last))
+
+
+@np.errstate(under="ignore")
+def exact_interval(running: Array, q: Array, last: Count) -> Array:
+    """From a running total that has no drift, by the rule for which q is meant."""
+    total = _totals(running)
+    target = q * total
+    places = np.minimum(search_rows(running, target, inclusive=False), running.shape[1] - 1)
+    above, below = take_ranks(running, places), take_ranks(running, places - 1) * (places > 0)
+    nearest_step = np.where(target - below < above - target, below, above)
+    target = np.where(stands_for(q, nearest_step, total), nearest_step, target)
+    ends = np.array([search_rows(running, target, inclusive) for inclusive in (False, True)])
+    # At 0 and 1, a weight too small to show in the running total still counts.
+    ends = np.minimum(np.maximum(ends, (q == 1) * last), (q != 0) * last)
+    return np.asarray(ends.reshape(-1, len(running)))
+
+
+def take_ends(interval: Array, ends: tuple[int, ...]) -> Array:
+    """The rows of `interval` for both its ends, or for only one."""
+    half = len(interval) // 2
+    return interval[ends[0] * half : (ends[-1] + 1) * half]
+
+
+@np.errstate(under="ignore")
+def split_exactly(weights: Array, total: Array | float, length: int) -> Array:
+    """A coarse and a fine part of each weight, along a new first axis, whose sums do not drift.
+
+    The weights are scaled so that their `total` is just under 2**52. The coarse parts are then
+    whole numbers, which floats add exactly. The fine parts are the remainders, rounded to a grid on
+    which `length` of them add exactly too.
+    """
+    parts = np.empty((2, *weights.shape))
+    coarse, fine = parts[0], parts[1]
+    shift = 52 - np.frexp(total)[1]
+    # Scale in two steps, since one factor would overflow for tiny weights.
+    np.multiply(weights, np.ldexp(1.0, half := shift // 2), out=fine)
+    fine *= np.ldexp(1.0, shift - half)
+    np.floor(fine, out=coarse)
+    fine -= coarse
+    large = 2.0 ** length.bit_length()  # adding it rounds away the bits below the grid
+    fine += large
+    fine -= large
+    return parts
+
+
+def exact_running(weights: Array) -> Array:
+    """The running total of each row, on a scale of its own, rounded only once."""
+    totals = np.add.reduce(weights, 1, keepdims=True)
+    parts = split_exactly(weights, totals.item() if totals.size == 1 else totals, weights.shape[1])
+    coarse, fine = np.add.accumulate(parts, axis=2)
+    return np.asarray(coarse + fine)
+
+
+def _totals(running: Array) -> Array | Scalar:
+    return running[0, -1] if len(running) == 1 else running[:, -1]

@@ -1,0 +1,111 @@
+"""Every number that was set by measuring. None of them affects a result.
+
+In brackets is the benchmark that sets each: a table of `python run.py compare`, or words to pass to
+its `--only`. [random] is the random calls with `--kernels`, on seeds other than the published one.
+Rules for a Zen 4 were measured on one, and the others on a Zen 3 with and without its SIMD sort.
+"""
+
+# The probe of the processor, which compares with a partition at three ranks. [--kinds]
+PROBED_LENGTH = 1536
+FAST_SORT = 0.6  # a sort is fast if it takes less than this share of that time
+FAST_PARTITION = 0.3
+
+# Small calls. [everyday]
+MAX_TINY_SIZE = 160  # sorted in less time than it takes to choose
+MAX_SMALL_SIZE = 2**17  # beyond this, setting up lanes is a small part of a call
+MAX_SCALAR_Q = 8  # up to here Python's arithmetic beats NumPy's
+MAX_TAKEN_SIZE = 1024  # `take` beats indexing
+
+# The glance at the data. It is worth its 3 µs from where a partition could be chosen. [rainfall]
+MIN_GLANCED_SIZE = 2000
+GLANCE_SIZE = 16
+MIN_CLOSER_GLANCE = 2**15  # from this size it looks at three times as many values
+MIN_SHARE_OF_TIES = 0.25
+
+# Tiles, blocks and threads. [axis; 1e7]
+TILE_SIZE = 2**17  # so many float64 and their scratch arrays stay in a core's cache
+TRANSPOSED_BAND = 512
+BLOCK_SIZE = 2**18
+MAX_ONE_BLOCK = 2**19  # a lane that can be read again from the cache
+MAX_SORTED_BLOCK = 2**22  # NumPy cannot be interrupted within a sort, and this takes about 0.1 s
+MAX_LENGTH_PER_THREAD = 2**23
+MIN_THREADED_SIZE = 2**19  # a thread costs about 0.1 ms, a tenth of the quickest job of this size
+BYTES_FILTERED_PER_SORTED_VALUE = 32  # these two take equally long
+TILES_PER_THREAD = 16
+
+# The network: the longest lane, and how many lanes each of its positions needs. [random]
+NETWORK_BESIDE_SIMD = (20, 230)
+NETWORK_BESIDE_SCALAR = (64, 64)
+MIN_NETWORK_LANES = 900
+
+# Sorting against partitioning, for one q. [random]
+MIN_PARTITIONED_SIZE = 2000  # with SIMD for both
+MIN_PARTITIONED_LENGTH = 64
+MAX_SCALAR_SORTED_SIZE = 330  # with SIMD for neither
+MAX_SCALAR_SORTED_LENGTH = 6
+GAPS_FAVOUR_SORTING = 5  # the factor on these sizes where there is NaN or a mask
+
+# The shortest lane that is filtered for one q, by what would be done with it otherwise. [random]
+MIN_FILTERED_FLOATS = 130_000  # a SIMD partition, which is quicker for integers
+MIN_FILTERED_INTEGERS = 1_000_000
+MIN_FILTERED_BESIDE_SORT = 70_000  # a SIMD sort of tied values
+MIN_FILTERED_BESIDE_SCALAR = 14_000
+MIN_WEIGHTED_FILTERED = 7000  # an argsort [weighted]
+MIN_UNCOPIED_LENGTH = 2**22  # from here, whatever the speed [asv's Memory]
+TILE_ADVANTAGE = 2.3
+MIN_MOST_BRACKETS = 9
+CUBE_ROOTS_PER_BRACKET = 16
+
+# Bracket and filter. [100,000 values; 1e7]
+BRACKET_DEVIATIONS = (2.7, 4.0, 8.0)  # for each attempt; the first misses about once in 100 calls
+MIN_SAMPLE_SIZE = 256
+MAX_SAMPLE_SIZE = 2**22
+MAX_REMEMBERED_SAMPLE = 2**15
+RECENTRED_SAVING = 4  # how many times smaller a sample may be if it is recentred
+MIN_RECENTRED_MARGIN = 10  # a narrower bracket does not repay the extra pass
+BYTES_COMPARED_PER_KEPT_VALUE = 800  # these two take equally long
+MIN_WORDWISE_GATHER = 2**15
+
+# Bracket and filter for a whole tile. [axis, on a Zen 4; random, for the first two]
+MIN_FILTERED_ROW_BESIDE_SCALAR = 9000
+MAX_FILTERED_ROW = 2**15
+MIN_FILTERED_TILE = 20_000  # this many values repay its 0.2 ms of NumPy calls
+FEW_LANES = 8
+MIN_FULLY_SAMPLED_ROW = 900  # a shorter lane gets half the least sample
+ROW_BRACKET_DEVIATIONS = 2.1  # narrow, since a lane that misses is partitioned on its own
+MAX_SHARE_OF_TIED_ROWS = 1 / 64
+MAX_SHARE_OF_CUT_ROWS = 1 / 24
+
+# A Zen 4, whose SIMD sort is fast only while a row fits its registers. [axis; 10,000 values]
+REGISTER_BYTES = 2048
+ZEN_4_SORTED_ROW = 24_576  # the length of a lane, times the square of its itemsize
+MAX_TWO_RUNS_Q = 6
+MIN_FILTERED_ON_ZEN_4 = 5000
+
+# The histogram. [1,001 q, without a SIMD sort]
+MIN_HISTOGRAM_LENGTH = 14_000
+VALUES_PER_BIN = 8
+MAX_BINS = 2**16  # so many counts stay in a core's cache
+
+# Searching the sorted rows of a tile. [asv's Weights]
+MAX_COMPARED_SIZE = 2**14  # comparing with every value beats searching
+SEARCHES_PER_BISECTION_STEP = 4  # one step of bisecting all rows takes as long as these
+
+# A sort costs about as much as this many passes of comparisons. [1e7, four q; `run.py cluster`]
+MAX_SCANNED_CUTS = 16
+MAX_BRACKETS_PER_CHUNK = 16
+
+# Groups. [groups]
+MIN_HASHED_LABELS = 2**11
+MIN_COUNTING_SORT = 2**14  # below this an argsort takes less time than SciPy's setting up
+MAX_ONE_TILE_OF_GROUPS = 2**14  # padding to this size costs less than a second tile would
+MAX_UNPADDED_GROUP = 32
+GROUP_SIZE_BITS = 4  # sizes that agree in these leading bits share a tile
+MIN_LONE_GROUP = 2**14  # a group repays a call of its own, and needs no padded copy
+
+# Windows. [windows]
+WINDOWS_PER_STRETCH = 2**15  # so many keep their arrays in a core's cache
+MIN_WINDOW_BATCH = 2**11
+MAX_COPIES_OF_A_VALUE = 16  # windows that overlap no more than this are copied into rows
+MAX_COPIED_WINDOWS = 2**15  # as are any that hold no more than this in all
+MIN_RANK_FILTERED = 2**13  # fewer values would not repay the import of SciPy's filter

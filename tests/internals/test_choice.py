@@ -1,0 +1,70 @@
+"""The choice of kernel, on each kind of processor."""
+
+import numpy as np
+import pytest
+
+import quantext
+from quantext._select import _choice
+from quantext._select._job import Job
+from quantext._select._processor import NO_SIMD, Processor, probe_processor
+from tests import oracle
+from tests.helpers import AWKWARD, IGNORE_ALL_NAN, assert_same, awkward
+
+pytestmark = pytest.mark.filterwarnings(IGNORE_ALL_NAN)
+PROCESSORS = {
+    "Zen 4": Processor(True, False, False),
+    "AVX2": Processor(True, True, True),
+    "ARM": Processor(True, True, False),
+    "no SIMD": NO_SIMD,
+}
+
+
+@pytest.fixture(params=PROCESSORS)
+def processor(request, monkeypatch):
+    monkeypatch.setattr(_choice, "probe_processor", lambda: PROCESSORS[request.param])
+
+
+@pytest.mark.parametrize("kind", AWKWARD)
+@pytest.mark.parametrize("shape", [(900,), (5000,), (70_000,), (90, 300), (60, 1100), (9, 9000)])
+def test_the_choice_on_each_kind_of_processor(shape, kind, processor, rng):
+    floats = awkward(rng, shape, kind)
+    whole = np.nan_to_num(floats * 9, posinf=99, neginf=-99).astype("i2")
+    for a in (floats, floats.astype("f4"), whole):
+        ordered, counts = np.sort(a).reshape(-1, shape[-1]), np.ravel((a == a).sum(axis=-1))
+        for q in ([0.5], [0.02, 0.99], [0, 0.1, 0.3, 0.5, 1], np.linspace(0, 1, 40).tolist()):
+            result = quantext.nanquantile(a, q, -1, method="empirical_max").reshape(len(q), -1)
+            for lane in {0, len(ordered) // 2, len(ordered) - 1}:
+                n = max(int(counts[lane]), 1)
+                ranks = [oracle.ranks(n, one, "empirical_max")[0] - 1 for one in q]
+                assert_same(result[:, lane], ordered[lane, ranks])
+
+
+def test_the_probe_runs_once_and_not_for_tiny_calls(rng):
+    probe_processor.cache_clear()
+    quantext.median(rng.random(100)), quantext.median(rng.random((9, 12)), axis=0)
+    assert probe_processor.cache_info().misses == 0
+    quantext.median(rng.random(5000)), quantext.median(rng.random((90, 900)), axis=0)
+    assert probe_processor.cache_info().misses == 1
+
+
+@pytest.mark.parametrize(
+    ("length", "n_lanes", "kernel"),
+    [
+        (100, 1000, "sort"),
+        (400, 1000, "two runs"),
+        (4000, 1000, "bracket rows"),
+        (10_000, 1, "bracket"),
+    ],
+)
+def test_a_zen_4_never_sorts_or_partitions_a_long_lane(length, n_lanes, kernel):
+    job = Job(length, n_lanes, 1, np.dtype(float))
+    assert _choice.choose(job, PROCESSORS["Zen 4"]).kernels[0] == kernel
+
+
+@pytest.mark.parametrize("length", [3000, 8000, 30_000, 10**6])
+@pytest.mark.parametrize("n_q", [1, 3, 99])
+def test_ties_never_meet_the_simd_partition(length, n_q):
+    job = Job(length, 1, n_q, np.dtype(float), tied=True, max_threads=2)
+    choice = _choice.choose(job, PROCESSORS["AVX2"])
+    assert "partition" not in choice.kernels
+    assert choice.kernels[0] != "sort" or choice.block_size >= length

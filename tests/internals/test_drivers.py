@@ -1,0 +1,80 @@
+"""The public tests of counting, groups and windows again, with each kernel forced."""
+
+import numpy as np
+import pytest
+import scipy
+from numpy.lib.stride_tricks import sliding_window_view
+
+import quantext
+from quantext._select._drivers._windows import _ranges
+from quantext._select._drivers._windows._wavelet import WaveletMatrix
+from tests.behaviour import test_grouped, test_order_statistics, test_rolling
+from tests.helpers import IGNORE_ALL_NAN, assert_same, awkward
+
+pytestmark = pytest.mark.filterwarnings(IGNORE_ALL_NAN)
+
+
+class TestCounting:
+    @pytest.fixture(autouse=True, params=["scan", "sort"])
+    def kernel(self, request, force_in_pieces):
+        force_in_pieces(request.param)
+
+    test_definitions = staticmethod(test_order_statistics.test_counts_follow_their_definitions)
+    test_inverse = staticmethod(test_order_statistics.test_cdf_and_quantile_invert_each_other)
+    test_ties = staticmethod(test_order_statistics.test_the_linear_cdf_at_ties_and_beyond_the_data)
+    test_nan = staticmethod(test_order_statistics.test_the_linear_cdf_of_long_slices_with_nan)
+    test_exact_y = staticmethod(test_order_statistics.test_y_is_compared_exactly)
+
+
+class TestWaveletMatrix:
+    @pytest.fixture(autouse=True)
+    def kernel(self, force):
+        force("wavelet matrix")
+
+    test_methods = staticmethod(test_rolling.test_every_method)
+    test_awkward_data = staticmethod(test_rolling.test_awkward_data_and_masks)
+    test_dtypes = staticmethod(test_rolling.test_dtypes)
+
+    def test_any_rank_of_any_range(self, rng):
+        values = rng.integers(500, size=3000)
+        for longest in (1, 2, 63, 64, 65, 700, 3000):
+            starts = rng.integers(values.size, size=300)
+            stops = np.minimum(starts + rng.integers(1, longest + 1, 300), values.size)
+            matrix = WaveletMatrix(values, longest, int(starts.max()))
+            apart = rng.integers(stops - starts, size=(2, 300))
+            neighbours = np.array([apart[0], np.minimum(apart[0] + 1, stops - starts - 1)])
+            for ranks in (apart, neighbours):
+                ranges = zip(starts, stops, ranks.T, strict=True)
+                expected = [np.sort(values[i:j])[k] for i, j, k in ranges]
+                assert_same(matrix.pick(starts, stops, ranks), np.array(expected).T)
+
+
+@pytest.mark.parametrize(
+    "kernel",
+    [
+        "sort",
+        "partition",
+        "scalar partition",
+        "bracket",
+        "bracket rows",
+        "histogram",
+    ],
+)
+def test_groups_with_every_kernel(kernel, force, rng):
+    force(kernel)
+    a, by = awkward(rng, 500, "some NaN"), test_grouped.unequal(rng, 500)
+    test_grouped.check(a, [0.2, 0.9], by, nan_policy="omit")
+
+
+@pytest.mark.parametrize("dtype", ["f8", "f4", "i2", "l", "q", "u8", "m8[ns]"])
+def test_scipys_filter_is_used_only_where_it_is_exact(dtype, spy, rng):
+    uses, window = spy(_ranges, "_by_rank_filter"), 100
+    a = np.frombuffer(rng.bytes(8 * 60_000), dtype)[:60_000].copy()
+    if dtype[0] == "f":
+        a[np.isnan(a)], a[::50] = np.inf, -np.inf
+    ordered = np.sort(sliding_window_view(a, window)[::97])
+    for q, rank in [(0, 0), (0.02, 1), (0.5, 49), (0.97, 96), (1, 99)]:
+        found = quantext.rolling_quantile(a, q, window, min_count=1, method="empirical_min")
+        assert_same(found[window - 1 :: 97], ordered[:, rank])
+    has_quick_filter = np.lib.NumpyVersion(scipy.__version__) >= "1.16.0"
+    assert bool(uses) == (has_quick_filter and dtype != "u8")
