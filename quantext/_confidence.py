@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
-from quantext._arguments._containers._unwrap import unwrap
+from quantext._arguments._data import read_data
 from quantext._arguments._q import CheckedQ
 from quantext._basics._messages import check_choice
 from quantext._basics._types import Array, Axis, Count, NanPolicy, QLike, Result
@@ -76,7 +76,7 @@ def confidence_interval(
     checked = CheckedQ(q)
     tails = _Tails(checked, confidence, alternative)
     request = Request(q, axis=axis, keepdims=keepdims, nan_policy=nan_policy)
-    data, container = unwrap(a)
+    data, container = read_data(a, axis)
     reduction = Reduction(data, request)
 
     def locate(n: Count, _: Array) -> tuple[Array, Array, int]:

@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from quantext._arguments._containers._unwrap import unwrap
+from quantext._arguments._data import read_data
 from quantext._arguments._thresholds import Thresholds
 from quantext._basics._messages import check_choice
 from quantext._basics._types import Array, Axis, NanPolicy, Result
@@ -61,13 +61,15 @@ def cdf(
     if linear and weights is not None:
         raise ValueError("weights work only with method='empirical'")
     request = Request(None, axis=axis, keepdims=keepdims, weights=weights, nan_policy=nan_policy)
-    data, container = unwrap(a)
+    data, container = read_data(a, axis, weights=weights)
     reduction = Reduction(data, request)
     lanes, form = reduction.lanes, reduction.form
     if linear:
-        container.refuse_values_between("method='linear'")
+        container.refuse_values_between("method='linear'", "use method='empirical'")
     if linear and lanes.dtype.kind not in "biufmMO":
-        raise TypeError(f"a has dtype {lanes.dtype}, with no values between its values")
+        raise TypeError(
+            f"a has dtype {lanes.dtype}, with no values between its values: use method='empirical'"
+        )
     thresholds = Thresholds(y, lanes.dtype, container)
 
     def shares(tally: Tally) -> Array:
@@ -107,7 +109,7 @@ def rank_range(
     RankRange(low=np.int64(2), high=np.int64(3))
     """
     request = Request(None, axis=axis, keepdims=keepdims, nan_policy=nan_policy)
-    data, container = unwrap(a)
+    data, container = read_data(a, axis)
     reduction = Reduction(data, request)
     lanes, form = reduction.lanes, reduction.form
     thresholds = Thresholds(y, lanes.dtype, container)

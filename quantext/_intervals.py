@@ -9,8 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from quantext._arguments._containers._libraries import is_dask
-from quantext._arguments._containers._unwrap import unwrap
-from quantext._arguments._data import refuse_foreign
+from quantext._arguments._data import read_data, refuse_foreign
 from quantext._arguments._q import CheckedQ
 from quantext._basics._messages import check_choice
 from quantext._basics._types import NAN_POLICIES, Array, Axis, DType, NanPolicy, QLike, Result
@@ -60,7 +59,7 @@ def quantile_interval(
     """
     checked = CheckedQ(q)
     request = Request(q, axis=axis, keepdims=keepdims, weights=weights, nan_policy=nan_policy)
-    data, container = unwrap(a)
+    data, container = read_data(a, axis, weights=weights)
     reduction = Reduction(data, request)
     values, counts = select_ends(reduction, checked, _BOTH_ENDS)
     low = finish_end(reduction.form, checked, values[0], counts, checked.as_meant() == 0, -1)
@@ -101,10 +100,12 @@ def iqr(
     """
     divisor = _divisor(scale)
     check_choice("nan_policy", nan_policy, NAN_POLICIES)
-    data, container = unwrap(a)
+    data, container = read_data(a, axis)
     if not is_dask(data):
         refuse_foreign(data)
-    container.refuse_values_between("iqr")
+    container.refuse_values_between(
+        "iqr", "for the quartiles, call quantile(a, [0.25, 0.75], method='empirical_min')"
+    )
     if data.dtype.kind not in "biufcmMO":
         raise TypeError(f"a has dtype {data.dtype}, whose values have no differences")
     quartiles = run(data, Request([0.25, 0.75], method, axis, keepdims, nan_policy=nan_policy))

@@ -92,7 +92,7 @@ def reducer(
         raise TypeError("reducer needs exactly one of percentile and quantile")
     percent = percentile is not None
     keyword = "percentile" if percent else "quantile"
-    if (checked := CheckedQ(q, percent, keyword)).shape:
+    if (checked := CheckedQ(q, percent, keyword, has_percent_form=True)).shape:
         raise TypeError(f"{keyword} must be one number; make a reducer for each")
     find_method(method)
     check_choice("nan_policy", nan_policy, NAN_POLICIES)

@@ -1,9 +1,8 @@
 """Quantiles of a moving window."""
 
-from functools import partial
 from typing import SupportsIndex
 
-from quantext._arguments._windows import Windows
+from quantext._arguments._windows import Closed, WindowOptions
 from quantext._basics._types import NanPolicy, QLike, Result
 from quantext._definitions._methods import MethodName
 from quantext._pipeline._request import Request
@@ -19,6 +18,9 @@ def rolling_quantile(
     times: object = None,
     min_count: SupportsIndex | None = None,
     center: bool = False,
+    closed: Closed = "right",
+    step: SupportsIndex = 1,
+    by: object = None,
     method: MethodName = "linear",
     nan_policy: NanPolicy = "propagate",
 ) -> Result:
@@ -37,20 +39,28 @@ def rolling_quantile(
     axis : int, optional
         The axis to move along.
     times : array_like, optional
-        A time or a number for each position along `axis`. They must never fall.
+        A time or a number for each position along `axis`. They must never fall, or with `by`
+        never within a group.
     min_count : int, optional
         A window with fewer values that count gives NaN or NaT, with no warning. By default
         `window`, or 1 with `times`.
     center : bool, optional
         Put each position in the middle of its window, not at its end.
+    closed : {"right", "left", "both", "neither"}, optional
+        Which ends belong to a window, as in pandas. ``"left"`` leaves out the present.
+    step : int, optional
+        Give only every `step`-th result, from the first. The others are not computed.
+    by : array_like, or tuple of array_like, optional
+        Labels, as for `grouped_quantile`. A window then holds only the positions of its own group,
+        and a missing label gives NaN or NaT. Not with a `step` above 1.
     nan_policy : {"propagate", "omit", "raise"}, optional
         As for `cdf`. pandas omits NaN.
 
     Returns
     -------
     ndarray
-        The axes of `q`, then those of `a`. Integers that a method picks become floats if
-        `min_count` is above 1, or objects if floats could not hold them.
+        The axes of `q`, then those of `a`. Integers that a method picks become floats if a
+        result could be missing, or objects if floats could not hold them.
 
     See Also
     --------
@@ -62,6 +72,8 @@ def rolling_quantile(
     array([nan, nan,  4.,  8.,  4.])
     >>> quantext.rolling_quantile([3, 9, 4, 8], 1, 10, times=[0, 5, 15, 20], method="empirical_min")
     array([3, 9, 4, 8])
+    >>> quantext.rolling_quantile([1, 50, 3, 70], 0.5, 2, by=["a", "b", "a", "b"], min_count=1)
+    array([ 1., 50.,  2., 60.])
     """
-    windows_for = partial(Windows, window, times, min_count, center)
-    return run_rolling(a, windows_for, Request(q, method, axis, nan_policy=nan_policy))
+    options = WindowOptions(window, times, min_count, center, closed, step, by)
+    return run_rolling(a, options, Request(q, method, axis, nan_policy=nan_policy))

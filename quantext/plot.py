@@ -6,8 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from quantext._arguments._containers._unwrap import unwrap
-from quantext._arguments._data import refuse_foreign
+from quantext._arguments._data import read_data, refuse_foreign
 from quantext._arguments._q import CheckedQ
 from quantext._basics._types import Array
 from quantext._definitions._methods import Method, MethodName, find_method
@@ -69,8 +68,8 @@ def compare_methods(
         raise ValueError("methods must name at least one method")
     if CheckedQ(q_range, name="q_range").shape != (2,) or not q_range[0] < q_range[1]:
         raise ValueError(f"q_range must be a start and a greater stop, not {q_range!r}")
-    data, container = unwrap(a)
-    container.refuse_values_between("a plot")
+    data, container = read_data(a, None)
+    container.refuse_values_between("a plot", "pass their codes")
     refuse_foreign(data)
     data = np.ma.compressed(data)
     with np.errstate(invalid="ignore"):

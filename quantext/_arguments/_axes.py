@@ -34,12 +34,6 @@ def find_axes(axis: Axis, ndim: int) -> Axes:
         raise TypeError(f"axis must be None, an integer or a tuple of integers: {axis!r}") from None
 
 
-def find_one_axis(axis: Axis, ndim: int) -> int:
-    if not hasattr(axis, "__index__"):
-        raise TypeError(f"axis must be one integer, not {axis!r}")
-    return find_axes(axis, ndim).reduced[0]
-
-
 def keeps_dims(keepdims: object) -> bool:
     # Wrappers of NumPy's nan functions pass on its truthy marker for "not given".
     return bool(keepdims) and (keepdims is True or keepdims is not getattr(np, "_NoValue", None))

@@ -1,16 +1,32 @@
-"""The argument `a`, once it is out of its container: its checks, and its lanes."""
+"""The argument `a`: its checks, its values and its lanes."""
 
 import math
 
 import numpy as np
 
-from quantext._arguments._axes import Axes
-from quantext._arguments._containers._libraries import is_dask, is_foreign
+from quantext._arguments._alignment import warn_if_misaligned
+from quantext._arguments._axes import Axes, find_axes
+from quantext._arguments._containers._libraries import Foreign, is_dask, is_foreign
+from quantext._arguments._containers._meanings import Container
 from quantext._arguments._containers._nulls import Nullable
+from quantext._arguments._containers._unwrap import unwrap
 from quantext._basics._messages import check_choice
-from quantext._basics._types import NAN_POLICIES, Array, as_ticks
+from quantext._basics._types import NAN_POLICIES, Array, Axis, as_ticks
 from quantext._definitions._ranks import MAX_LENGTH
 from quantext._select._lanes._lanes import Lanes
+
+
+def read_data(a: Foreign, axis: Axis, **paired: object) -> tuple[Array, Container]:
+    """The values of `a` and its container. `paired` are the arguments that go with its values."""
+    # Reading may copy, so a slice that is too long has to be refused first.
+    shape = (len(a),) if isinstance(a, range) else getattr(a, "shape", None)
+    known = isinstance(shape, tuple) and all(type(size) is int for size in shape)
+    if shape and known and math.prod(shape) > MAX_LENGTH:
+        check_length(shape, find_axes(axis, len(shape)))
+    for name, other in paired.items():
+        if other is not None:
+            warn_if_misaligned(a, axis, name, other)
+    return unwrap(a)
 
 
 def read_lanes(a: Array, axes: Axes, nan_policy: str) -> Lanes:
@@ -40,12 +56,13 @@ def check_length(shape: tuple[int, ...], axes: Axes) -> None:
 def refuse_foreign(a: object) -> None:
     if is_dask(a):
         raise TypeError(
-            "a is a Dask array, which only the quantile functions, if unweighted, the medians, iqr "
-            "and reducers keep lazy. Pass a.compute() if it fits in memory; if each slice does, "
+            "a is a Dask array, which this call cannot keep lazy: only unweighted quantiles, "
+            "medians and iqr can. Pass a.compute() if it fits in memory; if each slice does, "
             "rechunk to whole slices and call this function through map_blocks"
         )
     if is_foreign(a):
         raise TypeError(
             f"a is a {type(a).__module__}.{type(a).__name__}, whose own library computes only "
-            "NumPy's functions and methods. Convert it to a NumPy array first"
+            "NumPy's functions and methods. Convert it to a NumPy array first, or for quantiles "
+            "by any method in its own library, use quantext.array_api"
         )

@@ -6,11 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from quantext._arguments._containers._columns import categories_of
+from quantext._arguments._containers._columns import categories_of, levels_of
+from quantext._arguments._containers._libraries import Foreign, is_type
 from quantext._arguments._containers._meanings import Container
 from quantext._arguments._containers._unwrap import in_memory, refuse_set
-from quantext._basics._nulls import is_null
-from quantext._basics._types import Array, Result, native
+from quantext._basics._nulls import is_null_object
+from quantext._basics._types import Array, Result, Scalar, native
 from quantext._select import _tuning
 
 
@@ -23,6 +24,8 @@ class Labels:
     """Checked labels: `codes` up to `n_codes`, which is that of a missing label."""
 
     def __init__(self, by: object, length: int) -> None:
+        self._index: Foreign = by if is_type(type(by), "pandas", "MultiIndex") else None
+        by = by if self._index is None else levels_of(by)
         self._several = isinstance(by, tuple) and any(
             hasattr(key, "__len__") and not isinstance(key, str | bytes) for key in by
         )
@@ -42,6 +45,11 @@ class Labels:
             self.n_codes: int = labels.size
 
     def named(self, codes: Array) -> Result:
+        """The labels that `codes` stand for, in the form that `by` had."""
+        if self._index is not None:
+            a_position_of = np.empty(self.n_codes + 1, np.intp)
+            a_position_of[self.codes] = np.arange(self.codes.size)
+            return np.asarray(self._index[a_position_of[codes]])
         named = tuple(container.wrap(labels[codes]) for labels, container in self._keys)
         return named if self._several else named[0]
 
@@ -49,12 +57,14 @@ class Labels:
 def _read(name: str, key: object, length: int) -> tuple[_Coded, Container]:
     categories = categories_of(refuse_set(name, key), encode_text=True)
     values, container = (
-        in_memory(name, key) if categories is None else (categories.codes, categories.container)
+        in_memory(name, key, keep_whole=True)
+        if categories is None
+        else (categories.codes, categories.container)
     )
     if values.shape != (length,):
         raise ValueError(
-            f"{name} must have one label for each of the {length} positions along axis, but has "
-            f"shape {values.shape}. For several labels each, pass a tuple of such arrays"
+            f"{name} must have one label for each of the {length} positions along axis, but "
+            + describe_misfit(key, values, "For several labels each, pass a tuple of such arrays")
         )
     try:
         if categories is None:
@@ -64,6 +74,17 @@ def _read(name: str, key: object, length: int) -> tuple[_Coded, Container]:
     except TypeError as error:
         raise TypeError(f"{name} has labels that cannot be told apart or sorted: {error}") from None
     return _recoded(values, np.append(coded.codes, coded.labels.size), coded.labels), container
+
+
+def describe_misfit(given: object, values: Array, advice_for_2d: str = "") -> str:
+    """The end of the message for labels or times of the wrong shape."""
+    if values.ndim > 1:
+        return f"has shape {values.shape}. {advice_for_2d}".strip()
+    found = f"has shape {values.shape}" if values.ndim else f"is {given!r}"
+    names_columns = not values.ndim or values.dtype.kind in "UO"
+    return found + (
+        ". Pass the column itself, such as df['key'], not its name or a rule" * names_columns
+    )
 
 
 def _encode(values: Array, missing: Array | np.bool_ = np.False_) -> _Coded:
@@ -85,11 +106,17 @@ def _encode(values: Array, missing: Array | np.bool_ = np.False_) -> _Coded:
         slots = np.fromiter(map(firsts.setdefault, values, count()), np.intp, values.size)
         used = np.fromiter(firsts.values(), np.intp, len(firsts))
         return _sorted_codes(slots, used, values[used], values.size)
+    if values.size < _tuning.MIN_HASHED_LABELS:
+        each = np.arange(values.size)
+        return _sorted_codes(each, each, values, values.size)
     return _by_hashing(values)
 
 
 def _by_hashing(values: Array) -> _Coded:
-    """Sorting every label would take several times as long as finding their quantiles."""
+    """Find the distinct labels with a hash table, since sorting them all would take far longer.
+
+    The table keeps one label in each slot. The few labels that collide with it are sorted.
+    """
     bits = min(max(values.size.bit_length() - 2, 1), 22)
     slots, holders = np.empty(values.size, np.int32), np.full(1 << bits, -1)
     for block in _blocks(values):
@@ -115,12 +142,20 @@ def _by_hashing(values: Array) -> _Coded:
 
 
 def _sorted_codes(slots: Array, used: Array, labels: Array, n_slots: int) -> _Coded:
-    """From the slot of each value, and the label in each slot that is `used`."""
-    null = is_null(labels.astype(object)) if labels.dtype.kind in "OT" else labels != labels
+    """Codes in the labels' order, from a slot for each value and the label of each `used` slot."""
+    if labels.dtype.kind in "OT":
+        null = np.fromiter(map(_is_missing, labels), bool, labels.size)
+    else:
+        with np.errstate(invalid="ignore"):
+            null = labels != labels
     labels, codes = np.unique(labels[~null], return_inverse=True)
     table = np.full(n_slots, labels.size, np.int32)
     table[used[~null]] = codes
     return _recoded(slots, table, labels)
+
+
+def _is_missing(label: Scalar) -> bool:
+    return any(map(_is_missing, label)) if type(label) is tuple else is_null_object(label)
 
 
 def _recoded(slots: Array, table: Array, labels: Array) -> _Coded:

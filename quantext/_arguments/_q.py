@@ -13,9 +13,12 @@ from quantext._basics._types import Array, Scalar
 class CheckedQ:
     """The caller's `q`, which it gives as columns of numbers from 0 to 1."""
 
-    def __init__(self, q: object, percent: bool = False, name: str = "q") -> None:
+    def __init__(
+        self, q: object, percent: bool = False, name: str = "q", has_percent_form: bool = False
+    ) -> None:
+        """`has_percent_form` says whether an error may suggest `percentile`."""
         given = np.array(q) if type(q) in (float, int) else _copied(name, q, percent)
-        _check(given, percent, name)
+        _check(given, percent, name, has_percent_form)
         self.shape = given.shape
         self.size = given.size
         self.percent = percent
@@ -40,7 +43,10 @@ class CheckedQ:
         return self._from_percent(column.astype(np.float64, copy=False))
 
     def _from_percent(self, column: Array) -> Array:
-        return column / 100 if self.percent else column
+        if not self.percent:
+            return column
+        with np.errstate(under="ignore"):
+            return column / 100
 
 
 def _copied(name: str, q: object, percent: bool) -> Array:
@@ -57,7 +63,7 @@ def _as_meant(q: Scalar) -> float | Fraction:
     return Fraction(q) if isinstance(q, Rational | Decimal) else float(q)
 
 
-def _check(q: Array, percent: bool, name: str) -> None:
+def _check(q: Array, percent: bool, name: str, has_percent_form: bool) -> None:
     top = 100 if percent else 1
     if q.dtype.kind not in "biufO":
         raise TypeError(f"{name} must hold real numbers, not {q.dtype}")
@@ -71,8 +77,10 @@ def _check(q: Array, percent: bool, name: str) -> None:
             raise TypeError(f"{name} must hold real numbers, but has {value!r}")
         if value != value or not 0 <= value <= top:
             kind = "Percentiles" if percent else "Quantiles"
-            is_percent = value == value and top < value <= 100
-            hint = "; for a percentage, use percentile" if is_percent else ""
+            hint = ""
+            if value == value and top < value <= 100:
+                hint = f"; for {value}%, pass {float(value) / 100:.12g}"
+                hint += " or use percentile" if has_percent_form else ""
             raise ValueError(
                 f"{kind} must be in the range [0, {top}], but {name} has {value}{hint}"
             )

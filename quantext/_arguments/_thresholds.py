@@ -10,9 +10,9 @@ from numbers import Rational
 
 import numpy as np
 
-from quantext._arguments._containers._meanings import PLAIN, Container, Zoned
+from quantext._arguments._containers._meanings import Container, Zoned
 from quantext._arguments._containers._unwrap import in_memory
-from quantext._arguments._times import in_ticks
+from quantext._arguments._ticks import in_ticks
 from quantext._basics._nulls import is_null
 from quantext._basics._types import Array, DType, Scalar, native
 from quantext._select._drivers._counting import Cuts
@@ -30,7 +30,8 @@ class _Incomparable:
 class Thresholds:
     """A checked `y`, as columns.
 
-    `floor` is the greatest value of the dtype up to each y, which lies `excess` beyond it.
+    `floor` is the greatest value of the data's dtype that is at most y, and `excess` is y minus
+    that. Comparing the data with `floor` then gives the same answers as comparing it with y.
     """
 
     def __init__(self, y: object, dtype: DType, container: Container) -> None:
@@ -97,11 +98,8 @@ def _comparable(y: object, dtype: DType, container: Container) -> Array:
     if not (source.meaning or values.ndim) and is_null(np.asarray(values, object)):
         return values  # a null needs no unit or zone
     plain = isinstance(y, np.ndarray | np.generic | list | tuple)
-    if isinstance(y, list | tuple) and source is PLAIN and type(values) is np.ndarray:
-        # One dtype for all the items may have rounded integers, or overflowed times.
-        rounded = values.dtype.kind == "f" and (np.abs(values) >= 2.0**53).any()
-        if rounded or (values.dtype.kind in "mM" and all(map(np.isscalar, y))):
-            values = np.array(y, object)
+    if isinstance(y, list | tuple) and values.dtype.kind in "mM" and all(map(np.isscalar, y)):
+        values = np.array(y, object)  # the finest unit among the items could overflow on others
     if isinstance(container, Zoned) and not (plain or source.meaning):
         values = values.astype("M8[us]" if values.dtype.kind == "M" else object).astype(object)
     if dtype.hasobject and source.meaning and not container.meaning:

@@ -1,78 +1,126 @@
-"""Times and durations of any spelling, as exact counts of a dtype's ticks."""
+"""The argument `times`, and the length of a window that is measured in them."""
 
 import datetime
+import math
+import sys
+from decimal import Decimal
 from fractions import Fraction
+from numbers import Real
 
 import numpy as np
 
-from quantext._basics._types import Array, DType, Scalar
-
-_SECONDS = {
-    "W": Fraction(7 * 86400),
-    "D": Fraction(86400),
-    "h": Fraction(3600),
-    "m": Fraction(60),
-    **{
-        unit: Fraction(1, 1000**i)
-        for i, unit in enumerate(["s", "ms", "us", "ns", "ps", "fs", "as"])
-    },
-}
-_MONTHS = {"Y": Fraction(12), "M": Fraction(1)}
+from quantext._arguments._containers._libraries import Foreign, is_type
+from quantext._arguments._containers._meanings import PLAIN, Container, Zoned, in_utc
+from quantext._arguments._containers._unwrap import in_memory, refuse_set
+from quantext._arguments._labels import describe_misfit
+from quantext._arguments._ticks import in_ticks
+from quantext._basics._nulls import is_null
+from quantext._basics._types import Array, Scalar, as_ticks
+from quantext._select import _tuning
+from quantext._select._drivers._groups import Groups
 
 
-def in_ticks(name: str, times: Array, dtype: DType, owner: str = "a") -> Array:
-    """Integers, or Fractions and Python's integers. NumPy's own casts would wrap around."""
-    if times.dtype.kind in "OUS":
-        each = [_one_in_ticks(name, time, dtype, owner) for time in times.ravel().tolist()]
-        return np.array(each, object).reshape(times.shape)
-    if times.dtype.kind != dtype.kind:
-        raise TypeError(f"{name} must be of the same kind as {owner}, {dtype}, not {times.dtype}")
-    (unit, step), (wanted, wanted_step) = np.datetime_data(times.dtype), np.datetime_data(dtype)
-    if "generic" in (unit, wanted) or (unit, step) == (wanted, wanted_step):
-        return times.astype(np.int64)
-    if (unit in _MONTHS) != (wanted in _MONTHS):
-        if dtype.kind == "m":
-            raise TypeError(f"{name} has dtype {times.dtype}, but months have no fixed length")
-        if unit in _MONTHS:
-            return in_ticks(name, times.astype("M8[D]"), dtype)
-        return _days_in_months(in_ticks(name, times, np.dtype("M8[D]")), dtype)
-    lengths = _MONTHS if unit in _MONTHS else _SECONDS
-    ratio, ticks = lengths[unit] * step / (lengths[wanted] * wanted_step), times.astype(np.int64)
-    if ratio.denominator == 1 and (int(np.abs(ticks).max(initial=0)) + 1) * ratio < 2**63:
-        return ticks * int(ratio)
-    return np.asarray(ticks.astype(object) * ratio, object)
+def read_times(
+    times: object, window: object, length: int, groups: Groups | None
+) -> tuple[Array, Fraction]:
+    """The times as integers or floats, arranged by group, and the window in the same unit."""
+    values, container = in_memory("times", refuse_set("times", times))
+    if values.shape != (length,):
+        raise ValueError(
+            f"times must have one time for each of the {length} positions along axis, but "
+            + describe_misfit(times, values)
+        )
+    container.refuse_values_between("times", "pass times, durations or numbers")
+    if groups is not None:
+        values = values[groups.order]
+    if np.ma.is_masked(values) or (values.dtype.hasobject and is_null(values).any()):
+        raise ValueError("times has a missing value")
+    values = np.asarray(values)
+    if values.dtype.hasobject and values.size:
+        values = _from_time_objects(values)
+    if values.dtype.kind not in "iufmM" and values.size:
+        raise TypeError(f"times must hold times, durations or real numbers, not {values.dtype}")
+    span = _span(window, values, PLAIN if isinstance(container, Zoned) else container)
+    _check_order(values, groups)
+    return (as_ticks(values) if values.dtype.kind in "mM" else values), span
 
 
-def _days_in_months(days: Array, dtype: DType) -> Array:
-    months = (days // 1).astype(np.int64).astype("M8[D]").astype(dtype).astype(np.int64)
-    start, stop = ((months + i).astype(dtype).astype("M8[D]").astype(np.int64) for i in (0, 1))
-    passed = (days.astype(object) - start.astype(object)) * Fraction(1)
-    return np.asarray(months.astype(object) + passed / (stop - start).astype(object), object)
+def as_duration(window: Foreign) -> Scalar:
+    """`window` as one of Python's, NumPy's or pandas' durations. None if it is no duration."""
+    if isinstance(window, datetime.timedelta | np.timedelta64):
+        return window
+    if is_type(type(window), "pandas.tseries.offsets", "BaseOffset"):
+        try:
+            return np.timedelta64(window.nanos, "ns")
+        except ValueError:
+            raise ValueError(
+                f"window is {window!r}, which has no fixed length: pass one such as "
+                "pd.Timedelta('30D')"
+            ) from None
+    if isinstance(window, np.ndarray) or is_type(type(window), "pyarrow", "Scalar"):
+        value = in_memory("window", window)[0][()]
+        return value if isinstance(value, np.timedelta64) else None
+    return None
 
 
-def _one_in_ticks(name: str, time: Scalar, dtype: DType, owner: str) -> Fraction:
-    def ticks(value: Scalar) -> Fraction:
-        return Fraction(in_ticks(name, np.array([value]), dtype, owner).item())
+def _check_order(times: Array, groups: Groups | None) -> None:
+    def position(index: np.intp) -> int:
+        return int(index if groups is None else groups.order[index])
 
-    if isinstance(time, datetime.datetime) and time.tzinfo:
-        raise TypeError(f"{name} has a time zone, but {owner} has none")
+    for start in range(0, times.size, _tuning.TILE_SIZE):
+        block = times[start : start + _tuning.TILE_SIZE + 1]
+        if block.dtype.kind in "fmM" and not (finite := np.isfinite(block)).all():
+            raise ValueError(
+                f"times has a missing or infinite value at {position(start + finite.argmin())}"
+            )
+        falls = start + 1 + np.flatnonzero(block[1:] < block[:-1])
+        if groups is not None:  # they may fall from the end of one group to the start of the next
+            falls = falls[groups.stops.take(groups.stops.searchsorted(falls)) != falls]
+        if falls.size:
+            where = "" if groups is None else " within a group"
+            raise ValueError(
+                f"times must never fall{where}, but does at {position(falls[0])}: sort by it first"
+            )
+
+
+def _from_time_objects(objects: Array) -> Array:
+    if is_type(type(objects[0]), "pandas", "Period"):  # a period stands for its start
+        return np.asarray(sys.modules["pandas"].PeriodIndex(objects).to_timestamp())
+    zoned = [getattr(time, "tzinfo", None) is not None for time in objects]
+    if any(zoned) and not all(zoned):
+        raise TypeError("times has a time zone on only some of its values")
+    items = [_as_numpy_time(time) for time in (in_utc("times", objects) if zoned[0] else objects)]
+    values = np.asarray(in_memory("times", items)[0])
+    # Wide integers beside floats become floats. Those that no integer dtype holds are refused.
+    beside_floats = values.dtype.hasobject and any(isinstance(item, float) for item in items)
+    return np.array(items) if beside_floats else values
+
+
+def _as_numpy_time(time: Scalar) -> Scalar:
     if hasattr(time, "to_numpy"):
-        return ticks(time.to_numpy())
-    if isinstance(time, datetime.timedelta):  # the longest have more microseconds than int64
-        rest = time.seconds * 10**6 + time.microseconds
-        return ticks(np.timedelta64(time.days, "D")) + ticks(np.timedelta64(rest, "us"))
-    digits = ""
-    if isinstance(time, str) and dtype.kind == "M":
-        if time.endswith("Z") or any(
-            sign in time.replace(" ", "T").partition("T")[2] for sign in "+-"
-        ):
-            raise TypeError(f"{name} has a time zone, but {owner} has none")
-        time, _, digits = time.partition(".")  # nanoseconds reach only a few centuries
-    try:
-        whole = time if isinstance(time, np.datetime64 | np.timedelta64) else dtype.type(time)
-        part = Fraction(f"0.{digits}0")
-    except ValueError:
-        raise TypeError(
-            f"{name} must be of the same kind as {owner}, {dtype}, but has {time!r}"
-        ) from None
-    return ticks(whole) + (part and part * (ticks(whole + np.timedelta64(1, "s")) - ticks(whole)))
+        return time.to_numpy()
+    if isinstance(time, datetime.date):
+        return np.datetime64(time)
+    return np.timedelta64(time) if isinstance(time, datetime.timedelta) else time
+
+
+def _span(window: object, times: Array, container: Container) -> Fraction:
+    """The length of a window, in the units or the ticks of `times`."""
+    duration = as_duration(window)
+    is_duration = duration is not None
+    if window != window or duration != duration:
+        raise ValueError(f"window must be positive, not {window}")
+    if is_duration and (times.dtype.kind in "mM" or not times.size):
+        durations = np.dtype(times.dtype.str.replace("M", "m", 1) if times.size else "m8[s]")
+        span = in_ticks("window", np.array([duration], object), durations, "times").item()
+    elif times.dtype.kind in "mM":
+        raise TypeError(f"times holds times, so window must be a duration, not {window!r}")
+    else:
+        span = container.express("window", *in_memory("window", window))[()]
+        if is_duration or not isinstance(span, Real | Decimal):
+            raise TypeError(f"times holds numbers, so window must be one number, not {window!r}")
+    if not span > 0:
+        raise ValueError(f"window must be positive, not {window}")
+    if span == math.inf:
+        return Fraction(2**1023)
+    return Fraction(span.item() if isinstance(span, np.generic) else span)

@@ -12,9 +12,17 @@ from quantext._select._lanes._load import find_gaps, union
 
 
 def with_weights(
-    lanes: Lanes, shape: tuple[int, ...], axes: Axes | None, weights: object, fweights: object
+    lanes: Lanes,
+    shape: tuple[int, ...],
+    axes: Axes | None,
+    weights: object,
+    fweights: object,
+    in_no_group: Array | None = None,
 ) -> Lanes:
-    """`lanes` with the one of the two that is not None. `axes` is None if no axis was named."""
+    """`lanes` with the one of the two that is not None. `axes` is None if no axis was named.
+
+    For groups, `in_no_group` flags the positions without a label, and a lane may have no weight.
+    """
     if weights is not None and fweights is not None:
         raise ValueError("weights and fweights cannot be combined: pass one of them")
     are_counts = fweights is not None
@@ -28,28 +36,53 @@ def with_weights(
         array = _broadcast(name, array, shape, axes)
     array = (array if axes is None else array.transpose(axes.order)).reshape(lanes.data.shape)
     if array.size:
-        array = _checked(name, array, lanes)
+        array = _checked(name, array, lanes, in_no_group)
     return lanes._replace(weights=array, weights_are_counts=are_counts)
 
 
 def _broadcast(name: str, array: Array, shape: tuple[int, ...], axes: Axes | None) -> Array:
-    if axes is None:
-        raise TypeError(
-            f"Axis must be specified when shapes of a and {name} differ: "
-            f"they are {shape} and {array.shape}"
-        )
-    along = tuple([shape[axis] for axis in axes.reduced])
-    if array.shape != along:
-        raise ValueError(
-            f"Shape of {name} must be consistent with shape of a along specified axis: "
-            f"expected {along} or {shape}, got {array.shape}"
-        )
+    along = shape if axes is None else tuple([shape[axis] for axis in axes.reduced])
+    if axes is None or array.shape != along:
+        raise _shape_error(name, array.shape, shape, along, has_axis=axes is not None)
     transposed = array.transpose(sorted(range(len(along)), key=axes.reduced.__getitem__))
     index = [slice(None) if axis in axes.reduced else None for axis in range(len(shape))]
     return np.broadcast_to(transposed[(*index, ...)], shape)
 
 
-def _checked(name: str, weights: Array, lanes: Lanes) -> Array:
+def _shape_error(
+    name: str,
+    given: tuple[int, ...],
+    shape: tuple[int, ...],
+    along: tuple[int, ...],
+    has_axis: bool,
+) -> Exception:
+    """The types of these errors, and their opening words where those are true, are NumPy's."""
+    if has_axis:
+        expected = shape if along == shape else f"{along} or {shape}"
+        problem = (
+            f"Shape of {name} must be consistent with shape of a along specified axis: "
+            f"expected {expected}, got {given}"
+        )
+    elif len(given) < len(shape) and given:
+        problem = f"Axis must be specified when shapes of a and {name} differ"
+        problem += f": they are {shape} and {given}"
+    else:
+        problem = f"{name} must have one entry for each value of a"
+        problem += f": a has shape {shape} and {name} {given}"
+    if len(given) == 1 and along == (given[0] + 1,):
+        problem += (
+            ". If a holds the edges of a histogram, there is one edge more than there are counts: "
+            "pass the upper edges, edges[1:], or the centres of the bins"
+        )
+    elif len(given) > len(shape) and given[len(given) - len(shape) :] == shape:
+        problem += (
+            f". For several histograms of the same values, pass np.broadcast_to(a, {given}) "
+            "and axis=-1"
+        )
+    return ValueError(problem) if has_axis else TypeError(problem)
+
+
+def _checked(name: str, weights: Array, lanes: Lanes, in_no_group: Array | None) -> Array:
     """The weights, if they are good. Those of values left out need not be finite, and become 0."""
     try:
         floats = weights
@@ -62,27 +95,37 @@ def _checked(name: str, weights: Array, lanes: Lanes) -> Array:
         subject = "Weights" if name == "weights" else name  # NumPy's tests look for this
         raise ValueError(f"{subject} must be non-negative, but {name} has {negative.min()}")
 
-    counts = name == "fweights"
-    if counts:
-        in_doubt = not most < np.inf
+    are_counts = name == "fweights"
+    if are_counts:
+        plainly_good = most < np.inf and in_no_group is None
     else:
-        in_doubt = (
-            not (least > 0 and most * lanes.length < 1e308) and not _usable(floats, lanes).all()
+        plainly_good = (least > 0 and most * lanes.length < 1e308) or bool(
+            _usable(floats, lanes).all()
         )
-    if in_doubt:
-        masked, nan = find_gaps(lanes, lanes.data)
-        left_out = union(masked, nan if lanes.omits_nan else None)
-        left_out = np.zeros(weights.shape, bool) if left_out is None else left_out
+    if not plainly_good and (left_out := _left_out(lanes, in_no_group)) is not None:
         weights = np.where(left_out, np.zeros((), weights.dtype), weights)
         floats = np.where(left_out, 0, floats)
-        if not counts and not (_usable(floats, lanes) | left_out.all(_reduced(lanes))).all():
+    if are_counts:
+        _check_counts(weights, floats, lanes, most)
+    elif not plainly_good:
+        totals = _totals(floats, lanes)
+        may_be_zero = in_no_group is not None or (
+            left_out is not None and left_out.all(_reduced(lanes))
+        )
+        if not (((totals > 0) | may_be_zero) & (totals < np.inf)).all():
             raise ValueError(
                 "Weights included NaN, inf or were all zero: "
                 "the weights of each slice must have a positive, finite sum"
             )
-    if counts:
-        _check_counts(weights, floats, lanes, most)
     return weights
+
+
+def _left_out(lanes: Lanes, in_no_group: Array | None) -> Array | None:
+    masked, nan = find_gaps(lanes, lanes.data)
+    left_out = union(masked, nan if lanes.omits_nan else None)
+    if in_no_group is not None and in_no_group.any():
+        return union(left_out, np.broadcast_to(in_no_group, lanes.data.shape))
+    return left_out
 
 
 def _check_counts(counts: Array, floats: Array, lanes: Lanes, most: float) -> None:

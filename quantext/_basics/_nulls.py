@@ -8,10 +8,10 @@ from quantext._basics._types import Array, Scalar
 @np.errstate(invalid="ignore")
 def is_null(objects: Array) -> Array:
     """Where `objects` are None, NaN, NaT, `np.ma.masked`, pandas' NA or a null scalar of Arrow."""
-    return np.asarray(np.frompyfunc(_is_null, 1, 1)(objects), bool)
+    return np.asarray(np.frompyfunc(is_null_object, 1, 1)(objects), bool)
 
 
-def _is_null(value: Scalar) -> bool:
+def is_null_object(value: Scalar) -> bool:
     if value is None or value is np.ma.masked:
         return True
     try:

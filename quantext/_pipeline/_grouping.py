@@ -18,7 +18,7 @@ from quantext._select._lanes._tiles import in_shape
 
 def run_grouped(a: object, by: object, request: Request) -> tuple[Result, Result, Result]:
     """The labels, the values and the counts."""
-    data, container, axis = read_along_one_axis(a, request)
+    data, container, axis = read_along_one_axis(a, request, by=by)
     labels = Labels(by, data.shape[axis])
     groups = Groups(labels.codes, labels.n_codes)
     if is_dask(data):
@@ -31,7 +31,7 @@ def run_grouped(a: object, by: object, request: Request) -> tuple[Result, Result
 
 
 def reduce_groups(a: Array, groups: Groups, request: Request) -> tuple[Array, Array]:
-    reduction = Reduction(a, request)
+    reduction = Reduction(a, request, groups)
     plan = plan_for(request, a.dtype, one_lane=a.ndim == 1)
     lanes = reduction.lanes.viewed(groups.arranged)  # first, since it takes the most memory
     shape = (*lanes.kept, groups.sizes.size)

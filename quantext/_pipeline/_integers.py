@@ -8,7 +8,7 @@ import numpy as np
 from quantext._arguments._containers._meanings import Container
 from quantext._arguments._containers._nulls import Nullable, fits_float64
 from quantext._basics._types import Array, DType
-from quantext._pipeline._numpy_rules import describe_method
+from quantext._pipeline._numpy_rules import refuse_order_alone
 from quantext._pipeline._plan._cache import plan_for
 from quantext._pipeline._request import Request
 
@@ -42,5 +42,5 @@ def fit_to_method(data: Array, container: Container, request: Request) -> Array:
     """
     if plan_for(request, data.dtype, one_lane=False).blend == "pick":
         return data
-    container.refuse_values_between(describe_method(request))
+    refuse_order_alone(container, request)
     return data.as_floats() if type(data) is Nullable else data

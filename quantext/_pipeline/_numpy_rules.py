@@ -35,8 +35,8 @@ def blend_and_dtype(method: Method, checked: CheckedQ, data: DType) -> tuple[Ble
         return "pick", data
     if data.kind not in "biufcmMO":
         raise TypeError(
-            f"a has dtype {data}, with no values between its values; use a method that picks one, "
-            "such as 'empirical_min', or convert a to numbers"
+            f"a has dtype {data}, with no values between its values. Convert a to numbers, or "
+            "pick one with method='empirical_min'; for a median, in quantile(a, 0.5)"
         )
     if data.kind == "O" and whole_q and method.rational and not weak:
         return "pick", data
@@ -65,8 +65,14 @@ def check_dtype(dtype: DType, request: Request) -> None:
         raise TypeError("a must be an array of real numbers, not complex ones")
 
 
-def describe_method(request: Request) -> str:
-    return "the median" if request.median else repr(request.method)
+def refuse_order_alone(container: Container, request: Request) -> None:
+    if request.median:
+        container.refuse_values_between(
+            "the median", "call quantile(a, 0.5, method='empirical_min')"
+        )
+    container.refuse_values_between(
+        repr(request.method), "use a method that picks one, such as 'empirical_min'"
+    )
 
 
 def wrap_result(result: Result, container: Container, request: Request) -> Result:

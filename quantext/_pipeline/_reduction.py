@@ -10,6 +10,7 @@ from quantext._basics._types import Array
 from quantext._pipeline._numpy_rules import check_dtype
 from quantext._pipeline._request import Request
 from quantext._pipeline._results import ResultForm
+from quantext._select._drivers._groups import Groups
 
 
 class Reduction:
@@ -19,7 +20,7 @@ class Reduction:
     Python cannot compare.
     """
 
-    def __init__(self, a: Array, request: Request) -> None:
+    def __init__(self, a: Array, request: Request, groups: Groups | None = None) -> None:
         nullable = type(a) is Nullable
         if masked := type(a) is not np.ndarray and not nullable:
             refuse_foreign(a)
@@ -29,7 +30,9 @@ class Reduction:
         shape = axes.result_shape(a.shape, request.keepdims) if request.keepdims else lanes.kept
         if request.weights is not None or request.fweights is not None:
             named_axes = None if request.axis is None else axes
-            lanes = with_weights(lanes, a.shape, named_axes, request.weights, request.fweights)
+            weights = request.weights, request.fweights
+            in_no_group = None if groups is None else groups.in_no_group()
+            lanes = with_weights(lanes, a.shape, named_axes, *weights, in_no_group)
         self.lanes = lanes
         self.form = ResultForm(
             request, shape, masked, nullable, lanes.omits_nan and lanes.length > 0

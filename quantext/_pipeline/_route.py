@@ -4,9 +4,9 @@ import numpy as np
 
 from quantext._arguments._containers._libraries import is_dask, is_foreign
 from quantext._arguments._containers._meanings import PLAIN
+from quantext._arguments._containers._narrow import standard_dtype
 from quantext._arguments._containers._nulls import Nullable
-from quantext._arguments._containers._unwrap import unwrap
-from quantext._arguments._data import refuse_foreign
+from quantext._arguments._data import read_data, refuse_foreign
 from quantext._basics._types import Array, Result
 from quantext._pipeline._integers import fit_to_method
 from quantext._pipeline._numpy_rules import (
@@ -26,10 +26,12 @@ from quantext._select._lanes._lanes import Lanes
 
 
 def run(a: object, request: Request) -> Result:
-    if type(a) is np.ndarray:
+    if type(a) is np.ndarray and a.dtype.kind != "O" and standard_dtype(a.dtype) is a.dtype:
         data, container = a, PLAIN
     else:
-        data, container = unwrap(a)
+        data, container = read_data(
+            a, request.axis, weights=request.weights, fweights=request.fweights
+        )
         if container.meaning or type(data) is Nullable:
             data = fit_to_method(data, container, request)
         if type(data) is not np.ndarray and is_foreign(data):

@@ -1,11 +1,9 @@
 """The route of `rolling_quantile`."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from quantext._arguments._containers._libraries import is_dask
-from quantext._arguments._windows import Windows
+from quantext._arguments._windows import WindowOptions, read_windows
 from quantext._basics._counts import Counts
 from quantext._basics._types import Array, Box, Result
 from quantext._pipeline._integers import dtype_with_room_for_nan
@@ -14,45 +12,63 @@ from quantext._pipeline._plan._cache import plan_for
 from quantext._pipeline._reduction import Reduction
 from quantext._pipeline._request import Request
 from quantext._pipeline._results import missing_value
+from quantext._select._drivers._windows._bounds import Windows
 from quantext._select._drivers._windows._stretches import select_windows
-from quantext._select._lanes._tiles import in_shape
 
 
-def run_rolling(a: object, windows_for: Callable[[int], Windows], request: Request) -> Result:
-    """`windows_for` checks and lays out the windows of an axis of a given length."""
-    data, container, axis = read_along_one_axis(a, request)
-    windows = windows_for(data.shape[axis])
-    if is_dask(data):
-        from quantext._pipeline._dask._along import lazy_rolling
+def run_rolling(a: object, options: WindowOptions, request: Request) -> Result:
+    data, container, axis = read_along_one_axis(a, request, times=options.times, by=options.by)
+    if not is_dask(data):
+        return container.wrap(
+            reduce_windows(data, read_windows(options, data.shape[axis]), request)
+        )
+    if options.times is not None or options.by is not None:
+        name = "times" if options.by is None else "by"
+        raise TypeError(
+            f"a is a Dask array, whose windows must be a fixed count of rows. For {name}=, "
+            "pass a.compute(), or rechunk to whole slices and call this function through map_blocks"
+        )
+    from quantext._pipeline._dask._along import lazy_rolling
 
-        return container.wrap(lazy_rolling(data, windows, request, reduce_windows))
-    return container.wrap(reduce_windows(data, windows, request))
+    windows = read_windows(options, data.shape[axis])
+    return container.wrap(lazy_rolling(data, windows, request, reduce_windows))
 
 
 def reduce_windows(a: Array, windows: Windows, request: Request) -> Array:
     reduction = Reduction(a, request)
-    lanes, form = reduction.lanes, reduction.form
+    lanes, form, groups = reduction.lanes, reduction.form, windows.groups
     plan = plan_for(request, a.dtype, one_lane=a.ndim == 1)
+    has_unlabelled = windows.length < lanes.length
+    may_be_short = windows.min_count > 1 or not windows.reach.holds_own or has_unlabelled
     dtype = plan.dtype
-    if form.nullable or (windows.min_count > 1 and not form.masked):
+    if form.nullable or (may_be_short and not form.masked):
         dtype = dtype_with_room_for_nan(dtype, lanes.data)
+    has_missing_value = dtype.kind in "fmMO"
+
     (axis,) = reduction.axes.reduced
-    result = np.zeros((plan.size, *a.shape), dtype)
-    mask = np.zeros(result.shape if form.masked else (0, *a.shape), bool)
-    by_lane, mask_by_lane = np.moveaxis(result, 1 + axis, -1), np.moveaxis(mask, 1 + axis, -1)
+    n_results = len(windows.positions) if groups is None else lanes.length
+    shape = (*a.shape[:axis], n_results, *a.shape[axis + 1 :])
+    result = np.zeros((plan.size, *shape), dtype)
+    mask = np.ones((plan.size if form.masked else 0, *shape), bool)
+    if has_unlabelled and has_missing_value:
+        result[...] = missing_value(dtype)
+    as_lanes = (0, *[1 + one for one in reduction.axes.order])
 
     def write(box: Box, values: Array, counts: Counts) -> None:
         form.check_nan_policy(counts)
-        target = by_lane[(slice(None), *box)]
-        target[...] = values.reshape(target.shape)
-        short = np.reshape(counts.n < windows.min_count, target.shape[1:])
-        has_nan = in_shape(counts.has_nan, target.shape[1:])
-        if dtype.kind in "fmMO" and (undefined := short | has_nan).any():
-            np.copyto(target, missing_value(dtype), where=undefined)
+        values, short = values.astype(dtype, copy=False), counts.n < windows.min_count
+        if has_missing_value:
+            np.copyto(values, missing_value(dtype), where=short | counts.has_nan)
+        box_shape = lanes.data[box[:-1]].shape[:-1]
+        place = (slice(None), *box[:-1], box[-1] if groups is None else groups.order[box[-1]])
+        result.transpose(as_lanes)[place] = values.reshape(plan.size, *box_shape, -1)
         if form.masked:
-            mask_by_lane[(slice(None), *box)] = short & np.logical_not(has_nan)
+            masked = short & np.logical_not(counts.has_nan)
+            mask.transpose(as_lanes)[place] = masked.reshape(*box_shape, -1)
 
     with reduction:
-        select_windows(write, lanes, windows, plan)
-    result = np.ma.MaskedArray(result, mask) if form.masked else result
-    return result.reshape(plan.checked_q.shape + a.shape)
+        select_windows(
+            write, lanes if groups is None else lanes.viewed(groups.arranged), windows, plan
+        )
+    full = np.ma.MaskedArray(result, mask) if form.masked else result
+    return full.reshape(plan.checked_q.shape + shape)

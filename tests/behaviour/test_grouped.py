@@ -184,3 +184,24 @@ def test_scratch_memory_is_within_three_times_the_values(labels, rng):
     by = rng.integers(16 if labels == "16" else 200_000, size=a.size)
     by = {"unequal": by * (by < 20_000), "sparse": by // 40 * 10**9}.get(labels, by)
     assert extra_peak(lambda: grouped_quantile(a, 0.5, by)) < 3 * a.nbytes
+
+
+@pytest.mark.parametrize("keyword", ["weights", "fweights"])
+def test_the_weight_of_a_row_without_a_label_is_not_read(keyword):
+    by = ["a", "a", "a", None]
+    for unusable in (np.nan, np.inf, None, 2**60 + 0.0, 0.5):
+        weights = {keyword: [1, 1, 1, unusable]}
+        assert grouped_quantile([1, 2, 3, 4], 0.5, by, **weights, **MIN).values.tolist() == [2]
+    with pytest.raises(ValueError, match="non-negative"):
+        grouped_quantile([1, 2, 3, 4], 0.5, by, **{keyword: [1, 1, 1, -1]}, **MIN)
+
+
+@pytest.mark.parametrize("keyword", ["weights", "fweights"])
+@pytest.mark.parametrize("size", [1, 30_000])
+@pytest.mark.parametrize("zero", [0, 0.0])
+def test_a_group_without_weight_is_empty(keyword, size, zero):
+    a, by, weights = (np.repeat(x, size) for x in ([1, 2], ["a", "b"], [1, zero]))
+    with pytest.warns(RuntimeWarning, match="Empty slice"):
+        _, values, counts = grouped_quantile(a, 0.5, by, **{keyword: weights}, **MIN)
+    assert_array_equal(values, [1, np.nan])
+    assert counts.tolist() == [size, 0]

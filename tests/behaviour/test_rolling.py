@@ -179,3 +179,20 @@ def test_scratch_memory_does_not_grow_with_the_data(timed, set_threads, rng):
         )
 
     assert scratch(10**6) < 1.1 * scratch(10**5)
+
+
+@pytest.mark.parametrize("dtype", ["f8", "f4"])
+@pytest.mark.parametrize(("first", "per_unit"), [(0, 10), (-500, 10), (10**5, 100), (0, 3)])
+def test_evenly_spaced_decimal_times_give_windows_of_one_size(dtype, first, per_unit):
+    ticks = first + np.arange(1000)
+    times = (ticks / per_unit).astype(dtype)
+    for window in (1, 2, 3, 30):
+        for center in (False, True):
+            expected = sizes(window, ticks, center=center)
+            assert sizes(window / per_unit, times, center=center) == expected
+    assert rolling_quantile(np.arange(10), 0, 0.3, times=np.arange(10) / 10)[7] == 5
+
+
+def test_a_time_three_units_in_the_last_place_from_an_end_is_not_on_it():
+    unit = np.spacing(3.0)
+    assert sizes(1, [2 + 2 * unit, 2 + 3 * unit, 3.0])[-1] == 2

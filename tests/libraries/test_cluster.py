@@ -11,6 +11,7 @@ from distributed import Client, LocalCluster
 
 import quantext
 from tests.helpers import assert_same
+from tests.libraries.test_dask import check_mixed_chunks
 
 Q = [0.5, 0.999]
 
@@ -62,3 +63,24 @@ def test_a_worker_dies_in_mid_run(client, fatal_read, tmp_path):
     assert len(list(tmp_path.iterdir())) >= 3
     assert_same(result, np.quantile(a.compute(), Q))
     client.wait_for_workers(2)
+
+
+def test_plain_masked_and_empty_chunks_mixed(client):
+    check_mixed_chunks()
+
+
+@pytest.mark.parametrize(
+    "declared", [np.ma.zeros((0, 0)), np.zeros((0, 0))], ids=["masked", "plain"]
+)
+def test_a_climatology_with_some_masked_chunks(client, declared, rng):
+    a, by = rng.random((240, 2000)), np.arange(240) % 12
+    a[100:, ::7] = -999
+    whole = np.ma.masked_equal(a, -999)
+    x = da.from_array(a, (6, 2000)).map_blocks(
+        lambda chunk: np.ma.masked_equal(chunk, -999) if chunk.min() < 0 else chunk, meta=declared
+    )
+    for call in (
+        lambda x: quantext.grouped_quantile(x, [0.0, 0.9], by).values,
+        lambda x: quantext.quantile(x, 0.0, 0),
+    ):
+        assert call(x).compute().tolist() == call(whole).tolist()

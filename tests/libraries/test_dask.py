@@ -362,3 +362,45 @@ def test_groups_and_windows_that_cannot_be_lazy():
             pytest.raises((TypeError, ValueError), match=message),
         ):
             call()
+
+
+def mixed_chunks():
+    """Plain, empty and masked chunks in one array, and the same values in memory."""
+    masked = np.ma.masked_equal([-999.0, 5, 6], -999)
+    parts = [np.array([1.0, 2, 3]), np.empty(0), masked]
+    whole = np.ma.concatenate(parts)
+    lazy = da.concatenate([da.from_array(part, asarray=False) for part in parts[::2]])
+    with_empty = da.from_array(whole, ((3, 0, 3),), asarray=False).map_blocks(
+        lambda chunk: chunk if np.ma.is_masked(chunk) else chunk.data, meta=whole[:0]
+    )
+    return [lazy, with_empty], whole
+
+
+def check_mixed_chunks():
+    arrays, whole = mixed_chunks()
+    calls = [
+        lambda x: quantext.grouped_quantile(x, 0.0, [0, 1, 0, 1, 0, 1]).values,
+        lambda x: quantext.grouped_quantile(x, 0.0, [0, 1, 0, 1, 0, 1]).counts,
+        lambda x: quantext.rolling_quantile(x, 0.0, 2),
+        lambda x: quantext.quantile(x, [0.0]),
+    ]
+    for call, x in itertools.product(calls, arrays):
+        assert_same(call(x).compute(), call(whole))
+    undeclared = arrays[1].map_blocks(lambda chunk: chunk, meta=np.empty(0))
+    assert calls[0](undeclared).compute().tolist() == [1, 2]
+    y = da.arange(100, chunks=10)
+    by_group = quantext.grouped_quantile(y[y > 96].compute_chunk_sizes(), 0.5, [1, 0, 1])
+    assert by_group.values.compute().tolist() == [98, 98]
+
+
+def test_plain_masked_and_empty_chunks_mixed():
+    check_mixed_chunks()
+
+
+@pytest.mark.parametrize("stations", [(), (50,), (200, 200)], ids=str)
+def test_the_graph_of_interleaved_groups_grows_about_linearly(stations):
+    def tasks_per_chunk(years):
+        x = da.ones((365 * years, *stations), chunks=(365, *stations))
+        return len(quantext.grouped_quantile(x, 0.9, np.arange(len(x)) % 365).values.dask) / years
+
+    assert tasks_per_chunk(400) < 2 * tasks_per_chunk(25) < 150

@@ -51,7 +51,7 @@ def from_polars(series: Foreign) -> tuple[Array, Container]:
         return _from_categories(categories)
     if str(dtype) in ("Int128", "UInt128"):  # NumPy has no such dtype
         return np.array(series.to_list(), object), PLAIN
-    if dtype in (polars.Int64, polars.UInt64) and series.null_count():
+    if dtype.is_integer() and series.null_count():
         return with_nulls(np.asarray(series.fill_null(0)), np.asarray(series.is_null())), PLAIN
     zoned = getattr(dtype, "time_zone", None)
     return _with_null_objects(np.asarray(series)), Zoned() if zoned else PLAIN
@@ -96,6 +96,14 @@ def categories_of(column: Foreign, encode_text: bool = False) -> Categories | No
     if is_type(kind, "pandas.arrays", "ArrowExtensionArray"):
         return categories_of(column.__arrow_array__(), encode_text)
     return None
+
+
+def levels_of(index: Foreign) -> tuple[Foreign, ...]:
+    """A column for each level of a MultiIndex. `get_level_values` rounds integers beside NaN."""
+    pandas = sys.modules["pandas"]
+    levels = [pandas.array(x) if x.dtype.kind in "biu" else x.array for x in index.levels]
+    pairs = zip(levels, index.codes, strict=True)
+    return tuple(level.take(codes, allow_fill=True) for level, codes in pairs)
 
 
 def _arrow_categories(array: Foreign) -> Categories | None:

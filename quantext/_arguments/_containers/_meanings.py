@@ -13,9 +13,11 @@ from quantext._basics._types import Array, Result, Scalar
 
 
 class Container:
-    """What to put back around a result. This one is for containers that leave no trace."""
+    """What to put back around a result. This base class puts nothing back."""
 
-    meaning = ""  # what the bare values lack, if that matters when they are compared
+    meaning = (
+        ""  # for messages: what it adds to the bare values, if that matters for comparing them
+    )
 
     def wrap(self, result: Result, difference: bool = False) -> Result:
         return result
@@ -25,10 +27,10 @@ class Container:
         return out
 
     def express(self, name: str, values: Array, source: "Container") -> Array:
-        """The bare `values` of the argument `name`, from their `source` into our terms."""
+        """The `values` of the argument `name`, converted from `source` to our unit or zone."""
         values, source = source.decoded(values)
         if source.meaning:
-            raise TypeError(f"{name} has {source.meaning}, but a has none")
+            raise TypeError(f"{name} has {source.meaning}, but {measured_against(name)} has none")
         return values
 
     def matches(self, other: "Container") -> bool:
@@ -43,11 +45,16 @@ class Container:
         """Objects that each carry the meaning on their own."""
         return values.astype(object)
 
-    def refuse_values_between(self, need: str) -> None:
+    def refuse_values_between(self, need: str, advice: str) -> None:
         """Raise if the values have an order and nothing more."""
 
 
 PLAIN = Container()
+
+
+def measured_against(name: str) -> str:
+    """The argument whose unit or zone the argument `name` must share."""
+    return "times" if name == "window" else "a"
 
 
 class Subclass(Container):
@@ -59,7 +66,7 @@ class Subclass(Container):
 
 
 class Zoned(Container):
-    """Times with a zone are reduced in UTC. Results are pandas' in `zone`; without one, NumPy's."""
+    """Times with a zone are reduced in UTC. With `zone`, results are pandas' Timestamps in it."""
 
     meaning = "a time zone"
 
@@ -94,7 +101,7 @@ class Zoned(Container):
 
 
 def in_utc(name: str, times: Array) -> Array:
-    """Objects that have a zone, as NumPy's times: still objects, since their units may differ."""
+    """Zoned objects as `np.datetime64` in UTC, in an object array since their units may differ."""
     converted = np.empty_like(times, object)
     for index, time in np.ndenumerate(np.ma.filled(times.astype(object), np.nan)):
         if isinstance(time, datetime) and time == time and (offset := time.utcoffset()) is not None:
@@ -155,10 +162,9 @@ class Ordered(Container):
 
         return np.asarray(np.frompyfunc(code_of, 2, 1)(objects, is_null(objects)), np.float64)
 
-    def refuse_values_between(self, need: str) -> None:
+    def refuse_values_between(self, need: str, advice: str) -> None:
         raise TypeError(
-            f"ordered categories have no values between them, which {need} needs. "
-            "For their quantiles, use a method that picks one, such as 'empirical_min'"
+            f"ordered categories have no values between them, which {need} needs: {advice}"
         )
 
 

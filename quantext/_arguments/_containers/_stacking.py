@@ -19,7 +19,7 @@ class UnreadableError(Exception):
 
 
 def stack(items: Sequence[object], parts: list[Unwrapped], what: str) -> Unwrapped:
-    """Join `items`, read as `parts`, in the terms of the first. A blank one fits with any."""
+    """Join `items`, read as `parts`, in the unit of the first. A null or masked one fits any."""
     blank = [
         item is np.ma.masked or _is_a_null(*part) for item, part in zip(items, parts, strict=True)
     ]

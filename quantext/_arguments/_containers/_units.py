@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from quantext._arguments._containers._libraries import Foreign
-from quantext._arguments._containers._meanings import Container
+from quantext._arguments._containers._meanings import Container, measured_against
 from quantext._arguments._containers._nulls import fits_float64
 from quantext._basics._types import Array, Result
 
@@ -41,7 +41,9 @@ class Units(Container):
 
     def express(self, name: str, values: Array, source: Container) -> Array:
         values, source = source.decoded(values)
-        problem = f"{name} must have units that convert to those of a, {self.unit}"
+        problem = (
+            f"{name} must have units that convert to those of {measured_against(name)}, {self.unit}"
+        )
         if isinstance(source, Units) and source.library == self.library:
             return source.convert(values, self.unit, problem)
         if source.meaning or values.dtype.kind not in "biufO":

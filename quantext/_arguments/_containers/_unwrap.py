@@ -3,6 +3,7 @@
 import array
 import struct
 import sys
+from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence, Sized
 from functools import lru_cache, reduce
 from operator import iadd
@@ -13,8 +14,15 @@ import numpy as np
 from quantext._arguments._containers._columns import from_arrow, from_pandas, from_polars
 from quantext._arguments._containers._libraries import Foreign, is_dask, is_foreign, is_type
 from quantext._arguments._containers._meanings import PLAIN, Subclass
-from quantext._arguments._containers._nulls import Nullable, floats_if_exact, retyped
+from quantext._arguments._containers._narrow import Narrow, standard_dtype
+from quantext._arguments._containers._nulls import (
+    Nullable,
+    floats_if_exact,
+    from_objects,
+    may_have_rounded,
+)
 from quantext._arguments._containers._stacking import UnreadableError, Unwrapped, stack
+from quantext._arguments._containers._time_objects import read_time_objects
 from quantext._arguments._containers._units import Astropy, AstropyColumn, Remasked, Units, Unyt
 from quantext._basics._types import Array
 
@@ -22,20 +30,35 @@ _PACKED = {float: "d", np.float64: "d", int: "q"}
 _PIECE = 2**12  # so many objects stay in cache between being checked and packed
 
 
-def unwrap(a: Foreign, name: str = "a") -> Unwrapped:
-    """The ndarray, masked array, `Nullable` or foreign array inside `a`, and its container."""
-    if type(a) is np.ndarray:
-        return a, PLAIN
+def unwrap(a: Foreign, name: str = "a", keep_whole: bool = False) -> Unwrapped:
+    """The ndarray, masked array, `Nullable` or foreign array inside `a`, and its container.
+
+    With `keep_whole`, integers and bools beside nulls stay `Nullable` even if floats would do.
+    """
+    if name == "a" and isinstance(a, Counter):
+        raise TypeError(
+            "a is a Counter, whose values are counts. Pass its keys, and the counts as fweights: "
+            "quantile(list(a), q, fweights=list(a.values()))"
+        )
     try:
-        values, container = _reader(a.__class__)(a)
+        values, container = (a, PLAIN) if type(a) is np.ndarray else _read(a)
     except UnreadableError as error:
         raise TypeError(f"{name} {error}") from None
-    return (values if type(values) is np.ndarray else floats_if_exact(values)), container
+    if not (isinstance(values, np.ndarray) or is_dask(values)):
+        return values, container
+    inner, dtype = PLAIN, values.dtype
+    if type(values) is Nullable:
+        values = values if keep_whole else floats_if_exact(values)
+    elif dtype.kind == "O" and isinstance(values, np.ndarray):
+        values, inner = read_time_objects(values)
+    elif (standard := standard_dtype(dtype)) is not dtype:
+        values, inner = values.astype(standard), Narrow(dtype)
+    return values, inner if container is PLAIN else container
 
 
-def in_memory(name: str, value: object) -> Unwrapped:
+def in_memory(name: str, value: object, keep_whole: bool = False) -> Unwrapped:
     """`unwrap` for an argument other than the data."""
-    values, container = unwrap(value, name)
+    values, container = unwrap(value, name, keep_whole)
     if type(values) is np.ndarray:
         return values, container
     if is_dask(values):
@@ -90,8 +113,11 @@ def _from_anything(a: Foreign) -> Unwrapped:
         return a, PLAIN
     if hasattr(a, "__dask_graph__") and a.__dask_graph__() is not None:
         raise UnreadableError(
-            f"is a Dask {type(a).__name__}, not an array: convert it first, as with to_dask_array()"
+            f"is a Dask {type(a).__name__}, not an array: call compute() on it, "
+            "or for the data to stay lazy, to_dask_array()"
         )
+    if hasattr(a, "__dlpack__") or hasattr(a, "__array_namespace__"):
+        return _from_tensor(a), PLAIN
     if hasattr(a, "__array__"):
         values = np.asanyarray(a)  # it may return a masked array, as a netCDF variable does
         return (values if np.ma.is_masked(values) else np.asarray(values)), PLAIN
@@ -104,6 +130,24 @@ def _from_anything(a: Foreign) -> Unwrapped:
     if isinstance(a, Mapping) or not (values := np.asarray(a)).ndim:
         raise UnreadableError(f"is a {type(a).__name__}: make a list or an array of its values")
     return values, PLAIN
+
+
+def _from_tensor(a: Foreign) -> Array:
+    try:
+        values = np.asarray(a)
+        if values.dtype.hasobject and values.shape != tuple(a.shape):
+            raise TypeError("it took the array for a single object")
+    except (TypeError, ValueError, RuntimeError, BufferError) as error:
+        raise UnreadableError(
+            f"is a {type(a).__name__} that NumPy cannot read. For quantiles of data that is "
+            "traced, needs a gradient or is on another device, use quantext.array_api; otherwise "
+            f"make it a NumPy array first. The cause: {error}"
+        ) from error
+    return values
+
+
+def _from_sparse(a: Foreign) -> Unwrapped:
+    raise UnreadableError("is a sparse array, whose zeros count too: call .toarray() on it")
 
 
 def _from_list(items: Sequence[object]) -> Unwrapped:
@@ -125,14 +169,14 @@ def _from_list(items: Sequence[object]) -> Unwrapped:
     if len(kinds) > 1 and values.dtype.kind in "US":  # NumPy has spelt out numbers and NaN as text
         text = all(issubclass(kind, str | bytes | np.ndarray) for kind in kinds)
         return (values if text else np.array(items, object)), PLAIN
-    rounded = int in kinds and values.dtype.kind == "f" and (np.abs(values) >= 2.0**53).any()
-    if type(None) in kinds or (rounded and np.isnan(values).any()):
-        values = retyped(np.array(items, object))
+    if type(None) in kinds or may_have_rounded(values):
+        exact = from_objects(np.array(items, object))
+        values = exact if type(None) in kinds or type(exact) is Nullable else values
     return values, PLAIN
 
 
 def _packed(items: Sequence[object]) -> Array | None:
-    """Floats alone, or integers alone: so much quicker than NumPy that it pays for the check."""
+    """The items as an array if all are floats, or all integers. `struct` is quicker than NumPy."""
     kind, pieces = type(items[0]), []
     if (code := _PACKED.get(kind)) is None:
         return None
@@ -188,6 +232,7 @@ def _from_column(column: Foreign) -> Unwrapped:
 
 _READERS: list[tuple[str, str, Callable[[Foreign], Unwrapped]]] = [
     ("builtins", "list tuple", _from_list),
+    ("scipy.sparse", "sparray spmatrix", _from_sparse),
     ("pandas", "Series Index", from_pandas),
     ("pandas.api.extensions", "ExtensionArray", from_pandas),
     ("polars", "Series", from_polars),

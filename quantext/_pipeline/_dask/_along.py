@@ -1,23 +1,24 @@
-"""Groups and windows on Dask arrays, through Dask's own shuffling and overlap."""
+"""Groups and windows on Dask arrays, through Dask's own rechunking and overlap."""
 
-import copy
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from itertools import pairwise
+from itertools import accumulate, pairwise
 from operator import itemgetter
 from typing import Any, TypeAlias
 
 import dask.array as da
 import numpy as np
+from dask.delayed import delayed
 
-from quantext._arguments._axes import find_one_axis
-from quantext._arguments._windows import Windows
+from quantext._arguments._axes import find_axes
 from quantext._basics._types import Array, DType
 from quantext._pipeline._dask._chunks import as_declared, check_lazy, in_dtype, map_with_axes_of_q
+from quantext._pipeline._dask._rechunk import with_whole_lanes
 from quantext._pipeline._plan._cache import plan_for
 from quantext._pipeline._request import Request
 from quantext._select._drivers._groups import Groups
+from quantext._select._drivers._windows._bounds import CountedReach, Windows
 from quantext._select._threads import serial
 
 ReduceGroups: TypeAlias = Callable[[Array, Groups, Request], tuple[Array, Array]]
@@ -25,57 +26,52 @@ ReduceWindows: TypeAlias = Callable[[Array, Windows, Request], Array]
 
 
 def lazy_grouped(a: Any, groups: Groups, request: Request, reduce: ReduceGroups) -> tuple[Any, Any]:
-    """Whole groups are gathered into chunks of about the size that `a` has."""
+    """Each task takes whole lanes. One lane fits in memory, since its labels do."""
     axis, request, q_shape = _prepare(a, request)
-    no_values = a._meta.reshape((0,) * a.ndim)
-    meta = reduce(no_values, Groups(np.zeros(0, np.int32), 0), request)[0]
+    meta = reduce(a._meta.reshape((0,) * a.ndim), Groups(np.zeros(0, np.int32), 0), request)[0]
     if not (groups.sizes.size and a.size):
         shape = (*a.shape[:axis], groups.sizes.size, *a.shape[axis + 1 :])
         return da.zeros(q_shape + shape, dtype=meta.dtype), da.zeros(shape, dtype=np.int64)
-    starts = groups.sizes.cumsum() - groups.sizes
-    parts = np.split(groups.sizes, np.flatnonzero(np.diff(starts // max(a.chunks[axis]))) + 1)
-    lengths = tuple(int(part.sum()) for part in parts)
-    gathered = da.take(as_declared(a), groups.order.astype(np.intp), axis)
-    gathered = gathered.rechunk({axis: lengths}, method="tasks")  # peer-to-peer drops masks
-    boxed = np.empty(len(parts), object)  # so that each task gets only its own sizes
-    for index, part in enumerate(parts):
-        boxed[index] = part
-    sizes = da.from_array(boxed.reshape([-1 if i == axis else 1 for i in range(a.ndim)]), 1)
-    axes, counts = tuple(range(a.ndim)), tuple(part.size for part in parts)
-    both = da.blockwise(
+    a = with_whole_lanes(a, (axis,))
+    chunks = (*a.chunks[:axis], (groups.sizes.size,), *a.chunks[axis + 1 :])
+    # As a node of the graph, the groups are sent to each worker once, not with every task.
+    shared = delayed(groups, pure=True, traverse=False)
+    pairs = a.map_blocks(
         partial(_reduce_groups, reduce, request),
-        *(axes, gathered, axes, sizes, axes),
-        adjust_chunks={axis: counts},
-        align_arrays=False,
+        shared,
+        chunks=chunks,
         meta=np.empty((0,) * a.ndim, object),
     )
-    values = map_with_axes_of_q(itemgetter(0), both, q_shape, both.chunks, meta)
-    return values, both.map_blocks(itemgetter(1), meta=np.empty((0,) * a.ndim, np.int64))
+    values = map_with_axes_of_q(itemgetter(0), pairs, q_shape, chunks, meta)
+    return values, pairs.map_blocks(itemgetter(1), meta=np.empty((0,) * a.ndim, np.int64))
 
 
 def lazy_rolling(a: Any, windows: Windows, request: Request, reduce: ReduceWindows) -> Any:
-    if windows.times is not None:
-        raise TypeError(
-            "a is a Dask array, whose windows must be of a fixed count. For times=, pass "
-            "a.compute(), or rechunk to whole slices and call this function through map_blocks"
-        )
+    """Each task takes a chunk, with as much of its neighbours as its windows reach into."""
+    assert isinstance(windows.reach, CountedReach)
     axis, request, q_shape = _prepare(a, request)
-    meta = reduce(a._meta.reshape((0,) * a.ndim), windows, request)
-    a, back, ahead = as_declared(a), windows.back, windows.ahead
+    no_windows = windows._replace(length=0, positions=range(0))
+    meta = reduce(a._meta.reshape((0,) * a.ndim), no_windows, request)
+    back, ahead = windows.reach.back, max(windows.reach.ahead, 0)
     lengths = _no_shorter_than(max(back, ahead, 1), a.chunks[axis])
-    a = a.rechunk({axis: lengths}, method="tasks")
-    wide = a
-    if len(lengths) > 1 and back:
-        wide = da.overlap.overlap(a, {axis: (back, ahead)}, "none", allow_rechunk=False)
-    work = partial(_reduce_windows, reduce, request, windows, lengths, len(q_shape), meta.dtype)
-    return map_with_axes_of_q(work, wide, q_shape, a.chunks, meta)
+    a = as_declared(a).rechunk({axis: lengths}, method="tasks")  # peer-to-peer drops masks
+
+    step, positions = windows.positions.step, []
+    for start, stop in pairwise(accumulate(lengths, initial=0)):
+        lent = back if start else 0
+        positions.append(range(lent + -start % step, lent + stop - start, step))
+    chunks = (*a.chunks[:axis], tuple(map(len, positions)), *a.chunks[axis + 1 :])
+    if len(lengths) > 1 and (back or ahead):
+        a = da.overlap.overlap(a, {axis: (back, ahead)}, "none", allow_rechunk=False)
+    work = partial(_reduce_windows, reduce, request, windows, positions, meta.dtype)
+    return map_with_axes_of_q(work, a, q_shape, chunks, meta)
 
 
 def _prepare(a: Any, request: Request) -> tuple[int, Request, tuple[int, ...]]:
     """The axis, a request that the caller cannot change any more, and the shape of q."""
     check_lazy(a, request)
     checked = plan_for(request, a.dtype, one_lane=False).checked_q
-    axis = find_one_axis(request.axis, a.ndim)
+    (axis,) = find_axes(request.axis, a.ndim).reduced
     return axis, replace(request, q=checked.copy_of_q(), axis=axis), checked.shape
 
 
@@ -89,27 +85,23 @@ def _no_shorter_than(least: int, lengths: tuple[int, ...]) -> tuple[int, ...]:
 
 
 def _reduce_groups(
-    reduce: ReduceGroups, request: Request, chunk: Array, boxed: Array
+    reduce: ReduceGroups, request: Request, chunk: Array, groups: Groups
 ) -> tuple[Array, Array]:
-    sizes = boxed.item()
     with serial():
-        return reduce(chunk, Groups(np.arange(sizes.size).repeat(sizes), sizes.size), request)
+        return reduce(chunk, groups, request)
 
 
 def _reduce_windows(
     reduce: ReduceWindows,
     request: Request,
     windows: Windows,
-    lengths: tuple[int, ...],
-    n_q_shape: int,
+    positions: list[range],
     dtype: DType,
     chunk: Array,
     block_id: tuple[int, ...] = (),
 ) -> Array:
     assert isinstance(request.axis, int)
-    axis, windows = n_q_shape + request.axis, copy.copy(windows)
-    windows.length, start = chunk.shape[request.axis], windows.back if block_id[axis] else 0
+    number = block_id[request.axis - chunk.ndim]  # from the end, since the axes of q come first
+    own = windows._replace(length=chunk.shape[request.axis], positions=positions[number])
     with serial():
-        result = reduce(chunk, windows, request)
-    own = slice(start, start + lengths[block_id[axis]])
-    return in_dtype(result[(*[slice(None)] * axis, own)], dtype)
+        return in_dtype(reduce(chunk, own, request), dtype)

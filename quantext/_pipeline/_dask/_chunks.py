@@ -40,8 +40,20 @@ def refuse_planned(what: str) -> None:
 
 
 def as_declared(a: Any) -> Any:
-    """`a` with its chunks checked. Dask would cast them, unchecked, when it joins them."""
-    return a.map_blocks(in_dtype, a.dtype, meta=a._meta)
+    """`a` with chunks of its declared dtype, and all masked arrays if it is declared as one.
+
+    When Dask joins chunks of different kinds it casts them unchecked, and may drop their masks.
+    """
+    return a.map_blocks(_as_declared, a.dtype, is_masked(a), meta=a._meta)
+
+
+def is_masked(a: Any) -> bool:
+    return isinstance(a._meta, np.ma.MaskedArray)
+
+
+def _as_declared(chunk: object, dtype: DType, masked: bool) -> Array:
+    values = in_dtype(chunk, dtype)
+    return np.ma.asarray(values) if masked else values
 
 
 def in_dtype(chunk: object, dtype: DType) -> Array:
@@ -83,15 +95,3 @@ def map_with_axes_of_q(
         new_axis=list(range(len(q_shape))) or None,
         meta=meta.reshape(-1)[:0].reshape((0,) * (len(q_shape) + a.ndim)),
     )
-
-
-def with_whole_lanes(a: Any, reduced: tuple[int, ...]) -> Any:
-    """`a` rechunked so that no lane is split, in chunks of about the size that it has."""
-    chunks: dict[int, Any] = dict.fromkeys(reduced, -1)
-    limit = max(math.prod(map(max, a.chunks)), 2**16)
-    joined = math.prod(a.shape[i] if i in reduced else max(a.chunks[i]) for i in range(a.ndim))
-    if joined > limit and a.dtype.kind != "O":
-        chunks = dict.fromkeys(range(a.ndim), "auto") | chunks
-    # The peer-to-peer method drops masks.
-    method = "tasks" if isinstance(a._meta, np.ma.MaskedArray) else None
-    return as_declared(a).rechunk(chunks, block_size_limit=limit * a.dtype.itemsize, method=method)

@@ -15,11 +15,12 @@ from quantext._basics._counts import Counts
 from quantext._pipeline._dask import _tasks
 from quantext._pipeline._dask._chunks import (
     check_lazy,
+    is_masked,
     is_planned,
     map_with_axes_of_q,
     refuse_planned,
-    with_whole_lanes,
 )
+from quantext._pipeline._dask._rechunk import with_whole_lanes
 from quantext._pipeline._dask._two_passes import in_two_passes
 from quantext._pipeline._plan._cache import plan_for
 from quantext._pipeline._request import Request
@@ -34,7 +35,7 @@ def lazy_quantile(a: Any, request: Request) -> Any:
     check_length(a.shape, axes)
     plan, keepdims = plan_for(request, a.dtype, not axes.n_kept), keeps_dims(request.keepdims)
     request = replace(request, q=plan.checked_q.copy_of_q(), axis=axes.reduced)
-    call = _tasks.LazyCall(request, axes, a.dtype, isinstance(a._meta, np.ma.MaskedArray))
+    call = _tasks.LazyCall(request, axes, a.dtype, is_masked(a))
     length = math.prod(a.shape[axis] for axis in axes.reduced)
     meta = call.form((1,) * axes.n_kept, True).marked(
         np.zeros(1, plan.dtype), Counts(int(length != 0))

@@ -48,5 +48,5 @@ def remembered_plan(key: tuple[Any, ...], dtype: DType, form: type | None, *part
     q = parts if form is list else parts[0]
     if form is np.ndarray:
         q = np.frombuffer(parts[2], parts[0]).reshape(parts[1])
-    checked = CheckedQ(q, percent)
+    checked = CheckedQ(q, percent, has_percent_form=True)
     return Plan(method, checked, dtype, weighted, as_scalars and not checked.shape)

@@ -77,7 +77,11 @@ class Combiner(NamedTuple):
                 results.append((low + high) / 2)
                 continue
             if code == "f":  # each operation has to be rounded to 32 bits, as NumPy's is
-                if 0 < abs((high - low) * fraction) < _LEAST_NORMAL_FLOAT32:
+                if (
+                    fraction
+                    and high != low
+                    and abs((high - low) * fraction) < _LEAST_NORMAL_FLOAT32
+                ):
                     return None
                 low, high = np.float32(low), np.float32(high)
                 fraction = fraction if self.dtype.char == "f" else np.float64(fraction)

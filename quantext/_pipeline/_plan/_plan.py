@@ -11,7 +11,7 @@ from quantext._definitions._methods import Method
 from quantext._pipeline._numpy_rules import blend_and_dtype, scalar_type_of_q
 from quantext._pipeline._plan._combiner import Combiner
 from quantext._pipeline._plan._positions import RememberedPositions
-from quantext._pipeline._plan._ranker import Ranker
+from quantext._pipeline._plan._ranker import Positions, Ranker
 
 
 class Plan:
@@ -36,7 +36,7 @@ class Plan:
         q = checked.as_meant() if method.exact or weighted or mixes else q
         self.q = q.astype(np.float64) if q.dtype.kind in "biu" else q
 
-        ranker = Ranker(method, checked, self.q, self.blend)
+        self._ranker = ranker = Ranker(method, checked, self.q, self.blend)
         scalar_as = scalar_type_of_q(checked, self.q) if as_scalars else None
         self._combiner = Combiner(self.blend, native(data_dtype), self.dtype, self.dtype, scalar_as)
         self._positions = RememberedPositions(ranker, checked.size)
@@ -47,6 +47,10 @@ class Plan:
         plan = copy.copy(self)
         plan.out_dtype, plan._combiner = out_dtype, self._combiner._replace(out_dtype=out_dtype)
         return plan
+
+    def positions(self, n: Array) -> Positions:
+        """The ranks and the steps, for a caller that picks and combines on its own."""
+        return self._ranker.as_arrays(n)
 
     def ranks(self, n: Count) -> Array:
         if isinstance(n, int):

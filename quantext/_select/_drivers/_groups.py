@@ -25,10 +25,13 @@ class Groups:
         self.occurring = np.flatnonzero(sizes[:-1])
         self.sizes = sizes[self.occurring]
 
-    @property
+    @cached_property
     def stops(self) -> Array:
         """Where each group ends, once the positions are in `order`."""
         return self.sizes.cumsum()
+
+    def in_no_group(self) -> Array:
+        return np.asarray(self._codes == self._n_codes)
 
     @cached_property
     def order(self) -> Array:

@@ -27,7 +27,7 @@ def select_ranges(values: Array, starts: Array, stops: Array, query: Query) -> A
     matrix = WaveletMatrix(values, longest, int(starts.max()))
     results = np.empty((query.size, starts.size), query.out_dtype)
     # The scratch arrays of a batch stay in cache, and stay small beside the data.
-    batch_size = min(_tuning.WINDOWS_PER_STRETCH, max(values.size // 4, _tuning.MIN_WINDOW_BATCH))
+    batch_size = min(_tuning.WINDOWS_PER_STRETCH, max(values.size // 10, _tuning.MIN_WINDOW_BATCH))
     for batch in boxes(starts.shape, batch_size):
         n = stops[batch] - starts[batch] if common_ranks is None else longest
         picked = matrix.pick(starts[batch], stops[batch], query.ranks(n))

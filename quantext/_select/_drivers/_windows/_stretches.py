@@ -1,7 +1,6 @@
 """The driver for windows. It takes a stretch of them at a time, so that memory stays bounded."""
 
 from collections.abc import Callable, Iterator
-from typing import Protocol
 
 import numpy as np
 
@@ -9,6 +8,7 @@ from quantext._basics._counts import Counts
 from quantext._basics._types import Array, Box
 from quantext._select import _tuning
 from quantext._select._choice import threads_for
+from quantext._select._drivers._windows._bounds import Windows
 from quantext._select._drivers._windows._ranges import select_ranges
 from quantext._select._lanes._dtypes import sorting_dtype
 from quantext._select._lanes._lanes import Lanes, boxes
@@ -17,18 +17,8 @@ from quantext._select._query import Query
 from quantext._select._threads import available_threads, for_each
 
 
-class Ranges(Protocol):
-    """The windows of a lane, which are numbered from 0."""
-
-    @property
-    def n_windows(self) -> int: ...
-
-    def bounds(self, first: int, end: int) -> tuple[Array, Array]:
-        """The start and the stop in the lane of each window from `first` up to `end`."""
-
-
 def select_windows(
-    write: Callable[[Box, Array, Counts], None], lanes: Lanes, windows: Ranges, query: Query
+    write: Callable[[Box, Array, Counts], None], lanes: Lanes, windows: Windows, query: Query
 ) -> None:
     """`write` the results and the counts for each box of lanes and window numbers."""
 
@@ -41,16 +31,16 @@ def select_windows(
         starts, stops = (starts + offsets).ravel(), (stops + offsets).ravel()
         write(box, *_reduce(tile, starts, stops, query))
 
-    if lanes.data.size and query.size and windows.n_windows:
+    if lanes.data.size and query.size and windows.positions:
         threads = 1
         if lanes.data.size >= _tuning.MIN_THREADED_SIZE:
             threads = threads_for(lanes.data.size, available_threads())
         for_each(reduce_stretch, _stretches(lanes, windows, query.size), threads)
 
 
-def _stretches(lanes: Lanes, windows: Ranges, n_q: int) -> Iterator[Box]:
-    n_windows = windows.n_windows
-    step = max(lanes.length // n_windows, 1)
+def _stretches(lanes: Lanes, windows: Windows, n_q: int) -> Iterator[Box]:
+    n_windows = len(windows.positions)
+    step = windows.positions.step
     usual = max(_tuning.WINDOWS_PER_STRETCH // max(1 + n_q // 16, step // 8), 1)
 
     def length_of(window: int) -> int:

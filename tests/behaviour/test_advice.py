@@ -1,0 +1,109 @@
+"""Errors come at once, and their advice can be followed in the function that was called."""
+
+import collections
+
+import dask.array as da
+import numpy as np
+import pandas as pd
+import pint
+import pytest
+import scipy.sparse
+
+import quantext
+from quantext import grouped_quantile, median, quantile, rolling_quantile
+
+FRAME = pd.DataFrame({"x": [1.0, 2, 3], "g": list("aab")})
+SIZES = pd.Categorical(["small", "large"], ["small", "large"], ordered=True)
+COUNTS, EDGES = np.histogram([1, 2, 2, 3], 3)
+TOO_LONG = {
+    "floats": lambda: np.broadcast_to(1.0, 2**47),
+    "text": lambda: np.broadcast_to("a", 2**47),
+    "objects": lambda: np.broadcast_to(np.array(None), 2**47),
+    "range": lambda: range(2**47),
+    "index": lambda: pd.RangeIndex(2**47),
+    "Dask": lambda: da.ones(2**47, chunks=2**46),
+}
+
+
+@pytest.mark.parametrize("make", TOO_LONG.values(), ids=TOO_LONG)
+def test_a_slice_that_is_too_long_is_refused_before_any_work(make):
+    ones = np.broadcast_to(1, 2**47)
+    for call in [
+        *[median, quantext.iqr, quantext.reducer(quantile=0.5), quantext.plot.compare_methods],
+        lambda a: quantile(a, 0.5, fweights=ones),
+        lambda a: quantext.cdf(a, 1, weights=ones),
+        lambda a: quantext.rank_range(a, 1),
+        lambda a: quantext.quantile_interval(a, 0.5),
+        lambda a: quantext.confidence_interval(a, 0.5),
+        lambda a: grouped_quantile(a, 0.5, ones),
+        lambda a: rolling_quantile(a, 0.5, 2, times=ones),
+    ]:
+        with pytest.raises(ValueError, match=r"at most 2\*\*46 values"):
+            call(make())
+
+
+@pytest.mark.parametrize("bad", [{"q": 2}, {"method": "mean"}, {"nan_policy": "skip"}])
+def test_small_arguments_are_checked_before_labels_and_times_are_read(bad):
+    ones, options = np.broadcast_to(1, 2**45), {"q": 0.5, **bad}
+    with pytest.raises(ValueError, match=next(iter(bad))):
+        grouped_quantile(ones, by=ones, **options)
+    with pytest.raises(ValueError, match=next(iter(bad))):
+        rolling_quantile(ones, window=2, times=ones, **options)
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda: grouped_quantile(FRAME.x, 95, FRAME.g),
+        lambda: rolling_quantile(FRAME.x, 95, 2),
+        lambda: quantext.quantile_interval(FRAME.x, 95),
+        lambda: quantext.confidence_interval(FRAME.x, 95),
+        lambda: quantext.min_sample_size(95),
+    ],
+)
+def test_percentile_is_not_suggested_where_there_is_none(call):
+    with pytest.raises(ValueError, match=r"pass 0\.95$"):
+        call()
+
+
+@pytest.mark.parametrize(
+    ("call", "advice"),
+    [
+        (lambda: grouped_quantile(FRAME.x, 0.5, "g"), "is 'g'. Pass the column itself"),
+        (lambda: grouped_quantile(FRAME.x, 0.5, ["g", "x"]), "Pass the column itself"),
+        (lambda: grouped_quantile(FRAME.x, 0.5, pd.Grouper(key="g")), "Pass the column itself"),
+        (lambda: grouped_quantile(FRAME.x, 0.5, np.ones((3, 2))), "pass a tuple"),
+        (lambda: rolling_quantile(FRAME.x, 0.5, 2, times="t"), "Pass the column itself"),
+        (lambda: median(scipy.sparse.csr_array(np.eye(2))), r"\.toarray\(\)"),
+        (lambda: median(scipy.sparse.dok_matrix(np.eye(2))), r"\.toarray\(\)"),
+        (lambda: quantile(collections.Counter("aab"), 0.5), "keys, and the counts as fweights"),
+        (
+            lambda: quantile(EDGES, 0.5, fweights=COUNTS),
+            r"\(4,\) and fweights \(3,\).*one edge more",
+        ),
+        (lambda: quantile(EDGES, 0.5, 0, fweights=COUNTS), "one edge more"),
+        (
+            lambda: quantile([1, 2, 3], 0.5, -1, fweights=np.ones((2, 3))),
+            r"expected \(3,\), got \(2, 3\).*np.broadcast_to\(a, \(2, 3\)\)",
+        ),
+        (lambda: median(SIZES), r"call quantile\(a, 0.5, method='empirical_min'\)"),
+        (lambda: median(["a", "b"]), r"for a median, in quantile\(a, 0.5\)"),
+        (lambda: quantext.iqr(SIZES), "for the quartiles, call quantile"),
+        (lambda: quantext.cdf(SIZES, "small", method="linear"), "use method='empirical'$"),
+        (
+            lambda: rolling_quantile([1], 0.5, pint.Quantity(1, "s"), times=[1]),
+            "window has units, but times has none",
+        ),
+    ],
+)
+def test_advice(call, advice):
+    with pytest.raises((TypeError, ValueError), match=advice):
+        call()
+
+
+def test_the_advice_works():
+    seen = collections.Counter([1, 1, 5])
+    assert quantile(list(seen), 0.5, fweights=list(seen.values())) == 1
+    assert quantile(EDGES[1:], 1, fweights=COUNTS) == 3
+    several = np.broadcast_to([1, 2, 3], (2, 3))
+    assert quantile(several, 0.5, -1, fweights=[[9, 1, 1], [1, 1, 9]]).tolist() == [1, 3]

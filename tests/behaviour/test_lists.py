@@ -1,0 +1,51 @@
+"""No integer in a list is rounded, whichever argument the list is."""
+
+import array
+
+import numpy as np
+import pytest
+
+import quantext
+from tests.helpers import assert_same
+
+MIN = {"method": "empirical_min"}
+WIDE = {
+    "unsigned beside signed": [2**63 + 1, 2**63 + 2, 7],
+    "beyond both": [2**63 + 1, 2**63 + 2, -7],
+    "beside a float": [2**53, 2**53 + 1, 0.5],
+    "NumPy's scalars": [np.uint64(2**60), np.uint64(2**60 + 1), np.int64(-7)],
+}
+
+
+@pytest.mark.parametrize("items", WIDE.values(), ids=WIDE)
+def test_wide_integers(items):
+    second, greatest, least = (x.item() if isinstance(x, np.generic) else x for x in items)
+    for by in (items, [*items, None], [*items, np.nan]):
+        groups, values, _ = quantext.grouped_quantile([1, 2, 30, 0][: len(by)], 0.5, by)
+        assert (groups.tolist(), values.tolist()) == ([least, second, greatest], [30, 1, 2])
+        assert int(quantext.nanquantile(by, 1, **MIN)) == greatest
+    assert int(quantext.quantile([[x] for x in items], 1.0, **MIN)) == greatest
+    assert quantext.rank_range(items, items).high.tolist() == [2, 3, 1]
+    assert_same(quantext.quantile(items, 0.7), np.quantile(items, 0.7))
+
+
+def test_wide_integers_as_times_and_in_rows():
+    times = [7, 2**63 + 1, 2**63 + 2]
+    assert quantext.rolling_quantile([1, 2, 3], 0, 1, times=times).tolist() == [1, 2, 3]
+    rows = [np.uint64([2**63 + 1]), np.int64([7])]
+    assert quantext.quantile(rows, 1, 0, **MIN).tolist() == [2**63 + 1]
+
+
+def test_dtypes_that_only_large_kernels_meet():
+    assert quantext.median(np.arange(2049, dtype=np.longdouble)) == 1024
+    assert quantext.median(np.arange(20_001, dtype=np.longdouble)) == 10_000
+    assert quantext.rolling_quantile(array.array("q", range(50_000)), 0.5, 101)[-1] == 49949
+
+
+@pytest.mark.parametrize("size", [3, 300_000])
+def test_dtypes_that_compare_equal_are_told_apart(size):
+    for dtype in ("m8[1000ms]", "m8[s]", "l", "q", np.dtype("i4", metadata={"a": 1}), "i4"):
+        a = np.ones(size, dtype)
+        found = quantext.quantile(a, [0.5], method="lower").dtype
+        assert (found.str, found.char) == (a.dtype.str, a.dtype.char)
+    assert found.metadata is None

@@ -1,0 +1,30 @@
+"""Labels in other libraries' containers."""
+
+import numpy as np
+import pandas as pd
+import polars as pl
+import pyarrow as pa
+import pytest
+
+from quantext import grouped_quantile
+from tests.helpers import assert_same
+
+
+def test_a_multiindex_groups_as_its_levels_do():
+    index = pd.MultiIndex.from_arrays([list("aaaa"), [1, np.nan, np.nan, np.nan]])
+    for by in (index, index.to_flat_index(), index.to_numpy()):
+        groups, values, counts = grouped_quantile([1, 10, 20, 60], 0.5, by)
+        assert (groups.tolist(), values.tolist(), counts.tolist()) == ([("a", 1)], [1], [1])
+    sizes = pd.Categorical(["small", "large", "small", "small"], ["small", "large"])
+    levels = sizes, pd.array([2**60 + 1, 1, 2**60, None])
+    result = grouped_quantile([1, 2, 3, 4], 0.5, pd.MultiIndex.from_arrays(levels))
+    assert_same(result.values, grouped_quantile([1, 2, 3, 4], 0.5, levels).values)
+    assert result.groups.tolist() == [("small", 2**60), ("small", 2**60 + 1), ("large", 1)]
+
+
+@pytest.mark.parametrize("make", [list, pd.array, pl.Series, pa.array, pd.Categorical])
+@pytest.mark.parametrize("labels", [[True, None, False], [7, None, 3]], ids=["bools", "integers"])
+def test_labels_beside_nulls_keep_their_type(make, labels):
+    groups, values, _ = grouped_quantile([1, 2, 3], 0.5, make(labels))
+    assert [(type(x), x) for x in groups.tolist()] == [(type(x), x) for x in labels[::-2]]
+    assert values.tolist() == [3, 1]

@@ -1,0 +1,90 @@
+"""Times of Python and pandas, as data, as labels and as the times of windows."""
+
+import datetime
+from zoneinfo import ZoneInfo
+
+import dask.array as da
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pytest
+
+import quantext
+from quantext import grouped_quantile, rolling_quantile
+
+BERLIN = ZoneInfo("Europe/Berlin")
+# In this order, half an hour apart: the clock was put back between the second and the third.
+REPEATED_HOUR = [
+    datetime.datetime(2024, 10, 27, 2, minute, tzinfo=BERLIN, fold=fold)
+    for fold, minute in [(0, 0), (0, 30), (1, 0)]
+]
+FORMS = {
+    "list": list,
+    "objects": lambda times: np.array(times, object),
+    "object column": lambda times: pd.Series(times, dtype=object),
+}
+
+
+def instants(times):
+    return [(time.timestamp(), time.tzinfo) for time in np.ravel(times)]
+
+
+@pytest.mark.parametrize("form", FORMS.values(), ids=FORMS)
+def test_times_with_a_zone_are_instants(form):
+    times = form(REPEATED_HOUR)
+    groups, values, _ = grouped_quantile([1, 5, 100], 0.5, times)
+    assert (values.tolist(), instants(groups)) == ([1, 5, 100], instants(REPEATED_HOUR))
+    assert instants(quantext.quantile(times, [0, 0.5, 1])) == instants(REPEATED_HOUR)
+    assert instants(quantext.median(form(REPEATED_HOUR[::2]))) == instants(REPEATED_HOUR[1:2])
+    assert instants(rolling_quantile(times, 1, 3, min_count=1)) == instants(REPEATED_HOUR)
+    assert quantext.rank_range(times, times).high.tolist() == [1, 2, 3]
+    assert quantext.iqr(times) == datetime.timedelta(hours=1)
+    window = datetime.timedelta(minutes=45)
+    assert rolling_quantile([1, 5, 100], 0, window, times=times).tolist() == [1, 1, 5]
+
+
+def test_instants_in_several_zones_and_in_dask_chunks():
+    mixed = [REPEATED_HOUR[0].astimezone(ZoneInfo("Asia/Tokyo")), *REPEATED_HOUR[1:]]
+    assert instants(quantext.quantile(mixed, [0, 0.5, 1], method="lower")) == instants(mixed)
+    lazy = quantext.quantile(da.from_array(np.array(REPEATED_HOUR), 2), [1], method="lower")
+    assert lazy.compute()[0].timestamp() == REPEATED_HOUR[2].timestamp()
+
+
+@pytest.mark.parametrize(
+    "time",
+    [pd.Timestamp("2020"), pd.Timestamp("2020", tz="UTC"), pd.Timedelta(1), datetime.date.min],
+    ids=str,
+)
+def test_a_missing_result_among_times_is_nat(time):
+    a = [time, pd.NaT]
+    assert quantext.percentile(a, 50) is quantext.median(a) is pd.NaT
+    assert quantext.nanpercentile(a, 50) == time
+    assert quantext.quantile([a, a], [0.5], 0).tolist() == [[time, pd.NaT]]
+    assert grouped_quantile(a, 0.5, [0, 1]).values.tolist() == a
+    assert rolling_quantile(a, 0.5, 1).tolist() == a
+    assert quantext.quantile_interval(a, 0.5).low is pd.NaT
+    out = np.empty(1, object)
+    assert quantext.quantile(a, [0.5], out=out)[0] is pd.NaT
+
+
+DAYS = pd.period_range("2020-01-01", periods=3, freq="D")
+
+
+@pytest.mark.parametrize("times", [DAYS, pd.Series(DAYS), list(DAYS), DAYS.to_timestamp()])
+@pytest.mark.parametrize(
+    "window",
+    [
+        *[pd.Timedelta("2D"), pd.offsets.Hour(48), pd.offsets.Day(2)],
+        *[pa.scalar(datetime.timedelta(2)), np.array(2, "m8[D]")],
+    ],
+    ids=str,
+)
+def test_periods_as_times_and_offsets_as_windows(times, window):
+    assert rolling_quantile([1, 5, 20], 0.5, window, times=times).tolist() == [1, 3, 12.5]
+
+
+def test_offsets_that_cannot_be_windows():
+    with pytest.raises(ValueError, match="no fixed length"):
+        rolling_quantile([1, 5, 20], 0.5, pd.offsets.MonthEnd(), times=DAYS)
+    with pytest.raises(TypeError, match="needs times="):
+        rolling_quantile([1, 5, 20], 0.5, pd.offsets.Hour(48))
