@@ -17,7 +17,10 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
 JOBS = {  # the extras that each needs, and Python's arguments
-    "test": ("test", ["-m", "pytest"]),
+    "test": (
+        "test",
+        ["-m", "pytest", "--numprocesses=auto", "--maxprocesses=4", "--dist=worksteal"],
+    ),
     "flights": ("flights", ["examples/flights.py"]),
     "compare": ("plot,peers", ["-m", "benchmarks.compare"]),
     "cluster": ("cluster", ["-m", "benchmarks.cluster"]),

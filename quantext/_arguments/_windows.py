@@ -11,6 +11,7 @@ from quantext._select._drivers._groups import Groups
 from quantext._select._drivers._windows._bounds import CountedReach, TimedReach, Windows
 
 Closed: TypeAlias = Literal["right", "left", "both", "neither"]
+_CLOSED = get_args(Closed)
 
 
 class WindowOptions(NamedTuple):
@@ -28,7 +29,7 @@ class WindowOptions(NamedTuple):
 def read_windows(options: WindowOptions, length: int) -> Windows:
     """The windows along an axis of `length`. The labels and the times are read last."""
     window, times, _, center, closed, _, by = options
-    check_choice("closed", closed, get_args(Closed))
+    check_choice("closed", closed, _CLOSED)
     holds_start, holds_end = closed in ("left", "both"), closed in ("right", "both")
     step = _whole("step", options.step, least=1)
     if by is not None and step > 1:

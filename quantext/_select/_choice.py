@@ -238,10 +238,10 @@ def choose_for_ranges(
 ) -> str:
     """For windows. `common_ranks` are those of every range, if all have the same size."""
     copied = n_ranges * longest
-    few_copies = copied <= max(
-        _tuning.MAX_COPIES_OF_A_VALUE * values.size, _tuning.MAX_COPIED_WINDOWS
-    )
-    if few_copies and not values.dtype.hasobject:
+    seldom_copied = copied <= _tuning.MAX_COPIES_OF_A_VALUE * values.size
+    short_and_uneven = common_ranks is None and longest <= _tuning.MAX_WINDOW_IN_A_WORD
+    suits_rows = copied <= _tuning.MAX_COPIED_WINDOWS or (seldom_copied and not short_and_uneven)
+    if suits_rows and not values.dtype.hasobject:
         return "rows"
     if common_ranks is not None and _suits_rank_filter(values, longest, common_ranks):
         return "rank filter"

@@ -106,6 +106,8 @@ MIN_LONE_GROUP = 2**14  # a group repays a call of its own, and needs no padded 
 # Windows. [windows]
 WINDOWS_PER_STRETCH = 2**15  # so many keep their arrays in a core's cache
 MIN_WINDOW_BATCH = 2**11
+MAX_WINDOW_IN_A_WORD = 25  # the wavelet matrix needs no levels, and beats padded rows
+FIRST_TIME_SEARCH = 31  # how many positions either way to search first, within a group
 MAX_COPIES_OF_A_VALUE = 16  # windows that overlap no more than this are copied into rows
-MAX_COPIED_WINDOWS = 2**15  # as are any that hold no more than this in all
+MAX_COPIED_WINDOWS = 2**16  # as are any that hold no more than this in all
 MIN_RANK_FILTERED = 2**13  # fewer values would not repay the import of SciPy's filter

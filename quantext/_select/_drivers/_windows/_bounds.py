@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from quantext._basics._types import Array, Count
+from quantext._select import _tuning
 from quantext._select._drivers._groups import Groups
 from quantext._select._lanes._sorted_rows import search_ranges, search_side
 
@@ -43,14 +44,14 @@ class TimedReach(NamedTuple):
         now = self.times[own]
         reach = self.span / 2 if self.center else self.span
         earliest = self._furthest(now, reach, -1, self.holds_start)
-        starts = self._search(earliest, lower, upper, inclusive=False)
+        starts = self._search(earliest, own, lower, upper, inclusive=False)
         if self.holds_end and not self.center:
             return starts, own + 1  # later positions of the same time are not there yet
         if self.center:
             latest = self._furthest(now, reach, 1, self.holds_end)
-            return starts, self._search(latest, lower, upper, inclusive=True)
+            return starts, self._search(latest, own, lower, upper, inclusive=True)
         present = now if now.dtype.kind != "f" else self._furthest(now, Fraction(0), -1, True)
-        return starts, np.maximum(self._search(present, lower, upper, inclusive=False), starts)
+        return starts, np.maximum(self._search(present, own, lower, upper, inclusive=False), starts)
 
     @np.errstate(all="ignore")
     def _furthest(self, now: Array, reach: Fraction, sign: int, closed: bool) -> Array:
@@ -71,9 +72,20 @@ class TimedReach(NamedTuple):
         # However short a window is, it holds the times that equal its own.
         return np.asarray(np.maximum(inside, now) if sign > 0 else np.minimum(inside, now))
 
-    def _search(self, targets: Array, lower: Count, upper: Count, inclusive: bool) -> Array:
+    def _search(
+        self, targets: Array, own: Array, lower: Count, upper: Count, inclusive: bool
+    ) -> Array:
         if not (isinstance(lower, int) or isinstance(upper, int)):
-            return search_ranges(self.times, lower, upper, targets, inclusive)
+            # Each group is a range of its own. Windows are mostly short, so look nearby first.
+            distance = _tuning.FIRST_TIME_SEARCH
+            while True:
+                low, high = np.maximum(own - distance, lower), np.minimum(own + distance + 1, upper)
+                found = search_ranges(self.times, low, high, targets, inclusive)
+                if not (
+                    ((found == low) & (low > lower)) | ((found == high) & (high < upper))
+                ).any():
+                    return found
+                distance *= _tuning.FIRST_TIME_SEARCH
         # Search only the part that matters, since NumPy would cast all times to the targets' dtype.
         first, last = (
             bisect_left(self.times, targets.min()),

@@ -2,10 +2,12 @@
 
 import numpy as np
 
-from quantext._basics._types import Array
+from quantext._basics._types import Array, Count
 from quantext._select import _choice, _tuning
 from quantext._select._drivers._slices import select
 from quantext._select._drivers._windows._wavelet import WaveletMatrix
+from quantext._select._kernels._sort import sort_and_take
+from quantext._select._lanes._dtypes import limits
 from quantext._select._lanes._lanes import Lanes, boxes
 from quantext._select._query import Query
 from quantext._select._threads import serial
@@ -24,10 +26,13 @@ def select_ranges(values: Array, starts: Array, stops: Array, query: Query) -> A
         assert common_ranks is not None
         return query.combine(_by_rank_filter(values, starts, longest, common_ranks), longest)
 
-    matrix = WaveletMatrix(values, longest, int(starts.max()))
+    # An expanding window spans the whole lane, so there memory matters more than speed.
+    expanding = 2 * longest > values.size
+    matrix = WaveletMatrix(values, longest, int(starts.max()), compact=expanding)
+    batch_size = _tuning.WINDOWS_PER_STRETCH
+    if expanding:
+        batch_size = min(batch_size, max(values.size // 10, _tuning.MIN_WINDOW_BATCH))
     results = np.empty((query.size, starts.size), query.out_dtype)
-    # The scratch arrays of a batch stay in cache, and stay small beside the data.
-    batch_size = min(_tuning.WINDOWS_PER_STRETCH, max(values.size // 10, _tuning.MIN_WINDOW_BATCH))
     for batch in boxes(starts.shape, batch_size):
         n = stops[batch] - starts[batch] if common_ranks is None else longest
         picked = matrix.pick(starts[batch], stops[batch], query.ranks(n))
@@ -36,14 +41,18 @@ def select_ranges(values: Array, starts: Array, stops: Array, query: Query) -> A
 
 
 def _by_rows(values: Array, starts: Array, stops: Array, longest: int, query: Query) -> Array:
-    """Copy each range into a lane of its own, padded with what follows it."""
+    """Copy each range into a row of its own, padded with the greatest value."""
     padded = np.concatenate([values, values[:longest]])
     overlapping = np.ndarray((values.size, longest), values.dtype, padded, 0, 2 * padded.strides)
-    padding = np.arange(longest) >= (stops - starts)[:, np.newaxis]
-    # Only a dtype without NaN and NaT matters here, since the values hold neither.
-    lanes = Lanes(overlapping[starts], 1, np.dtype(np.int64), mask=padding)
+    rows, sizes = overlapping[starts], stops - starts
+    n: Count = longest
+    if (short := (sizes < longest).nonzero()[0]).size:
+        is_padding = np.arange(longest) >= sizes[short, np.newaxis]
+        rows[short], n = np.where(is_padding, limits(rows.dtype)[1], rows[short]), sizes
+    if short.size or rows.size <= _tuning.MAX_COPIED_WINDOWS:
+        return query.combine(sort_and_take(rows, query.ranks(n)), n)
     with serial():
-        return select(lanes, query)[0]
+        return select(Lanes(rows, 1, rows.dtype, may_overwrite=True), query)[0]
 
 
 def _by_rank_filter(values: Array, starts: Array, size: int, ranks: Array) -> Array:

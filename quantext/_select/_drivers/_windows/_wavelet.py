@@ -17,7 +17,8 @@ _SET_BITS = np.argsort(~np.arange(256)[:, np.newaxis] >> np.arange(8) & 1, kind=
 
 
 class WaveletMatrix:
-    def __init__(self, values: Array, longest: int, last_start: int) -> None:
+    def __init__(self, values: Array, longest: int, last_start: int, compact: bool) -> None:
+        """A `compact` matrix takes a sixteenth of the memory for each level, and is slower."""
         # Cut the values into overlapping rows, each a few ranges long, so that every range lies
         # within one. Short rows are quicker to sort, and their places have fewer bits.
         most_starts = (1 << max((5 * longest // 2).bit_length(), _WORD_BITS)) - longest + 1
@@ -35,10 +36,11 @@ class WaveletMatrix:
         places[order] = np.arange(width, dtype=places.dtype)
         del order
 
-        self._levels = []
+        level = _CompactLevel if compact else _Level
+        self._levels: list[_Level | _CompactLevel] = []
         for bit in reversed(range(_WORD_BITS, (width - 1).bit_length())):
             lower = places & (1 << bit) == 0
-            self._levels.append(_Level(lower, places.dtype))
+            self._levels.append(level(lower, places.dtype))
             places = np.concatenate([places.compress(lower), places.compress(~lower)])
         self._word_starts = places >> _WORD_BITS << _WORD_BITS
         # A running XOR of one bit for each place. Two entries give the bits of the range between.
@@ -71,17 +73,18 @@ class WaveletMatrix:
 
     def _find(self, ends: Array, ranks: Array) -> tuple[Array, Array]:
         """The place of each rank, and as bits the later places of its word that are in range."""
+        sign_bit = 8 * ends.itemsize - 1
         for level in self._levels:
             lower_before = level.lower_before(ends)
             in_lower = lower_before[1] - lower_before[0]
-            # Multiplying by this flag is several times quicker than `np.where`.
-            in_upper = (ranks >= in_lower).astype(ends.dtype)
-            ranks = ranks - in_lower * in_upper
+            # All bits set if the rank is in the upper half, else none. `&` beats `np.where`.
+            in_upper = ~((ranks - in_lower) >> sign_bit)
+            ranks = ranks - (in_lower & in_upper)
             # An end goes to `lower_before`, or in the upper half to `n_lower + end - lower_before`.
             ends = ends - lower_before
             ends -= lower_before
             ends += level.n_lower
-            ends *= in_upper
+            ends &= in_upper
             ends += lower_before
         first, last = self._words.take(ends, mode="wrap")
         word = first ^ last
@@ -90,7 +93,20 @@ class WaveletMatrix:
 
 
 class _Level:
-    """Which places go to the lower half. It holds two bits for each, since levels are many."""
+    """How many of the places before each position go to the lower half."""
+
+    def __init__(self, lower: Array, dtype: DType) -> None:
+        self._before = np.zeros(lower.size + 1, dtype)
+        self._before[1:] = lower
+        np.add.accumulate(self._before, out=self._before)
+        self.n_lower = int(self._before[-1])
+
+    def lower_before(self, positions: Array) -> Array:
+        return self._before.take(positions, mode="wrap")
+
+
+class _CompactLevel:
+    """The same from a flag for each place, and a count for each 32 flags."""
 
     def __init__(self, lower: Array, dtype: DType) -> None:
         self._flags = np.zeros(lower.size // 32 + 1, "<u4")
