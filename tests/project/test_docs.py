@@ -10,12 +10,13 @@ from matplotlib import pyplot
 import quantext
 from examples import figures
 from examples import flights as flights_example
+from quantext import array_api
 from tests import oracle
 from tests.helpers import METHODS, ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 FUNCTIONS = [getattr(quantext, name) for name in quantext.__all__ if name != "plot"]
-FUNCTIONS.append(quantext.plot.compare_methods)
+FUNCTIONS += [quantext.plot.compare_methods, array_api.quantile, array_api.percentile]
 
 
 def run_examples(text, name):
