@@ -47,7 +47,7 @@ def blend_and_dtype(method: Method, checked: CheckedQ, data: DType) -> tuple[Ble
     if q.kind == "O" and data.kind in "iu" and method.in_numpy and (method.rational or several):
         return method.blend, q
     if weak or (q.kind == "O" and method.exact and not several):
-        return method.blend, np.result_type(data, 1.0)
+        return method.blend, np.dtype(data.char if data.kind in "fc" else np.float64)
     if whole_q and method.rational:
         return "pick", np.result_type(data, np.result_type(q, 1))
     return method.blend, np.result_type(data, q if q.kind == "f" else np.float64)

@@ -22,9 +22,11 @@ class ResultForm(NamedTuple):
     all_nan_if_empty: bool  # a lane with no values must have been all NaN
 
     def finish(self, values: Array, counts: Counts, q_shape: tuple[int, ...]) -> Array:
-        if not counts.all_defined():
+        if not (all_defined := counts.all_defined()):
             self.report(counts)
-        return self.marked(values, counts).reshape(q_shape + self.shape)
+        if not all_defined or self.masked or self.nullable:
+            values = self.marked(values, counts)
+        return values.reshape(q_shape + self.shape)
 
     def check_nan_policy(self, counts: Counts) -> None:
         if self.request.nan_policy == "raise" and counts.any_nan():

@@ -72,3 +72,8 @@ def test_halves_that_floats_hide():
 def test_a_slice_that_is_too_long_is_refused_at_once():
     with pytest.raises(ValueError, match=r"2\*\*46"):
         quantext.quantile(np.broadcast_to(1.0, 2**46 + 1), 0.5)
+
+
+def test_a_fraction_weighs_floats_as_the_float_nearest_to_it():
+    # From the upper value the step is float(2/3) - 1, which is not float(-1/3).
+    assert quantext.quantile([-1.0, 0.0], Fraction(2, 3)) == 2 / 3 - 1 != -1 / 3

@@ -36,7 +36,7 @@ class Plan:
         q = checked.as_meant() if method.exact or weighted or mixes else q
         self.q = q.astype(np.float64) if q.dtype.kind in "biu" else q
 
-        self._ranker = ranker = Ranker(method, checked, self.q, self.blend)
+        self._ranker = ranker = Ranker(method, checked, self.q, self.blend, self.dtype)
         scalar_as = scalar_type_of_q(checked, self.q) if as_scalars else None
         self._combiner = Combiner(self.blend, native(data_dtype), self.dtype, self.dtype, scalar_as)
         self._positions = RememberedPositions(ranker, checked.size)

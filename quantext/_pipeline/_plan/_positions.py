@@ -19,6 +19,8 @@ _RANKS_PER_ENTRY = 64  # the Python objects of an entry take as much memory as t
 class _Memory(dict[int, Value]):
     """Computes what is missing, and starts afresh when it is full."""
 
+    __slots__ = ("_compute", "_limit")
+
     def __init__(self, compute: Callable[[int], Value], limit: int) -> None:
         self._compute, self._limit = compute, limit
 
@@ -35,8 +37,7 @@ class RememberedPositions:
         limit = _MAX_REMEMBERED_RANKS // (2 * n_q + _RANKS_PER_ENTRY)
         self.as_lists = _Memory(ranker.as_lists, limit)
         self.for_one_n = _Memory(ranker.as_arrays, limit)
-        # The table for `bits` has a column for each n below 2**bits.
-        self._tables = _Memory(lambda bits: ranker.as_arrays(np.arange(2**bits).clip(1)), limit)
+        self._tables: dict[int, Positions] = {}  # for `bits`, a column for each n below 2**bits
 
     def ranks(self, n: Array) -> Array:
         table, columns = self._table(n)
@@ -51,7 +52,9 @@ class RememberedPositions:
         """Positions for all the counts in `n`, and the column of each. Most lanes share theirs."""
         most = max(n.item(n.argmax()), 1)
         if 8 * most * self._n_q <= _MAX_REMEMBERED_RANKS:
-            return self._tables[most.bit_length()], n
+            if (bits := most.bit_length()) not in self._tables:
+                self._tables[bits] = self._ranker.as_arrays(np.arange(2**bits).clip(1))
+            return self._tables[bits], n
         least = max(n.item(n.argmin()), 1)
         if most - least < n.size:
             return self._ranker.as_arrays(np.arange(least, most + 1)), n - least

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from quantext._arguments._q import CheckedQ
-from quantext._basics._types import Array, Count
+from quantext._basics._types import Array, Count, DType
 from quantext._definitions._combine import NO_STEP, Step, step_for
 from quantext._definitions._methods import Blend, Method
 from quantext._select import _tuning
@@ -20,8 +20,11 @@ class Positions(NamedTuple):
 
 
 class Ranker:
-    def __init__(self, method: Method, checked: CheckedQ, q: Array, blend: Blend) -> None:
-        """`q` is the column of `checked` that the method reads."""
+    def __init__(
+        self, method: Method, checked: CheckedQ, q: Array, blend: Blend, dtype: DType
+    ) -> None:
+        """`q` is the column of `checked` that the method reads, and `dtype` is the results'."""
+        self._keeps_fractions = dtype.hasobject
         self._method, self._checked, self._q, self._blend = method, checked, q, blend
         # On a few plain q, Python's arithmetic is several times quicker than NumPy's. Intervals are
         # left out, because the ranks of a confidence interval come from SciPy as arrays.
@@ -54,6 +57,8 @@ class Ranker:
             narrow = self._locate(np.minimum(n, limit).astype(q.dtype), q, n)
             wide = self._locate(n, self._checked.widened(), n)
             ranks, weight = (np.where(n <= limit, *both) for both in zip(narrow, wide, strict=True))
+        if weight.dtype.hasobject and not self._keeps_fractions:
+            weight = weight.astype(np.float64)
         return Positions(ranks, step_for(weight) if self._blend == "interpolate" else NO_STEP)
 
     @np.errstate(under="ignore")
