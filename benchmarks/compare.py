@@ -1,4 +1,4 @@
-"""Time quantext beside its peers, in about five minutes: `python -m benchmarks.compare`.
+"""Time quantext beside its peers, in about seven minutes: `python -m benchmarks.compare`.
 
 Prints Markdown tables in multiples of NumPy's speed, or of pandas' for groups and windows.
 """
@@ -38,7 +38,7 @@ SLOW_CASES = ("1e8", "1e7 values", "window of 100,000, four q")
 def parse(arguments):
     parser = argparse.ArgumentParser(description=__doc__)
     add = parser.add_argument
-    add("--full", action="store_true", help="every table, case and peer: about 20 minutes")
+    add("--full", action="store_true", help="every case and peer, for longer")
     add("--tables", nargs="+", choices=TABLES, help="only these")
     add("--only", default="", help="only the cases whose name contains this")
     add("--peers", nargs="*", choices=OTHER_PEERS, help="besides NumPy; by default polars")

@@ -101,7 +101,8 @@ def mean(pairs: Array, dtype: DType) -> Array:
         ticks = pairs.view(np.int64)
         if abs(ticks.item(np.abs(ticks).argmax())) < 2**62:
             total = ticks[:half] + ticks[half:]
-            return np.asarray((total + (total < 0)) >> 1).view(dtype)
+            # The shift rounds down, so first add 1 to negative totals, whose sign shifts to -1.
+            return np.asarray((total - (total >> 63)) >> 1).view(dtype)
         return _halve_sum(ticks[:half], ticks[half:])[0].view(dtype)
     pairs = pairs.astype(dtype, copy=False)
     return _mean_of_inexact(pairs[:half], pairs[half:])
