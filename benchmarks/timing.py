@@ -47,6 +47,11 @@ def check_answer(name, case, a, answer, ours):
             for shift in (-step, step)
         )
         agrees = np.all(((low <= answer) & (answer <= high)) | (ours != ours))
+    elif name == "NumPy" and a.dtype.char in "ef" and np.lib.NumpyVersion(np.__version__) < "2.4.2":
+        # We follow NumPy 2.4.2. Earlier versions compute narrow floats in another precision,
+        # so compare in float64, where all versions agree.
+        wide = [PEERS[peer](case, a.astype(np.float64))() for peer in (name, "quantext")]
+        agrees = np.array_equal(*wide, equal_nan=True)
     elif name == "NumPy":
         agrees = np.array_equal(answer, ours, equal_nan=True)
     else:

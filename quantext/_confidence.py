@@ -143,6 +143,7 @@ class _Tails:
         self.alternative = alternative
         self.tail = (1 - float(confidence)) / (2 if alternative == "two-sided" else 1)
 
+    @np.errstate(under="ignore")  # older versions of SciPy report that of their own arithmetic
     def ranks(self, n: Count) -> tuple[Array, Array]:
         """The ranks of the two ends, from 1. An open end has rank 0 or n + 1."""
         from scipy.stats import binom  # SciPy takes a second to import
@@ -152,6 +153,7 @@ class _Tails:
         high = n if self.alternative == "greater" else binom.isf(self.tail, n, q)
         return np.asarray(low), np.asarray(high + 1)
 
+    @np.errstate(under="ignore")
     def coverage(self, n: Array, low: Array, high: Array) -> Array:
         from scipy.stats import binom
 
