@@ -42,9 +42,9 @@ def describe_job(
     ordered = tied = has_nan = False
     if length > _tuning.GLANCE_SIZE:
         middle_lane = data[tuple([n // 2 for n in data.shape[:n_kept]])] if n_kept else data
-        ordered, tied, has_nan = _glance(
-            middle_lane, _tuning.GLANCE_SIZE * (1 if size < _tuning.MIN_CLOSER_GLANCE else 3)
-        )
+        closer = size >= _tuning.MIN_CLOSER_GLANCE
+        n_seen = _tuning.CLOSER_GLANCE_SIZE if closer else _tuning.GLANCE_SIZE
+        ordered, tied, has_nan = _glance(middle_lane, n_seen)
     contiguous = data.flags.forc and dtype.isnative and not masked
     glanced = ordered, tied, masked or has_nan
     return Job(
@@ -60,7 +60,9 @@ def _glance(lane: Array, size: int) -> tuple[bool, bool, bool]:
     if has_nan := math.isnan(sum(seen)):
         seen = [value for value in seen if value == value]
     rising = sorted(seen)
-    tied = any(map(operator.eq, rising, rising[int(len(seen) * _tuning.MIN_SHARE_OF_TIES) + 1 :]))
+    # If two sorted values this far apart are equal, so are all between them.
+    distance = int(len(seen) * _tuning.MIN_SHARE_OF_TIES) + 1
+    tied = any(map(operator.eq, rising, rising[distance:]))
     if ordered := not has_nan and rising in (seen, seen[::-1]):
         neighbours = flat[:size].tolist()  # a trend with noise looks sorted only from afar
         ordered = sorted(neighbours) in (neighbours, neighbours[::-1])

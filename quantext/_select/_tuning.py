@@ -19,7 +19,8 @@ MAX_TAKEN_SIZE = 1024  # `take` beats indexing
 # The glance at the data. It is worth its 3 µs from where a partition could be chosen. [rainfall]
 MIN_GLANCED_SIZE = 2000
 GLANCE_SIZE = 16
-MIN_CLOSER_GLANCE = 2**15  # from this size it looks at three times as many values
+CLOSER_GLANCE_SIZE = 48
+MIN_CLOSER_GLANCE = 2**15  # the size of a call from which it looks that closely
 MIN_SHARE_OF_TIES = 0.25
 
 # Tiles, blocks and threads. [axis; 1e7]
@@ -64,6 +65,7 @@ MAX_REMEMBERED_SAMPLE = 2**15
 RECENTRED_SAVING = 4  # how many times smaller a sample may be if it is recentred
 MIN_RECENTRED_MARGIN = 10  # a narrower bracket does not repay the extra pass
 BYTES_COMPARED_PER_KEPT_VALUE = 800  # these two take equally long
+MAX_KEPT_SHARE = 0.9  # a bracket that keeps more counts as a miss
 MIN_WORDWISE_GATHER = 2**15
 
 # Bracket and filter for a whole tile. [axis, on a Zen 4; random, for the first two]
@@ -106,6 +108,7 @@ MIN_LONE_GROUP = 2**14  # a group repays a call of its own, and needs no padded 
 # Windows. [windows]
 WINDOWS_PER_STRETCH = 2**15  # so many keep their arrays in a core's cache
 MIN_WINDOW_BATCH = 2**11
+BATCHES_PER_EXPANDING_LANE = 10  # keeps the scratch arrays of a batch small beside the lane
 MAX_WINDOW_IN_A_WORD = 25  # the wavelet matrix needs no levels, and beats padded rows
 FIRST_TIME_SEARCH = 31  # how many positions either way to search first, within a group
 MAX_COPIES_OF_A_VALUE = 16  # windows that overlap no more than this are copied into rows

@@ -59,9 +59,10 @@ def pick_rows(a: Array, n_kept: int, omits_nan: bool, query: Query) -> tuple[Arr
         return None
     if not _holds_nan(rows):
         return ON_ROWS[kernel](rows, query.ranks(length)), length
-    is_tiny_or_sorted = kernel == "sort" or a.size < _tuning.MIN_GLANCED_SIZE
+    # Below the size of the glance, the kernel was chosen without knowing of the NaN.
+    may_sort = kernel == "sort" or a.size < _tuning.MIN_GLANCED_SIZE
     n = length - count_rows(np.isnan(rows))
-    if not (omits_nan and is_tiny_or_sorted and Counts(n).all_defined()):
+    if not (omits_nan and may_sort and Counts(n).all_defined()):
         return None
     return sort_and_take(rows, query.ranks(n)), n  # NaN sorts last
 

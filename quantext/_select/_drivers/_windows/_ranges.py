@@ -31,7 +31,10 @@ def select_ranges(values: Array, starts: Array, stops: Array, query: Query) -> A
     matrix = WaveletMatrix(values, longest, int(starts.max()), compact=expanding)
     batch_size = _tuning.WINDOWS_PER_STRETCH
     if expanding:
-        batch_size = min(batch_size, max(values.size // 10, _tuning.MIN_WINDOW_BATCH))
+        batch_size = min(
+            batch_size,
+            max(values.size // _tuning.BATCHES_PER_EXPANDING_LANE, _tuning.MIN_WINDOW_BATCH),
+        )
     results = np.empty((query.size, starts.size), query.out_dtype)
     for batch in boxes(starts.shape, batch_size):
         n = stops[batch] - starts[batch] if common_ranks is None else longest
@@ -43,7 +46,10 @@ def select_ranges(values: Array, starts: Array, stops: Array, query: Query) -> A
 def _by_rows(values: Array, starts: Array, stops: Array, longest: int, query: Query) -> Array:
     """Copy each range into a row of its own, padded with the greatest value."""
     padded = np.concatenate([values, values[:longest]])
-    overlapping = np.ndarray((values.size, longest), values.dtype, padded, 0, 2 * padded.strides)
+    # This is `sliding_window_view`, without its checks, which would slow a small call.
+    overlapping = np.ndarray(
+        (values.size, longest), values.dtype, padded, 0, (padded.itemsize,) * 2
+    )
     rows, sizes = overlapping[starts], stops - starts
     n: Count = longest
     if (short := (sizes < longest).nonzero()[0]).size:

@@ -83,7 +83,7 @@ def _find_ranks(filtered: Filtered, ranks: list[int], length: int, work: Work) -
         elif below <= rank < stop + at_high:
             found[row] = low if rank < start else high
     # Picking may filter again, which could go on for ever if nearly all values were kept.
-    if among_kept and kept.size < 0.9 * length:
+    if among_kept and kept.size < _tuning.MAX_KEPT_SHARE * length:
         found.update(zip(among_kept, work.pick_flat(kept, [*among_kept.values()]), strict=True))
     return found
 
@@ -99,14 +99,16 @@ def _find_by_weight(
     assert weights is not None and work.query is not None
     order = kept.argsort()
     # A lump is its value and its weight. The value of what lies outside the bracket is not known.
-    before = [] if low is None else [(None, below), *[(low, at_low)] * tied]
+    before = [] if low is None else [(None, below)]
+    if tied and low is not None:
+        before.append((low, at_low))
     after = [(high, at_high)] if tied and high is not None and high != low else []
     entries = np.empty((*weights.shape[:-1], len(before) + kept.size + len(after) + 1))
     stop = len(before) + kept.size
     entries[..., len(before) : stop] = weights.take(order, -1)
     for place, (_, weight) in [*enumerate(before), *enumerate(after, stop)]:
         entries[..., place] = weight
-    entries[..., -1] = 0
+    entries[..., -1] = 0  # for what lies above, whose running total is the lane's
     running = np.add.accumulate(entries, -1)
     running[..., -1] = total
     after += [] if high is None else [(None, 0)]
