@@ -11,11 +11,8 @@ WEIGHTED_KERNELS = ("weighted sort", "bracket")
 
 
 @contextmanager
-def forced(kernel=None, only_length=None, **changes):
-    """Use `kernel` on every input that it is for, and change any other fields of the choice.
-
-    `only_length` spares lanes of other lengths, such as the values that a bracket has kept.
-    """
+def forced(kernel=None, **changes):
+    """Use `kernel` on every input that it is for, and change any other fields of the choice."""
     choose, choose_counting = _choice.choose, _choice.choose_counting
     choose_for_ranges = _choice.choose_for_ranges
 
@@ -25,8 +22,6 @@ def forced(kernel=None, only_length=None, **changes):
 
     @cache
     def for_slices(job, processor):
-        if only_length not in (None, job.length):
-            return choose(job, processor)
         if kernel in (WEIGHTED_KERNELS if job.weighted else KERNELS.keys() - {"weighted sort"}):
             return changed(_choice.arrange(kernel, job._replace(ordered=False), processor))
         return changed(choose(job, processor))
@@ -42,11 +37,11 @@ def forced(kernel=None, only_length=None, **changes):
 
     choosers = {
         "choose": for_slices,
+        "_choose_roughly": cache(_choice._choose_roughly.__wrapped__),  # with nothing remembered
         "choose_counting": for_counting,
         "choose_for_ranges": for_ranges,
     }
-    tiny = _tuning.MAX_TINY_SIZE if only_length else 0
-    with patch.multiple(_choice, **choosers), patch.object(_tuning, "MAX_TINY_SIZE", tiny):
+    with patch.multiple(_choice, **choosers), patch.object(_tuning, "MAX_TINY_SIZE", 0):
         yield
 
 

@@ -86,7 +86,7 @@ def measure(pairs, peers, turn, budget, earlier=None, each_kernel=False):
         length = a.size if case.axis is None else a.shape[case.axis]
         for kernel in contenders(length, a.size // length, np.size(case.q), bool(case.weights)):
             calls[FORCED + kernel] = calls["quantext"]
-            contexts[FORCED + kernel] = partial(forced, kernel, length)
+            contexts[FORCED + kernel] = partial(forced, kernel)
     return best_times(calls, turn, budget, contexts)
 
 

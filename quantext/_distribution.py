@@ -137,7 +137,7 @@ def _linear_shares(tally: Tally, thresholds: Thresholds) -> Array:
     inside = (passed > 0) & (passed < n) & ~thresholds.missing
     y, excess, left, right = (
         np.broadcast_to(side, passed.shape)[inside]
-        for side in (thresholds.floor, thresholds.excess, *tally.neighbours)
+        for side in (thresholds.floor, thresholds.excess, *np.split(tally.neighbours, 2))
     )
     on_value = (y == left) & ~np.broadcast_to(thresholds.above_floor, passed.shape)[inside]
     if left.dtype.kind in "iu":  # unsigned, a difference cannot overflow

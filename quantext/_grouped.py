@@ -4,10 +4,14 @@ from typing import NamedTuple, SupportsIndex
 
 from numpy.typing import ArrayLike
 
+from quantext._arguments._containers._libraries import is_dask
+from quantext._arguments._labels import Labels
 from quantext._basics._types import NanPolicy, QLike, Result
 from quantext._definitions._methods import MethodName
-from quantext._pipeline._grouping import run_grouped
+from quantext._pipeline._grouping import reduce_groups
+from quantext._pipeline._one_axis import read_along_one_axis
 from quantext._pipeline._request import Request
+from quantext._select._drivers._groups import Groups
 
 
 class GroupedQuantiles(NamedTuple):
@@ -63,4 +67,13 @@ def grouped_quantile(
                      counts=array([3, 2]))
     """
     request = Request(q, method, axis, weights=weights, fweights=fweights, nan_policy=nan_policy)
-    return GroupedQuantiles(*run_grouped(a, by, request))
+    data, container, axis = read_along_one_axis(a, request, by=by)
+    labels = Labels(by, data.shape[axis])
+    groups = Groups(labels.codes, labels.n_codes)
+    if is_dask(data):
+        from quantext._pipeline._dask._along import lazy_grouped
+
+        values, counts = lazy_grouped(data, groups, request)
+    else:
+        values, counts = reduce_groups(data, groups, request)
+    return GroupedQuantiles(labels.named(groups.occurring), container.wrap(values), counts)

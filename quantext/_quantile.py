@@ -1,59 +1,16 @@
 """NumPy's four quantile functions."""
 
-from collections.abc import Callable, Sequence
-from typing import Literal, Protocol, TypeVar, cast, overload
-
-import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from quantext._basics._messages import warn
 from quantext._basics._types import Array, Axis, QLike, Result
 from quantext._definitions._methods import MethodName
+from quantext._pipeline._overloads import overloaded
 from quantext._pipeline._request import Request
 from quantext._pipeline._route import run
 
-Out = TypeVar("Out", bound=Array)
 
-
-# fmt: off
-class _QuantileFunction(Protocol):
-    """What a type checker knows of each of the four."""
-
-    __name__: str
-
-    @overload  # first, since integers pass for floats, yet a method that picks keeps their dtype
-    def __call__(
-        self, a: Sequence[int], q: float, axis: None = ..., out: None = ...,
-        overwrite_input: bool = ..., method: MethodName = ..., keepdims: Literal[False] = ..., *,
-        weights: ArrayLike | None = ..., fweights: ArrayLike | None = ...,
-    ) -> Result: ...
-    @overload
-    def __call__(
-        self, a: NDArray[np.float64] | Sequence[float], q: float, axis: None = ..., out: None = ...,
-        overwrite_input: bool = ..., method: MethodName = ..., keepdims: Literal[False] = ..., *,
-        weights: ArrayLike | None = ..., fweights: ArrayLike | None = ...,
-    ) -> np.float64: ...
-    @overload
-    def __call__(
-        self, a: object, q: QLike, axis: Axis = ..., *, out: Out, overwrite_input: bool = ...,
-        method: MethodName = ..., keepdims: bool = ..., weights: ArrayLike | None = ...,
-        fweights: ArrayLike | None = ...,
-    ) -> Out: ...
-    @overload
-    def __call__(
-        self, a: object, q: QLike, axis: Axis = ..., out: Array | None = ...,
-        overwrite_input: bool = ..., method: MethodName = ..., keepdims: bool = ..., *,
-        weights: ArrayLike | None = ..., fweights: ArrayLike | None = ...,
-        interpolation: MethodName | None = ...,
-    ) -> Result: ...
-# fmt: on
-
-
-def _overloaded(function: Callable[..., Result]) -> _QuantileFunction:
-    return cast(_QuantileFunction, function)
-
-
-@_overloaded
+@overloaded
 def quantile(
     a: object,
     q: QLike,
@@ -119,7 +76,7 @@ def quantile(
     return run(a, request)
 
 
-@_overloaded
+@overloaded
 def percentile(
     a: object,
     q: QLike,
@@ -154,7 +111,7 @@ def percentile(
     return run(a, request)
 
 
-@_overloaded
+@overloaded
 def nanquantile(
     a: object,
     q: QLike,
@@ -190,7 +147,7 @@ def nanquantile(
     return run(a, request)
 
 
-@_overloaded
+@overloaded
 def nanpercentile(
     a: object,
     q: QLike,

@@ -2,11 +2,13 @@
 
 from typing import SupportsIndex
 
-from quantext._arguments._windows import Closed, WindowOptions
+from quantext._arguments._containers._libraries import is_dask
+from quantext._arguments._windows import Closed, read_windows
 from quantext._basics._types import NanPolicy, QLike, Result
 from quantext._definitions._methods import MethodName
+from quantext._pipeline._one_axis import read_along_one_axis
 from quantext._pipeline._request import Request
-from quantext._pipeline._windowing import run_rolling
+from quantext._pipeline._windowing import reduce_windows
 
 
 def rolling_quantile(
@@ -75,5 +77,17 @@ def rolling_quantile(
     >>> quantext.rolling_quantile([1, 50, 3, 70], 0.5, 2, by=["a", "b", "a", "b"], min_count=1)
     array([ 1., 50.,  2., 60.])
     """
-    options = WindowOptions(window, times, min_count, center, closed, step, by)
-    return run_rolling(a, options, Request(q, method, axis, nan_policy=nan_policy))
+    request = Request(q, method, axis, nan_policy=nan_policy)
+    data, container, axis = read_along_one_axis(a, request, times=times, by=by)
+    if is_dask(data) and (times is not None or by is not None):
+        name = "times" if by is None else "by"
+        raise TypeError(
+            f"a is a Dask array, whose windows must be a fixed count of rows. For {name}=, "
+            "pass a.compute(), or rechunk to whole slices and call this function through map_blocks"
+        )
+    windows = read_windows(data.shape[axis], window, times, min_count, center, closed, step, by)
+    if is_dask(data):
+        from quantext._pipeline._dask._along import lazy_rolling
+
+        return container.wrap(lazy_rolling(data, windows, request))
+    return container.wrap(reduce_windows(data, windows, request))

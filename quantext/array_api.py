@@ -122,7 +122,7 @@ def _reduce_rows(
     # The counts stay on the device, so to omit NaN the host works out the ranks for every count.
     counts_vary = may_have_nan and omits_nan
     every_count = np.arange(length + 1).clip(1) if counts_vary else np.array([length])
-    ranks, step, _ = plan.positions(every_count)
+    ranks, step = plan.ranker.as_arrays(every_count)
 
     def for_each_row(table: Array, dtype: Foreign = None) -> Foreign:
         on_device = xp.asarray(table, dtype=dtype, device=device)
@@ -131,9 +131,9 @@ def _reduce_rows(
     places = xp.broadcast_to(for_each_row(ranks), (len(ranks), rows.shape[0]))
     values = xp.take_along_axis(xp.matrix_transpose(xp.sort(rows, stable=False)), places, axis=0)
     if plan.blend != "pick":
-        from_high, fraction = (
-            step_for(np.full((1, every_count.size), 0.5)) if plan.blend == "mean" else step
-        )
+        if plan.blend == "mean" or step is None:
+            step = step_for(np.full((1, every_count.size), 0.5))
+        from_high, fraction = step
         values = xp.astype(values, dtype)
         low, high = values[: plan.size, :], values[plan.size :, :]
         values = _between(xp, low, high, for_each_row(from_high), for_each_row(fraction, dtype))

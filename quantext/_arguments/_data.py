@@ -19,9 +19,8 @@ from quantext._select._lanes._lanes import Lanes
 def read_data(a: Foreign, axis: Axis, **paired: object) -> tuple[Array, Container]:
     """The values of `a` and its container. `paired` are the arguments that go with its values."""
     # Reading may copy, so a slice that is too long has to be refused first.
-    shape = (len(a),) if isinstance(a, range) else getattr(a, "shape", None)
-    known = isinstance(shape, tuple) and all(type(size) is int for size in shape)
-    if shape and known and math.prod(shape) > MAX_LENGTH:
+    shape = (len(a),) if type(a) is range else getattr(a, "shape", None)
+    if isinstance(shape, tuple) and {*map(type, shape)} == {int} and math.prod(shape) > MAX_LENGTH:
         check_length(shape, find_axes(axis, len(shape)))
     for name, other in paired.items():
         if other is not None:

@@ -7,6 +7,7 @@ from numbers import Rational, Real
 import numpy as np
 
 from quantext._arguments._containers._unwrap import as_numbers
+from quantext._basics._extremes import greatest, least
 from quantext._basics._types import Array, Scalar
 
 
@@ -70,7 +71,7 @@ def _check(q: Array, percent: bool, name: str, has_percent_form: bool) -> None:
     if q.ndim > 2:
         raise ValueError(f"{name} must be a scalar, 1-D or 2-D, but has shape {q.shape}")
     # A loop beats two reductions on a few values; on many it only runs to name the culprit.
-    if q.size > 16 and q.dtype.kind != "O" and q.min() >= 0 and q.max() <= top:
+    if q.size > 16 and q.dtype.kind != "O" and least(q) >= 0 and greatest(q) <= top:
         return
     for value in q.ravel().tolist():
         if type(value) is not float and not issubclass(type(value), Real | Decimal):

@@ -4,6 +4,7 @@ import numpy as np
 
 from quantext._arguments._axes import Axes
 from quantext._arguments._containers._unwrap import as_numbers, refuse_set
+from quantext._basics._extremes import greatest, least
 from quantext._basics._nulls import is_null
 from quantext._basics._types import Array
 from quantext._definitions._ranks import MAX_LENGTH
@@ -37,7 +38,8 @@ def with_weights(
     array = (array if axes is None else array.transpose(axes.order)).reshape(lanes.data.shape)
     if array.size:
         array = _checked(name, array, lanes, in_no_group)
-    return lanes._replace(weights=array, weights_are_counts=are_counts)
+    data, n_kept, dtype, omits_nan, mask, nulls, *_ = lanes  # `_replace` would slow a small call
+    return Lanes(data, n_kept, dtype, omits_nan, mask, nulls, array, are_counts)
 
 
 def _broadcast(name: str, array: Array, shape: tuple[int, ...], axes: Axes | None) -> Array:
@@ -90,23 +92,23 @@ def _checked(name: str, weights: Array, lanes: Lanes, in_no_group: Array | None)
             floats = np.where(is_null(weights), np.nan, weights).astype(np.float64)
     except (TypeError, ValueError, OverflowError) as error:
         raise TypeError(f"{name} must hold real numbers: {error}") from None
-    least, most = float(np.minimum.reduce(floats, None)), float(np.maximum.reduce(floats, None))
-    if not least >= 0 and (negative := floats[floats < 0]).size:
+    lowest, highest = float(least(floats)), float(greatest(floats))
+    if not lowest >= 0 and (negative := floats[floats < 0]).size:
         subject = "Weights" if name == "weights" else name  # NumPy's tests look for this
         raise ValueError(f"{subject} must be non-negative, but {name} has {negative.min()}")
 
     are_counts = name == "fweights"
     if are_counts:
-        plainly_good = most < np.inf and in_no_group is None
+        plainly_good = highest < np.inf and in_no_group is None
     else:
-        plainly_good = (least > 0 and most * lanes.length < 1e308) or bool(
+        plainly_good = (lowest > 0 and highest * lanes.length < 1e308) or bool(
             _usable(floats, lanes).all()
         )
     if not plainly_good and (left_out := _left_out(lanes, in_no_group)) is not None:
         weights = np.where(left_out, np.zeros((), weights.dtype), weights)
         floats = np.where(left_out, 0, floats)
     if are_counts:
-        _check_counts(weights, floats, lanes, most)
+        _check_counts(weights, floats, lanes, highest)
     elif not plainly_good:
         totals = _totals(floats, lanes)
         may_be_zero = in_no_group is not None or (
@@ -128,16 +130,16 @@ def _left_out(lanes: Lanes, in_no_group: Array | None) -> Array | None:
     return left_out
 
 
-def _check_counts(counts: Array, floats: Array, lanes: Lanes, most: float) -> None:
+def _check_counts(counts: Array, floats: Array, lanes: Lanes, highest: float) -> None:
     if counts.dtype.kind in "fO":
-        whole = np.floor(floats) == (counts if most == most else floats)
+        whole = np.floor(floats) == (counts if highest == highest else floats)
         if np.count_nonzero(whole) < whole.size:
             raise ValueError(
                 f"fweights must hold whole numbers, but has {counts[~whole][0]}. "
                 "For shares of a total, pass weights and a method such as 'empirical_min'"
             )
     if (
-        not most * lanes.length <= MAX_LENGTH
+        not highest * lanes.length <= MAX_LENGTH
         and (total := _totals(floats, lanes).max()) > MAX_LENGTH
     ):
         raise ValueError(f"fweights may add up to at most 2**46 in a slice, but reach {total:g}")

@@ -1,7 +1,7 @@
 """The arguments of `rolling_quantile` that say what a window is."""
 
 import operator
-from typing import Literal, NamedTuple, TypeAlias, get_args
+from typing import Literal, SupportsIndex, TypeAlias, get_args
 
 from quantext._arguments._labels import Labels
 from quantext._arguments._times import as_duration, read_times
@@ -11,27 +11,22 @@ from quantext._select._drivers._groups import Groups
 from quantext._select._drivers._windows._bounds import CountedReach, TimedReach, Windows
 
 Closed: TypeAlias = Literal["right", "left", "both", "neither"]
-_CLOSED = get_args(Closed)
 
 
-class WindowOptions(NamedTuple):
-    """As the caller gave them."""
-
-    window: object
-    times: object
-    min_count: object
-    center: bool
-    closed: str
-    step: object
-    by: object
-
-
-def read_windows(options: WindowOptions, length: int) -> Windows:
+def read_windows(
+    length: int,
+    window: object,
+    times: object,
+    min_count: SupportsIndex | None,
+    center: bool,
+    closed: str,
+    step: SupportsIndex,
+    by: object,
+) -> Windows:
     """The windows along an axis of `length`. The labels and the times are read last."""
-    window, times, _, center, closed, _, by = options
-    check_choice("closed", closed, _CLOSED)
+    check_choice("closed", closed, get_args(Closed))
     holds_start, holds_end = closed in ("left", "both"), closed in ("right", "both")
-    step = _whole("step", options.step, least=1)
+    step = _whole("step", step, least=1)
     if by is not None and step > 1:
         raise ValueError("by and a step above 1 cannot be combined: take every step-th result")
     if isinstance(window, str):
@@ -39,9 +34,7 @@ def read_windows(options: WindowOptions, length: int) -> Windows:
             f"window is the text {window!r}: pass a count, or with times a duration such as "
             "np.timedelta64(5, 'm') or pd.Timedelta('5min')"
         )
-    min_count = (
-        None if options.min_count is None else _whole("min_count", options.min_count, least=0)
-    )
+    min_count = None if min_count is None else _whole("min_count", min_count, least=0)
 
     reach: CountedReach | TimedReach
     if times is None:

@@ -8,11 +8,13 @@ from typing import TypeAlias
 
 import numpy as np
 
+from quantext._basics._extremes import greatest, least
 from quantext._basics._types import Array, DType, Scalar
 from quantext._definitions._ranks import Numbers
 
 # Whether to start from the upper value, and the signed fraction of the gap to go from there.
 Step: TypeAlias = tuple[Numbers, Numbers]
+ScalarType: TypeAlias = Callable[[Scalar], Scalar]
 NO_STEP: Step = (False, 0)
 _HALF = np.array(0.5)  # NumPy multiplies by a 0-d array faster than by a Python float
 
@@ -42,18 +44,15 @@ def interpolate(low: Array, high: Array, step: Step, dtype: DType, out_dtype: DT
     if out_dtype != dtype:  # NumPy steps down from the upper end in the precision of `out`
         in_out = np.add(start, stride, dtype=out_dtype, casting="unsafe")
         result = np.where(from_high, in_out, result.astype(out_dtype))
-    fits = np.isfinite(gap) if gap.dtype.kind == "f" else gap >= 0
-    if np.count_nonzero(fits) < fits.size:
-        failed = ~fits
+    if not (greatest(gap) < np.inf if gap.dtype.kind == "f" else least(gap) >= 0):
+        failed = ~np.isfinite(gap) if gap.dtype.kind == "f" else gap < 0
         sides = (x[failed] for x in np.broadcast_arrays(low, high, from_high, fraction))
         result[failed] = _across_a_wide_gap(*sides, whole=times)
     return result.view(dtype) if times else result.astype(out_dtype, copy=False)
 
 
 @np.errstate(all="ignore")
-def interpolate_objects(
-    low: Array, high: Array, step: Step, scalar_as: Callable[[Scalar], Scalar] | None
-) -> Array:
+def interpolate_objects(low: Array, high: Array, step: Step, scalar_as: ScalarType | None) -> Array:
     """The same in Python's arithmetic, for objects, or integers at an exact q.
 
     Where NumPy would compute each result as a scalar, `scalar_as` gives the fraction the type that
@@ -81,9 +80,7 @@ def interpolate_objects(
 def exact_floats(whole: Array) -> Array | None:
     """Integers as float64, if that also holds the sum and the difference of any two exactly."""
     floats = whole.astype(np.float64)
-    if whole.itemsize < 8 or abs(floats.item(np.abs(floats).argmax())) < 2**52:
-        return floats
-    return None
+    return floats if whole.itemsize < 8 or greatest(np.abs(floats)) < 2**52 else None
 
 
 def mean(pairs: Array, dtype: DType) -> Array:
@@ -120,13 +117,9 @@ def _mean_of_inexact(low: Array, high: Array) -> Array:
 
 
 def _either(condition: Numbers, chosen: Numbers, other: Numbers) -> Numbers:
-    if type(condition) is not np.ndarray:
-        return chosen if condition else other
-    if condition.size * 64 > chosen.size:
+    if type(condition) is np.ndarray:
         return np.where(condition, chosen, other)
-    either, rows = other.copy(), condition[:, 0]  # copying whole rows is much quicker
-    either[rows] = chosen[rows]
-    return either
+    return chosen if condition else other
 
 
 def _across_a_wide_gap(

@@ -45,8 +45,8 @@ class Method:
     blend: Blend
     exact: bool = False  # reads q by the rule in _ranks
     in_numpy: bool = False
-    # With weights: the end of the quantile interval (0 low, 1 high) that each rank stands for.
-    ends: tuple[int, int] | None = None
+    # If it takes weights: the ends of the quantile interval (0 low, 1 high) that it needs.
+    ends: tuple[int, ...] = ()
     # Its formula has no float in it, so NumPy lets an integer or Fraction q set the result's dtype.
     rational: bool = False
 
@@ -112,10 +112,10 @@ def _mendenhall_sincich(n: Numbers, q: Numbers) -> Position:
 _numpy = partial(Method, in_numpy=True)
 
 METHODS: dict[str, Method] = {
-    "empirical_min": Method(_empirical_min, "pick", exact=True, ends=(0, 0)),
-    "empirical_max": Method(_empirical_max, "pick", exact=True, ends=(1, 1)),
+    "empirical_min": Method(_empirical_min, "pick", exact=True, ends=(0,)),
+    "empirical_max": Method(_empirical_max, "pick", exact=True, ends=(1,)),
     "midpoint_empirical": Method(_empirical, "mean", exact=True, ends=(0, 1), rational=True),
-    "inverted_cdf": _numpy(lambda n, q: _at(ceil(n * q - 1)), "pick", ends=(0, 0)),
+    "inverted_cdf": _numpy(lambda n, q: _at(ceil(n * q - 1)), "pick", ends=(0,)),
     "averaged_inverted_cdf": _numpy(_averaged_inverted_cdf, "interpolate", rational=True),
     "closest_observation": _numpy(_closest_observation, "pick"),
     "interpolated_inverted_cdf": _numpy(_plotting_position(0, 1), "interpolate", rational=True),
@@ -141,7 +141,7 @@ def find_method(name: str, weighted: bool = False) -> Method:
         check_choice("method", name, METHODS)
     except TypeError:
         raise TypeError(f"method must be a string, not {type(name).__name__}") from None
-    if weighted and method.ends is None:
+    if weighted and not method.ends:
         ours = ", ".join(repr(key) for key, row in METHODS.items() if row.ends and row.exact)
         raise ValueError(
             f"Only method 'inverted_cdf' supports weights among NumPy's methods, and {ours} "

@@ -1,12 +1,9 @@
-"""The route of `grouped_quantile`."""
+"""The results and the counts of each group, for an array in memory."""
 
 import numpy as np
 
-from quantext._arguments._containers._libraries import is_dask
-from quantext._arguments._labels import Labels
 from quantext._basics._counts import Counts
-from quantext._basics._types import Array, Result
-from quantext._pipeline._one_axis import read_along_one_axis
+from quantext._basics._types import Array
 from quantext._pipeline._plan._cache import plan_for
 from quantext._pipeline._reduction import Reduction
 from quantext._pipeline._request import Request
@@ -14,20 +11,6 @@ from quantext._select._drivers._groups import Groups
 from quantext._select._drivers._slices import select
 from quantext._select._lanes._load import count_present
 from quantext._select._lanes._tiles import in_shape
-
-
-def run_grouped(a: object, by: object, request: Request) -> tuple[Result, Result, Result]:
-    """The labels, the values and the counts."""
-    data, container, axis = read_along_one_axis(a, request, by=by)
-    labels = Labels(by, data.shape[axis])
-    groups = Groups(labels.codes, labels.n_codes)
-    if is_dask(data):
-        from quantext._pipeline._dask._along import lazy_grouped
-
-        values, counts = lazy_grouped(data, groups, request, reduce_groups)
-    else:
-        values, counts = reduce_groups(data, groups, request)
-    return labels.named(groups.occurring), container.wrap(values), counts
 
 
 def reduce_groups(a: Array, groups: Groups, request: Request) -> tuple[Array, Array]:

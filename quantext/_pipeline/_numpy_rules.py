@@ -3,7 +3,6 @@
 `np.median` differs from `np.quantile` in each of these, and only this module knows how.
 """
 
-from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -12,7 +11,8 @@ from quantext._arguments._containers._meanings import Container, Subclass
 from quantext._arguments._q import CheckedQ
 from quantext._basics._counts import Counts
 from quantext._basics._messages import warn
-from quantext._basics._types import Array, DType, Result, Scalar, native
+from quantext._basics._types import Array, DType, Result, native
+from quantext._definitions._combine import ScalarType
 from quantext._definitions._methods import METHODS, Blend, Method, find_method
 from quantext._pipeline._request import Request
 
@@ -53,7 +53,7 @@ def blend_and_dtype(method: Method, checked: CheckedQ, data: DType) -> tuple[Ble
     return method.blend, np.result_type(data, q if q.kind == "f" else np.float64)
 
 
-def scalar_type_of_q(checked: CheckedQ, q: Array) -> Callable[[Scalar], Scalar]:
+def scalar_type_of_q(checked: CheckedQ, q: Array) -> ScalarType:
     """What turns a number into the type that q has in NumPy's arithmetic on scalars."""
     if checked.weak:
         return float

@@ -4,7 +4,6 @@ import numpy as np
 
 from quantext._arguments._containers._libraries import is_dask, is_foreign
 from quantext._arguments._containers._meanings import PLAIN
-from quantext._arguments._containers._narrow import standard_dtype
 from quantext._arguments._containers._nulls import Nullable
 from quantext._arguments._data import read_data, refuse_foreign
 from quantext._basics._types import Array, Result
@@ -24,9 +23,12 @@ from quantext._pipeline._small_route import run_small
 from quantext._select._drivers._slices import select
 from quantext._select._lanes._lanes import Lanes
 
+# An array of one of these needs no reading. Objects, and types such as bfloat16, do.
+_PLAIN_TYPES = {np.dtype(code).type for code in np.typecodes["All"] if code != "O"}
+
 
 def run(a: object, request: Request) -> Result:
-    if type(a) is np.ndarray and a.dtype.kind != "O" and standard_dtype(a.dtype) is a.dtype:
+    if type(a) is np.ndarray and a.dtype.type in _PLAIN_TYPES:
         data, container = a, PLAIN
     else:
         data, container = read_data(

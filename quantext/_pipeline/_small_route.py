@@ -5,9 +5,10 @@ import numpy as np
 from quantext._arguments._axes import find_axes, keeps_dims
 from quantext._basics._types import Array, Result
 from quantext._pipeline._plan._cache import plan_for
+from quantext._pipeline._plan._plan import Plan
 from quantext._pipeline._request import Request
 from quantext._select import _tuning
-from quantext._select._drivers._small import pick_rows, pick_scalars
+from quantext._select._drivers._small import holds_nan, pick_rows, pick_scalars
 
 
 def run_small(a: Array, request: Request) -> Result | None:
@@ -21,21 +22,11 @@ def run_small(a: Array, request: Request) -> Result | None:
     axes = None if axis is None else find_axes(axis, a.ndim)
     one_lane = axes is None or not axes.n_kept
     plan = plan_for(request, dtype, one_lane)
-    shape, omits_nan = plan.checked_q.shape, request.nan_policy == "omit"
+    shape = plan.checked_q.shape
     if keepdims := request.keepdims and keeps_dims(request.keepdims):
         shape += find_axes(axis, a.ndim).result_shape(a.shape, keepdims)
-
     if one_lane and plan.suits_scalars:
-        picked, n, has_nan = pick_scalars(a, omits_nan, plan, plan.ranks_listed)
-        if n and not has_nan:
-            results, dtype = plan.combine_scalars(picked, n), plan.dtype
-        elif has_nan and request.nan_policy == "propagate":
-            results = [np.nan] * plan.size
-            # NumPy returns the data's own NaN when it computes a scalar.
-            dtype = dtype if plan.as_scalars and plan.method.in_numpy else plan.dtype
-        else:
-            return None
-        return np.array(results, dtype).reshape(shape) if shape else dtype.type(results[0])
+        return _run_on_scalars(a.ravel("K"), plan, request.nan_policy, shape)
 
     if not plan.size or plan.dtype.hasobject:
         return None
@@ -43,7 +34,25 @@ def run_small(a: Array, request: Request) -> Result | None:
     if axes is not None:
         a, n_kept = a.transpose(axes.order), axes.n_kept
         shape += () if keepdims else a.shape[:n_kept]
-    if (found := pick_rows(a, n_kept, omits_nan, plan)) is None:
+    if (found := pick_rows(a, n_kept, request.nan_policy == "omit", plan)) is None:
         return None
     values = plan.combine(*found)
     return values.reshape(shape) if shape else values[0, 0]
+
+
+def _run_on_scalars(
+    values: Array, plan: Plan, nan_policy: str, shape: tuple[int, ...]
+) -> Result | None:
+    """A few q of one lane, which are quicker to combine as Python's numbers."""
+    if holds_nan(values):
+        if nan_policy == "propagate":
+            # NumPy returns the data's own NaN when it computes a scalar.
+            dtype = values.dtype if plan.as_scalars and plan.method.in_numpy else plan.dtype
+            return np.full(shape, np.nan, dtype)[()]
+        values = values.compress(values == values)
+        if nan_policy == "raise" or not values.size:
+            return None
+    ranks, steps = plan.positions.as_lists(values.size)
+    if (results := plan.combiner.scalars(pick_scalars(values, ranks, plan), steps)) is None:
+        return None
+    return np.array(results, plan.dtype).reshape(shape) if shape else plan.dtype.type(results[0])

@@ -1,37 +1,16 @@
-"""The route of `rolling_quantile`."""
+"""The results of each window, for an array in memory."""
 
 import numpy as np
 
-from quantext._arguments._containers._libraries import is_dask
-from quantext._arguments._windows import WindowOptions, read_windows
 from quantext._basics._counts import Counts
-from quantext._basics._types import Array, Box, Result
+from quantext._basics._types import Array, Box
 from quantext._pipeline._integers import dtype_with_room_for_nan
-from quantext._pipeline._one_axis import read_along_one_axis
 from quantext._pipeline._plan._cache import plan_for
 from quantext._pipeline._reduction import Reduction
 from quantext._pipeline._request import Request
 from quantext._pipeline._results import missing_value
 from quantext._select._drivers._windows._bounds import Windows
 from quantext._select._drivers._windows._stretches import select_windows
-
-
-def run_rolling(a: object, options: WindowOptions, request: Request) -> Result:
-    data, container, axis = read_along_one_axis(a, request, times=options.times, by=options.by)
-    if not is_dask(data):
-        return container.wrap(
-            reduce_windows(data, read_windows(options, data.shape[axis]), request)
-        )
-    if options.times is not None or options.by is not None:
-        name = "times" if options.by is None else "by"
-        raise TypeError(
-            f"a is a Dask array, whose windows must be a fixed count of rows. For {name}=, "
-            "pass a.compute(), or rechunk to whole slices and call this function through map_blocks"
-        )
-    from quantext._pipeline._dask._along import lazy_rolling
-
-    windows = read_windows(options, data.shape[axis])
-    return container.wrap(lazy_rolling(data, windows, request, reduce_windows))
 
 
 def reduce_windows(a: Array, windows: Windows, request: Request) -> Array:

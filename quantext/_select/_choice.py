@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from quantext._basics._types import Array
+from quantext._basics._types import Array, DType
 from quantext._select import _tuning
-from quantext._select._job import Job
+from quantext._select._job import SIMD_CODES, Job, describe_job
 from quantext._select._processor import NO_SIMD, Processor, probe_processor
 
 
@@ -24,15 +24,31 @@ class Choice(NamedTuple):
     threads_per_lane: int = 1  # that share the blocks of a lane
 
 
-def choice_for(job: Job) -> Choice:
-    """A tiny call is sorted on any processor, so it does not wait for the probe."""
-    tiny = job.length * job.n_lanes <= _tuning.MAX_TINY_SIZE
-    return choose(job, NO_SIMD if tiny else probe_processor())
+def choice_for(
+    data: Array, n_kept: int, n_q: int, masked: bool = False, weighted: bool = False
+) -> Choice:
+    """`data` has its kept axes first, as in `Lanes`."""
+    size = data.size
+    # A tiny call is sorted on any processor, so it does not wait for the probe.
+    processor = NO_SIMD if size <= _tuning.MAX_TINY_SIZE else probe_processor()
+    if size >= _tuning.MIN_GLANCED_SIZE:
+        return choose(describe_job(data, n_kept, n_q, masked, weighted), processor)
+    length_bits = math.prod(data.shape[n_kept:]).bit_length()
+    return _choose_roughly(length_bits, size.bit_length(), n_q, data.dtype, weighted, processor)
+
+
+@lru_cache(maxsize=256)
+def _choose_roughly(
+    length_bits: int, size_bits: int, n_q: int, dtype: DType, weighted: bool, processor: Processor
+) -> Choice:
+    """Choosing would be much of a small call. So sizes within a factor of 2 share one choice."""
+    length, n_lanes = round(0.75 * 2**length_bits), 2 ** (size_bits - length_bits)
+    return choose(Job(length, n_lanes, n_q, dtype, weighted), processor)
 
 
 @lru_cache(maxsize=256)
 def choose(job: Job, processor: Processor) -> Choice:
-    if job.dtype.kind not in "biuf" or job.dtype.itemsize > 8:
+    if job.dtype.char not in SIMD_CODES:
         processor = NO_SIMD
     return arrange(_choose_kernel(job, processor), job, processor)
 
@@ -41,9 +57,7 @@ def _choose_kernel(job: Job, processor: Processor) -> str:
     """The first rule that holds decides."""
     if job.weighted:
         return "bracket" if _filtering_beats_argsort(job) else "weighted sort"
-    if job.length * job.n_lanes <= _tuning.MAX_TINY_SIZE:
-        return "sort"
-    if job.dtype.kind in "biuf":
+    if job.dtype.kind in "biuf" and job.length * job.n_lanes >= _tuning.MIN_GLANCED_SIZE:
         if _has_many_short_lanes(job, processor):
             return "network"
         if _is_too_long_to_copy(job):
@@ -56,13 +70,22 @@ def _choose_kernel(job: Job, processor: Processor) -> str:
             return "bracket"
         if _has_many_q_and_no_fast_sort(job, processor):
             return "histogram"
+    return _choose_in_place_kernel(job, processor)
+
+
+def in_place_kernel_for(job: Job) -> str:
+    """For values that another kernel has copied and narrowed down."""
+    return _choose_in_place_kernel(job, probe_processor())
+
+
+def _choose_in_place_kernel(job: Job, processor: Processor) -> str:
     if _sorting_beats_partitioning(job, processor):
         return "sort"
     return "partition" if _suits_one_kth_at_a_time(job, processor) else "scalar partition"
 
 
 def _filtering_beats_argsort(job: Job) -> bool:
-    if job.dtype.kind not in "biuf" or job.exact_q or job.n_q > _most_brackets(job):
+    if job.dtype.kind not in "biuf" or job.n_q > _most_brackets(job):
         return False
     return _is_long_enough_alone(job, _tuning.MIN_WEIGHTED_FILTERED * job.n_q**1.5)
 
@@ -207,9 +230,10 @@ def _block_size(kernel: str, job: Job, threads: int) -> int:
         return max(job.length if job.tied else per_thread, _tuning.TILE_SIZE)
     if job.weighted:  # each value brings a weight, and several temporary arrays
         return _tuning.BLOCK_SIZE // 4
-    if threads == 1:
-        fits_cache = kernel == "bracket" and job.length <= _tuning.MAX_ONE_BLOCK
-        return job.length if fits_cache else _tuning.BLOCK_SIZE // 2
+    if kernel == "bracket" and threads == 1 and job.length <= _tuning.MAX_ONE_BLOCK:
+        return job.length
+    if threads == 1 or (job.has_gaps and not job.contiguous):  # masked blocks are copied twice
+        return _tuning.BLOCK_SIZE // 2
     # Threads wait for the GIL between steps, so make those as long as memory allows.
     roomy = job.contiguous and job.length >= _tuning.MAX_LENGTH_PER_THREAD
     return _tuning.BLOCK_SIZE * (2 if roomy else 1)
@@ -246,6 +270,14 @@ def choose_for_ranges(
     if common_ranks is not None and _suits_rank_filter(values, longest, common_ranks):
         return "rank filter"
     return "wavelet matrix"
+
+
+def ranges_per_batch(n_values: int, longest: int) -> int:
+    """An expanding window spans the whole lane, so there memory matters more than speed."""
+    if 2 * longest <= n_values:
+        return _tuning.WINDOWS_PER_STRETCH
+    size = max(n_values // _tuning.BATCHES_PER_EXPANDING_LANE, _tuning.MIN_WINDOW_BATCH)
+    return min(size, _tuning.WINDOWS_PER_STRETCH)
 
 
 def _suits_rank_filter(values: Array, size: int, ranks: Array) -> bool:

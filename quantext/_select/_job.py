@@ -6,8 +6,10 @@ from typing import NamedTuple
 
 from quantext._basics._types import Array, DType
 from quantext._select import _tuning
-from quantext._select._lanes._lanes import Lanes
 from quantext._select._threads import available_threads
+
+# The dtypes that NumPy may sort with SIMD, once those below 32 bits are widened.
+SIMD_CODES = "?bBhHiIlLqQefd"
 
 
 class Job(NamedTuple):
@@ -16,7 +18,6 @@ class Job(NamedTuple):
     n_q: int
     dtype: DType  # as the lanes store it
     weighted: bool = False
-    exact_q: bool = False  # q holds Fractions
     max_threads: int = 1
     contiguous: bool = False  # so its blocks can be read without a copy
     # From the glance, which may be wrong at no cost but time:
@@ -26,18 +27,14 @@ class Job(NamedTuple):
 
 
 def describe_job(
-    data: Array,
-    n_kept: int,
-    n_q: int,
-    masked: bool = False,
-    weighted: bool = False,
-    exact_q: bool = False,
+    data: Array, n_kept: int, n_q: int, masked: bool = False, weighted: bool = False
 ) -> Job:
     """`data` has its kept axes first, as in `Lanes`."""
     size, dtype = data.size, data.dtype
     length = math.prod(data.shape[n_kept:]) if n_kept else size
-    if size < _tuning.MIN_GLANCED_SIZE or dtype.kind not in "biuf" or dtype.itemsize > 8:
-        return Job(length, size // length, n_q, dtype, weighted, exact_q)
+    sizes = length, size // length, n_q
+    if size < _tuning.MIN_GLANCED_SIZE or dtype.char not in SIMD_CODES:
+        return Job(*sizes, dtype, weighted)
     max_threads = available_threads() if size >= _tuning.MIN_THREADED_SIZE else 1
     ordered = tied = has_nan = False
     if length > _tuning.GLANCE_SIZE:
@@ -46,10 +43,7 @@ def describe_job(
         n_seen = _tuning.CLOSER_GLANCE_SIZE if closer else _tuning.GLANCE_SIZE
         ordered, tied, has_nan = _glance(middle_lane, n_seen)
     contiguous = data.flags.forc and dtype.isnative and not masked
-    glanced = ordered, tied, masked or has_nan
-    return Job(
-        length, size // length, n_q, dtype, weighted, exact_q, max_threads, contiguous, *glanced
-    )
+    return Job(*sizes, dtype, weighted, max_threads, contiguous, ordered, tied, masked or has_nan)
 
 
 def _glance(lane: Array, size: int) -> tuple[bool, bool, bool]:
@@ -67,8 +61,3 @@ def _glance(lane: Array, size: int) -> tuple[bool, bool, bool]:
         neighbours = flat[:size].tolist()  # a trend with noise looks sorted only from afar
         ordered = sorted(neighbours) in (neighbours, neighbours[::-1])
     return ordered, tied, has_nan
-
-
-def job_of_lanes(lanes: Lanes, n_q: int, exact_q: bool = False) -> Job:
-    masked, weighted = lanes.mask is not None, lanes.weights is not None
-    return describe_job(lanes.data, lanes.n_kept, n_q, masked, weighted, exact_q)

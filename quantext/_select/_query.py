@@ -1,15 +1,13 @@
 """What the drivers and the kernels are told, and what a kernel returns."""
 
-from collections.abc import Callable
-from typing import NamedTuple, Protocol, TypeAlias
+from typing import Protocol, TypeAlias
 
 from quantext._basics._counts import Counts
-from quantext._basics._types import Array, Count, DType, Scalar
+from quantext._basics._types import Array, Count, DType
 
 # The values at the ranks, with a row for each rank and a column for each lane; and the counts.
 # Where a lane has no quantile, its values are arbitrary.
 Picked: TypeAlias = tuple[Array, Counts]
-RanksFor: TypeAlias = Callable[[Count], Array]
 
 
 class Query(Protocol):
@@ -26,14 +24,3 @@ class Query(Protocol):
 
     def combine(self, picked: Array, n: Count) -> Array:
         """The results, from the values that were picked."""
-
-
-class Work(NamedTuple):
-    """What a kernel is asked to find, and the means that it is given."""
-
-    ranks_for: RanksFor
-    threads: int  # to share one lane among
-    block_size: int  # how many values of one lane to handle at once
-    # Picks some ranks of a flat array without NaN, by whichever kernel suits that array.
-    pick_flat: Callable[[Array, list[int]], list[Scalar]]
-    query: Query | None = None  # weights have no ranks, so their kernels read q itself

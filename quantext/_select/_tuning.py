@@ -62,10 +62,7 @@ BRACKET_DEVIATIONS = (2.7, 4.0, 8.0)  # for each attempt; the first misses about
 MIN_SAMPLE_SIZE = 256
 MAX_SAMPLE_SIZE = 2**22
 MAX_REMEMBERED_SAMPLE = 2**15
-RECENTRED_SAVING = 4  # how many times smaller a sample may be if it is recentred
-MIN_RECENTRED_MARGIN = 10  # a narrower bracket does not repay the extra pass
 BYTES_COMPARED_PER_KEPT_VALUE = 800  # these two take equally long
-MAX_KEPT_SHARE = 0.9  # a bracket that keeps more counts as a miss
 MIN_WORDWISE_GATHER = 2**15
 
 # Bracket and filter for a whole tile. [axis, on a Zen 4; random, for the first two]

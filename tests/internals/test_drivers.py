@@ -35,13 +35,12 @@ class TestWaveletMatrix:
     test_awkward_data = staticmethod(test_rolling.test_awkward_data_and_masks)
     test_dtypes = staticmethod(test_rolling.test_dtypes)
 
-    @pytest.mark.parametrize("compact", [False, True])
-    def test_any_rank_of_any_range(self, compact, rng):
+    def test_any_rank_of_any_range(self, rng):
         values = rng.integers(500, size=3000)
         for longest in (1, 2, 63, 64, 65, 700, 3000):
             starts = rng.integers(values.size, size=300)
             stops = np.minimum(starts + rng.integers(1, longest + 1, 300), values.size)
-            matrix = WaveletMatrix(values, longest, int(starts.max()), compact)
+            matrix = WaveletMatrix(values, longest, int(starts.max()))
             apart = rng.integers(stops - starts, size=(2, 300))
             neighbours = np.array([apart[0], np.minimum(apart[0] + 1, stops - starts - 1)])
             for ranks in (apart, neighbours):

@@ -120,12 +120,11 @@ def test_the_network_sorts_every_input_of_zeros_and_ones(length):
 def test_data_built_to_mislead_the_sample(
     misled_samples, decoy, weighted, block_size, force, spy, outcomes, rng
 ):
-    force("bracket", 20_000, block_size=block_size)
+    force("bracket", block_size=block_size)
     a, samples = rng.normal(size=20_000), spy(_search, "draw_sample")
     weights = rng.integers(1, 4, a.size) if weighted else None
-    size = 256 if block_size == a.size and not weighted else 512
     for attempt in range(misled_samples):
-        a[_sample.sample_positions(a.size, size, attempt)] = decoy
+        a[_sample.sample_positions(a.size, 512, attempt)] = decoy
     expected = np.median(a.repeat(weights) if weighted else a)
     assert quantext.quantile(a, 0.5, method=MIDDLE, weights=weights) == expected
     assert len(samples) == min(misled_samples + 1, 3)
@@ -136,8 +135,7 @@ def test_data_built_to_mislead_the_sample(
 def test_a_sample_of_nothing_but_nan(block_size, force, rng):
     force("bracket", block_size=block_size)
     a = rng.normal(size=20_000)
-    for size in (256, 512):
-        a[_sample.sample_positions(a.size, size, 0)] = np.nan
+    a[_sample.sample_positions(a.size, 512, 0)] = np.nan
     assert quantext.nanmedian(a) == np.nanmedian(a)
 
 
@@ -266,7 +264,7 @@ def test_nan_of_any_bit_pattern(kernel, dtype, force, rng):
 
 
 def test_a_second_try_seeks_only_the_ranks_that_were_missed(force, spy, rng):
-    force("bracket", 20_000, block_size=5000)
+    force("bracket", block_size=5000)
     a, passes = rng.normal(size=20_000), spy(_search, "filter_lane")
     sampled = _sample.sample_positions(a.size, 512, 0)
     a[sampled] = np.where(a[sampled] > 0.3, 50 + a[sampled], a[sampled])

@@ -47,6 +47,20 @@ def test_the_extremes_are_those_of_positive_weight_however_small(kernel, force):
         ]
 
 
+@pytest.mark.parametrize("kernel", WEIGHTED_KERNELS)
+def test_weights_that_add_up_to_the_greatest_float(kernel, force):
+    force(kernel)
+    weights = [np.finfo(float).max / 2] * 2
+    assert quantile([1, 2], [0.0, 0.5, 1], method=MIDDLE, weights=weights).tolist() == [1, 1.5, 2]
+
+
+@pytest.mark.parametrize("kernel", WEIGHTED_KERNELS)
+def test_a_fraction_is_compared_with_exact_shares(kernel, force):
+    force(kernel)
+    q = [Fraction(1, 2), Fraction(1, 2) + Fraction(1, 10**40)]
+    assert quantile(range(1, 7), q, method=MIDDLE, weights=[0.3] * 6).tolist() == [3.5, 4]
+
+
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("kernel", WEIGHTED_KERNELS)
 def test_every_method_equals_repeating(method, kernel, force, rng):

@@ -35,7 +35,7 @@ def unwrap(a: Foreign, name: str = "a", keep_whole: bool = False) -> Unwrapped:
 
     With `keep_whole`, integers and bools beside nulls stay `Nullable` even if floats would do.
     """
-    if name == "a" and isinstance(a, Counter):
+    if isinstance(a, Counter) and name == "a":
         raise TypeError(
             "a is a Counter, whose values are counts. Pass its keys, and the counts as fweights: "
             "quantile(list(a), q, fweights=list(a.values()))"
@@ -159,8 +159,8 @@ def _from_list(items: Sequence[object]) -> Unwrapped:
             break
         shape.append(len(rows[0]))
         leaves = reduce(iadd, rows, [])
-    if leaves and (packed := _packed(leaves)) is not None:
-        return packed.reshape(shape), PLAIN
+    if leaves and (packed := _packed(leaves, shape)) is not None:
+        return packed, PLAIN
     kinds = set(map(type, leaves))
     if any(map(_may_mean_more, kinds)):
         values, container = stack(leaves, [*map(_read, leaves)], "items")
@@ -175,7 +175,7 @@ def _from_list(items: Sequence[object]) -> Unwrapped:
     return values, PLAIN
 
 
-def _packed(items: Sequence[object]) -> Array | None:
+def _packed(items: Sequence[object], shape: list[int]) -> Array | None:
     """The items as an array if all are floats, or all integers. `struct` is quicker than NumPy."""
     kind, pieces = type(items[0]), []
     if (code := _PACKED.get(kind)) is None:
@@ -188,7 +188,7 @@ def _packed(items: Sequence[object]) -> Array | None:
             pieces.append(struct.Struct(f"{len(piece)}{code}").pack(*piece))
         except struct.error:  # an integer beyond 64 bits
             return None
-    return np.frombuffer(b"".join(pieces), np.float64 if code == "d" else np.int64)
+    return np.ndarray(shape, np.float64 if code == "d" else np.int64, b"".join(pieces))
 
 
 def _all_alike(items: Sequence[object]) -> bool:

@@ -1,11 +1,10 @@
 """Groups and windows on Dask arrays, through Dask's own rechunking and overlap."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from itertools import accumulate, pairwise
 from operator import itemgetter
-from typing import Any, TypeAlias
+from typing import Any
 
 import dask.array as da
 import numpy as np
@@ -15,20 +14,20 @@ from quantext._arguments._axes import find_axes
 from quantext._basics._types import Array, DType
 from quantext._pipeline._dask._chunks import as_declared, check_lazy, in_dtype, map_with_axes_of_q
 from quantext._pipeline._dask._rechunk import with_whole_lanes
+from quantext._pipeline._grouping import reduce_groups
 from quantext._pipeline._plan._cache import plan_for
 from quantext._pipeline._request import Request
+from quantext._pipeline._windowing import reduce_windows
 from quantext._select._drivers._groups import Groups
 from quantext._select._drivers._windows._bounds import CountedReach, Windows
 from quantext._select._threads import serial
 
-ReduceGroups: TypeAlias = Callable[[Array, Groups, Request], tuple[Array, Array]]
-ReduceWindows: TypeAlias = Callable[[Array, Windows, Request], Array]
 
-
-def lazy_grouped(a: Any, groups: Groups, request: Request, reduce: ReduceGroups) -> tuple[Any, Any]:
+def lazy_grouped(a: Any, groups: Groups, request: Request) -> tuple[Any, Any]:
     """Each task takes whole lanes. One lane fits in memory, since its labels do."""
     axis, request, q_shape = _prepare(a, request)
-    meta = reduce(a._meta.reshape((0,) * a.ndim), Groups(np.zeros(0, np.int32), 0), request)[0]
+    no_groups = Groups(np.zeros(0, np.int32), 0)
+    meta, _ = reduce_groups(a._meta.reshape((0,) * a.ndim), no_groups, request)
     if not (groups.sizes.size and a.size):
         shape = (*a.shape[:axis], groups.sizes.size, *a.shape[axis + 1 :])
         return da.zeros(q_shape + shape, dtype=meta.dtype), da.zeros(shape, dtype=np.int64)
@@ -36,22 +35,18 @@ def lazy_grouped(a: Any, groups: Groups, request: Request, reduce: ReduceGroups)
     chunks = (*a.chunks[:axis], (groups.sizes.size,), *a.chunks[axis + 1 :])
     # As a node of the graph, the groups are sent to each worker once, not with every task.
     shared = delayed(groups, pure=True, traverse=False)
-    pairs = a.map_blocks(
-        partial(_reduce_groups, reduce, request),
-        shared,
-        chunks=chunks,
-        meta=np.empty((0,) * a.ndim, object),
-    )
+    work = partial(_reduce_groups, request)
+    pairs = a.map_blocks(work, shared, chunks=chunks, meta=np.empty((0,) * a.ndim, object))
     values = map_with_axes_of_q(itemgetter(0), pairs, q_shape, chunks, meta)
     return values, pairs.map_blocks(itemgetter(1), meta=np.empty((0,) * a.ndim, np.int64))
 
 
-def lazy_rolling(a: Any, windows: Windows, request: Request, reduce: ReduceWindows) -> Any:
+def lazy_rolling(a: Any, windows: Windows, request: Request) -> Any:
     """Each task takes a chunk, with as much of its neighbours as its windows reach into."""
     assert isinstance(windows.reach, CountedReach)
     axis, request, q_shape = _prepare(a, request)
     no_windows = windows._replace(length=0, positions=range(0))
-    meta = reduce(a._meta.reshape((0,) * a.ndim), no_windows, request)
+    meta = reduce_windows(a._meta.reshape((0,) * a.ndim), no_windows, request)
     back, ahead = windows.reach.back, max(windows.reach.ahead, 0)
     lengths = _no_shorter_than(max(back, ahead, 1), a.chunks[axis])
     a = as_declared(a).rechunk({axis: lengths}, method="tasks")  # peer-to-peer drops masks
@@ -63,7 +58,7 @@ def lazy_rolling(a: Any, windows: Windows, request: Request, reduce: ReduceWindo
     chunks = (*a.chunks[:axis], tuple(map(len, positions)), *a.chunks[axis + 1 :])
     if len(lengths) > 1 and (back or ahead):
         a = da.overlap.overlap(a, {axis: (back, ahead)}, "none", allow_rechunk=False)
-    work = partial(_reduce_windows, reduce, request, windows, positions, meta.dtype)
+    work = partial(_reduce_windows, request, windows, positions, meta.dtype)
     return map_with_axes_of_q(work, a, q_shape, chunks, meta)
 
 
@@ -84,15 +79,12 @@ def _no_shorter_than(least: int, lengths: tuple[int, ...]) -> tuple[int, ...]:
     return tuple(stop - start for start, stop in pairwise([*edges, total]))
 
 
-def _reduce_groups(
-    reduce: ReduceGroups, request: Request, chunk: Array, groups: Groups
-) -> tuple[Array, Array]:
+def _reduce_groups(request: Request, chunk: Array, groups: Groups) -> tuple[Array, Array]:
     with serial():
-        return reduce(chunk, groups, request)
+        return reduce_groups(chunk, groups, request)
 
 
 def _reduce_windows(
-    reduce: ReduceWindows,
     request: Request,
     windows: Windows,
     positions: list[range],
@@ -104,4 +96,4 @@ def _reduce_windows(
     number = block_id[request.axis - chunk.ndim]  # from the end, since the axes of q come first
     own = windows._replace(length=chunk.shape[request.axis], positions=positions[number])
     with serial():
-        return in_dtype(reduce(chunk, own, request), dtype)
+        return in_dtype(reduce_windows(chunk, own, request), dtype)

@@ -70,7 +70,7 @@ def kept_lane(candidates: _chunked.Candidates) -> Lanes:
 
 
 def begin_searches(call: LazyCall, summaries: Array) -> Array:
-    return for_each_lane(partial(_chunked.begin, call.plan().ranks), summaries)
+    return for_each_lane(partial(_chunked.begin, call.plan()), summaries)
 
 
 def finish_searches(call: LazyCall, brackets: Array, totals: Array) -> Array:

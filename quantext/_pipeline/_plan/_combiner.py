@@ -1,12 +1,10 @@
 """How the picked values become results: as arrays, or for a small call as Python's numbers."""
 
-from collections.abc import Callable
-from typing import NamedTuple
-
 import numpy as np
 
 from quantext._basics._types import Array, DType, Scalar
 from quantext._definitions._combine import (
+    ScalarType,
     Step,
     exact_floats,
     interpolate,
@@ -25,65 +23,51 @@ _SCALAR_LIMITS = {
 _LEAST_NORMAL_FLOAT32 = 2.0**-125  # with a factor of 2 to spare for rounding
 
 
-class Combiner(NamedTuple):
-    blend: Blend
-    data_dtype: DType
-    dtype: DType  # of the results
-    out_dtype: DType  # differs if NumPy would compute in the precision of `out`
-    scalar_as: Callable[[Scalar], Scalar] | None  # see interpolate_objects
+class Combiner:
+    def __init__(
+        self, blend: Blend, data_dtype: DType, dtype: DType, scalar_as: ScalarType | None
+    ) -> None:
+        """`dtype` is that of the results. For `scalar_as`, see `interpolate_objects`."""
+        self._blend, self._data_dtype, self._dtype = blend, data_dtype, dtype
+        self._scalar_as, self._limit = scalar_as, _SCALAR_LIMITS.get(data_dtype.char, 0)
+        self.suits_scalars = self._limit > 0 and dtype.char in (data_dtype.char, "d")
 
-    def arrays(self, picked: Array, step: Step | None) -> Array:
+    def arrays(self, picked: Array, step: Step | None, out_dtype: DType) -> Array:
         """`picked` has the rows of the ranks. `step` is None if its two halves are the same."""
-        if self.data_dtype.kind in "mM":
-            picked = picked.view(self.data_dtype)
-        if self.blend in ("pick", "both"):
-            return picked.astype(self.dtype, copy=False)
-        half = len(picked) // 2
+        data_dtype, dtype, half = self._data_dtype, self._dtype, len(picked) // 2
+        if data_dtype.kind in "mM":
+            picked = picked.view(data_dtype)
+        if self._blend in ("pick", "both"):
+            return picked.astype(dtype, copy=False)
         if step is None:
-            return picked[:half].astype(self.dtype).astype(self.out_dtype, copy=False)
-        if self.blend == "mean":
-            return mean(picked, self.dtype)
-        into_float64 = self.dtype.char == self.out_dtype.char == "d"
-        if (
-            picked.dtype.kind in "iu"
-            and into_float64
-            and (floats := exact_floats(picked)) is not None
-        ):
+            return picked[:half].astype(dtype).astype(out_dtype, copy=False)
+        if self._blend == "mean":
+            return mean(picked, dtype)
+        whole_into_float64 = data_dtype.kind in "iu" and dtype.char == out_dtype.char == "d"
+        if whole_into_float64 and (floats := exact_floats(picked)) is not None:
             return np.asarray(lerp(floats[:half], floats[half:], step), np.float64)
         # NumPy takes the gap in the data's own dtype, which shows in the rounding.
-        picked = picked.astype(
-            np.uint8 if self.data_dtype.kind == "b" else self.data_dtype, copy=False
-        )
-        if self.dtype.hasobject:
-            return interpolate_objects(picked[:half], picked[half:], step, self.scalar_as)
-        return interpolate(picked[:half], picked[half:], step, self.dtype, self.out_dtype)
-
-    def suits_scalars(self) -> bool:
-        known = self.data_dtype.char in _SCALAR_LIMITS
-        same_dtype = self.dtype.char == self.data_dtype.char
-        return known and (self.blend == "pick" or same_dtype or self.dtype.char == "d")
+        picked = picked.astype(np.uint8 if data_dtype.kind == "b" else data_dtype, copy=False)
+        if dtype.hasobject:
+            return interpolate_objects(picked[:half], picked[half:], step, self._scalar_as)
+        return interpolate(picked[:half], picked[half:], step, dtype, out_dtype)
 
     def scalars(self, picked: list[Scalar], steps: list[Step]) -> list[Scalar] | None:
         """The same for one lane. None if a value is too extreme for such plain arithmetic."""
-        if self.blend == "pick":
+        if self._blend == "pick":
             return picked
-        code, results = self.data_dtype.char, []
-        limit = _SCALAR_LIMITS[code]
-        for index, (from_high, fraction) in enumerate(steps):
+        results = []
+        for index, step in enumerate(steps):
             low, high = picked[index], picked[index + len(steps)]
-            if not (-limit < low and high < limit):
+            if not (-self._limit < low and high < self._limit):
                 return None
-            if self.blend == "mean":
+            if self._blend == "mean":
                 results.append((low + high) / 2)
-                continue
-            if code == "f":  # each operation has to be rounded to 32 bits, as NumPy's is
-                if (
-                    fraction
-                    and high != low
-                    and abs((high - low) * fraction) < _LEAST_NORMAL_FLOAT32
-                ):
-                    return None
-                low, high = np.float32(low), np.float32(high)
-                fraction = fraction if self.dtype.char == "f" else np.float64(fraction)
-            results.append(lerp(low, high, (from_high, fraction)))
+            elif self._data_dtype.char != "f":
+                results.append(lerp(low, high, step))
+            elif step[1] and high != low and abs((high - low) * step[1]) < _LEAST_NORMAL_FLOAT32:
+                return None
+            else:  # each operation has to be rounded to 32 bits, as NumPy's is
+                step = step[0], self._dtype.type(step[1])
+                results.append(lerp(np.float32(low), np.float32(high), step))
         return results

@@ -12,14 +12,13 @@ import numpy as np
 from quantext._basics._counts import Counts, add_counts
 from quantext._basics._types import Array
 from quantext._select import _tuning
-from quantext._select._drivers._slices import pick_flat
 from quantext._select._kernels._bracket._filter import filter_block
 from quantext._select._kernels._bracket._sample import Bracket
+from quantext._select._kernels._in_place import pick_flat
 from quantext._select._lanes._dtypes import limits, sorting_dtype
 from quantext._select._lanes._lanes import Lanes, in_memory_order
 from quantext._select._lanes._load import load_block, load_rows
-from quantext._select._query import RanksFor
-from quantext._select._threads import serial
+from quantext._select._query import Query
 
 _CHANGED = (
     "a changed between two reads of its chunks. Seed any random source, or store a first with "
@@ -83,8 +82,8 @@ def merge(limit: int, *parts: Summary) -> Summary:
     )
 
 
-def begin(ranks_for: RanksFor, summary: Summary) -> Search:
-    ranks = ranks_for(summary.counts.n)[:, 0]
+def begin(query: Query, summary: Summary) -> Search:
+    ranks = query.ranks(summary.counts.n)[:, 0]
     still_open = np.full(ranks.shape, summary.counts.all_defined())
     values = np.zeros(ranks.shape, summary.values.dtype)
     return Search(summary.counts, values, still_open, ranks[still_open])
@@ -156,8 +155,7 @@ def advance(target: Brackets, total: Candidates) -> Search:
 def conclude(target: Brackets, total: Candidates) -> Search:
     search = advance(target, total)
     if search.ranks.size:
-        with serial():
-            search.values[search.still_open] = pick_flat(total.kept.copy(), search.ranks.tolist())
+        search.values[search.still_open] = pick_flat(total.kept.copy(), search.ranks.tolist())
     return search
 
 

@@ -9,9 +9,9 @@ import numpy as np
 from quantext._basics._counts import Counts, add_counts
 from quantext._basics._types import Array, Count, DType
 from quantext._select import _choice
-from quantext._select._choice import Choice, choice_for
-from quantext._select._drivers._slices import pick_one_lane
-from quantext._select._job import job_of_lanes
+from quantext._select._choice import Choice
+from quantext._select._drivers._slices import select
+from quantext._select._job import describe_job
 from quantext._select._kernels._bracket._filter import Amount
 from quantext._select._kernels._sort import sort_rows
 from quantext._select._kernels._weight_sums import exact_running, split_exactly
@@ -36,8 +36,8 @@ class Tally(NamedTuple):
 
     passed: Array
     total: Array | float
-    # If asked for: the greatest value that passed and the least that did not, where they exist.
-    neighbours: tuple[Array, Array] | None = None
+    # If asked for: rows of the greatest value that passed, then of the least that did not.
+    neighbours: Array | None = None
 
 
 def count_up_to(
@@ -48,7 +48,8 @@ def count_up_to(
     if not (lanes.data.size and n_cuts):
         return no_results(lanes, n_cuts, dtype)
     cuts = Cuts(cuts.ends.astype(sorting_dtype(lanes.data.dtype)), cuts.inclusive)
-    choice = _choice.choose_counting(job_of_lanes(lanes, n_cuts), neighbours)
+    job = describe_job(lanes.data, lanes.n_kept, n_cuts, weighted=lanes.weights is not None)
+    choice = _choice.choose_counting(job, neighbours)
     count = _by_scanning if choice.kernels[0] == "scan" else _by_searching
 
     def count_tile(tile: Lanes) -> tuple[Array, Counts]:
@@ -76,7 +77,7 @@ def _by_searching(
     passed = np.minimum(passed, counts.n)  # the greatest value stands in the gaps, and may pass
     if not neighbours:
         return Tally(passed, counts.n), counts
-    sides = take_ranks(rows, passed - 1), take_ranks(rows, passed % lanes.length)
+    sides = take_ranks(rows, np.concatenate([passed - 1, passed % lanes.length]))
     return Tally(passed, counts.n, sides), counts
 
 
@@ -108,16 +109,24 @@ def _by_scanning(
     counts, passed, total = add_counts(block_counts), np.sum(block_passed, 0), sum(block_totals)
     if weighted:  # only now are the coarse and the fine sums added, and rounded
         return Tally(passed.sum(axis=1), np.sum(total, axis=0)), counts
-    sides = _find_neighbours(lanes, passed, max(int(total), 1)) if neighbours else None
+    if not neighbours:
+        return Tally(passed, total), counts
+    sides, _ = select(lanes, _Neighbours(passed, max(int(total), 1), cuts.ends.dtype))
     return Tally(passed, total, sides), counts
 
 
-def _find_neighbours(lane: Lanes, passed: Array, n: int) -> tuple[Array, Array]:
-    ranks = np.concatenate([passed - 1, passed]).clip(0, n - 1)
+class _Neighbours:
+    """The query for the last value that passed each cut, and then for the first that did not."""
 
-    def ranks_for(count: Count) -> Array:
+    ends: tuple[int, ...] = ()
+
+    def __init__(self, passed: Array, total: int, dtype: DType) -> None:
+        self.q, self.size, self.out_dtype = passed / total, 2 * len(passed), dtype
+        self._ranks, self._total = np.concatenate([passed - 1, passed]).clip(0, total - 1), total
+
+    def ranks(self, n: Count) -> Array:
         # A kernel may first ask for the ranks at the lane's length, to see where they lie.
-        return np.asarray(ranks * (np.maximum(count, 1) / n)).astype(np.intp)
+        return np.asarray(self._ranks * (np.maximum(n, 1) / self._total)).astype(np.intp)
 
-    found, _ = pick_one_lane(lane, ranks_for, choice_for(job_of_lanes(lane, len(passed))))
-    return found[: len(passed)], found[len(passed) :]
+    def combine(self, picked: Array, n: Count) -> Array:
+        return picked

@@ -92,16 +92,9 @@ def _tile(lanes: Lanes, starts: Array, sizes: Array, width: int) -> Lanes:
         span = np.s_[..., np.newaxis, starts[0] : starts[0] + sizes[0]]
         return lanes.viewed(lambda array: array[span], lanes.n_kept + 1)
     places = np.arange(width)
-    index = starts[:, np.newaxis] + places
-    tile = lanes.viewed(lambda array: _take(array, index), lanes.n_kept + 1)
+    index = np.minimum(starts[:, np.newaxis] + places, lanes.length - 1)
+    tile = lanes.viewed(lambda array: array[..., index], lanes.n_kept + 1)
     if sizes.min() < width:
         padding = np.broadcast_to(places >= sizes[:, np.newaxis], tile.data.shape)
         tile = tile._replace(mask=union(tile.mask, padding))
     return tile._replace(may_overwrite=tile.mask is None)
-
-
-def _take(array: Array, index: Array) -> Array:
-    """`take` is quicker than indexing, but first copies an array that is not contiguous."""
-    if array.flags.c_contiguous:
-        return array.take(index, -1, mode="clip")
-    return np.asarray(array[..., np.minimum(index, array.shape[-1] - 1)])

@@ -9,16 +9,17 @@ import numpy as np
 from quantext._basics._counts import Counts, add_counts
 from quantext._basics._types import Array
 from quantext._select import _tuning
+from quantext._select._choice import Choice
 from quantext._select._kernels._bracket._filter import gather
 from quantext._select._kernels._bracket._sample import draw_sample
 from quantext._select._lanes._dtypes import sorting_dtype
 from quantext._select._lanes._lanes import Lanes
 from quantext._select._lanes._load import load_block
-from quantext._select._query import Picked, Work
+from quantext._select._query import Picked, Query
 
 
 @np.errstate(all="ignore")
-def by_histogram(lane: Lanes, work: Work) -> Picked | None:
+def by_histogram(lane: Lanes, query: Query, choice: Choice) -> Picked | None:
     """None if the sample shows no range to divide into bins."""
     n_bins = min(lane.length // _tuning.VALUES_PER_BIN + 2, _tuning.MAX_BINS)
     sample = draw_sample(lane, _tuning.MIN_SAMPLE_SIZE, seed=0).values
@@ -34,13 +35,13 @@ def by_histogram(lane: Lanes, work: Work) -> Picked | None:
         bins *= (n_bins - 1) / (high - low)
         return values, bins.clip(0, n_bins - 1, out=bins).astype(np.intp), loaded.counts
 
-    blocks = list(lane.blocks(work.block_size))
+    blocks = list(lane.blocks(choice.block_size))
     sizes, counts = np.zeros(n_bins, np.intp), Counts(0)
     for block in blocks:
         values, bins, block_counts = read(block)
         sizes += np.bincount(bins, minlength=n_bins)
         counts = add_counts([counts, block_counts])
-    ranks, up_to = work.ranks_for(counts.n), sizes.cumsum()
+    ranks, up_to = query.ranks(counts.n), sizes.cumsum()
     if not counts.all_defined():
         return np.zeros(ranks.shape, values.dtype), counts
 

@@ -4,19 +4,20 @@ from functools import lru_cache
 
 import numpy as np
 
+from quantext._select._choice import Choice
 from quantext._select._lanes._dtypes import comparing_dtype
 from quantext._select._lanes._lanes import Lanes
 from quantext._select._lanes._load import replace_gaps
 from quantext._select._lanes._sorted_rows import take_ranks
-from quantext._select._query import Picked, Work
+from quantext._select._query import Picked, Query
 
 
-def by_network(lanes: Lanes, work: Work) -> Picked:
+def by_network(lanes: Lanes, query: Query, choice: Choice) -> Picked:
     """Each wire holds one position of every lane, so one NumPy call compares in all lanes."""
     data = lanes.data.transpose(*range(lanes.n_kept, lanes.data.ndim), *range(lanes.n_kept))
     columns = data.astype(comparing_dtype(data.dtype), "C").reshape(lanes.length, -1)
     rows, counts, _ = replace_gaps(lanes, columns.T)
-    ranks = work.ranks_for(counts.n)
+    ranks = query.ranks(counts.n)
     same_ranks = ranks.shape[1] == 1 and len(ranks) <= lanes.length
     wanted = ranks[:, 0].tolist() if same_ranks else range(ranks.min(), ranks.max() + 1)
     wires = list(rows.T)

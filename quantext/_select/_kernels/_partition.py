@@ -10,20 +10,21 @@ from bisect import bisect_left
 import numpy as np
 
 from quantext._basics._types import Array
+from quantext._select._choice import Choice
 from quantext._select._lanes._lanes import Lanes
 from quantext._select._lanes._load import load_rows
 from quantext._select._lanes._sorted_rows import take_ranks
-from quantext._select._query import Picked, Work
+from quantext._select._query import Picked, Query
 
 
-def by_partition(lanes: Lanes, work: Work) -> Picked:
+def by_partition(lanes: Lanes, query: Query, choice: Choice) -> Picked:
     rows, counts, _ = load_rows(lanes)
-    return partition_one_by_one(rows, work.ranks_for(counts.n)), counts
+    return partition_one_by_one(rows, query.ranks(counts.n)), counts
 
 
-def by_scalar_partition(lanes: Lanes, work: Work) -> Picked:
+def by_scalar_partition(lanes: Lanes, query: Query, choice: Choice) -> Picked:
     rows, counts, _ = load_rows(lanes)
-    return partition_at_once(rows, work.ranks_for(counts.n)), counts
+    return partition_at_once(rows, query.ranks(counts.n)), counts
 
 
 def partition_one_by_one(rows: Array, ranks: Array) -> Array:

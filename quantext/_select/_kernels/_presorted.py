@@ -3,16 +3,17 @@
 import numpy as np
 
 from quantext._basics._counts import Counts
+from quantext._select._choice import Choice
 from quantext._select._lanes._dtypes import sorting_dtype
 from quantext._select._lanes._lanes import Lanes, boxes
 from quantext._select._lanes._load import find_nan
-from quantext._select._query import Picked, Work
+from quantext._select._query import Picked, Query
 
 
-def by_existing_order(lanes: Lanes, work: Work) -> Picked | None:
+def by_existing_order(lanes: Lanes, query: Query, choice: Choice) -> Picked | None:
     """None unless every lane runs the same way, and has no gaps."""
     data, length = lanes.data, lanes.length
-    ranks = work.ranks_for(length)
+    ranks = query.ranks(length)
     has_gaps = lanes.mask is not None or lanes.nulls is not None
     if has_gaps or data.ndim > lanes.n_kept + 1 or length < 2 or ranks.shape[1] > 1:
         return None
@@ -20,7 +21,7 @@ def by_existing_order(lanes: Lanes, work: Work) -> Picked | None:
     rises = first_lane[0] <= first_lane[-1]
     in_order = np.less_equal if rises else np.greater_equal  # NaN fails either
     before, after = data[..., :-1], data[..., 1:]
-    for box in boxes(before.shape, work.block_size):
+    for box in boxes(before.shape, choice.block_size):
         if not in_order(before[box], after[box]).all():
             return None
     data = data if rises else data[..., ::-1]

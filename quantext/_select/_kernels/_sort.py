@@ -3,17 +3,18 @@
 import numpy as np
 
 from quantext._basics._types import Array
+from quantext._select._choice import Choice
 from quantext._select._lanes._lanes import Lanes
 from quantext._select._lanes._load import load_rows
 from quantext._select._lanes._sorted_rows import take_ranks
-from quantext._select._query import Picked, Work
+from quantext._select._query import Picked, Query
 from quantext._select._threads import for_each
 
 
-def by_sorting(lanes: Lanes, work: Work) -> Picked:
+def by_sorting(lanes: Lanes, query: Query, choice: Choice) -> Picked:
     rows, counts, _ = load_rows(lanes)
-    sort_rows(rows, work.block_size, work.threads)
-    return take_ranks(rows, work.ranks_for(counts.n)), counts
+    sort_rows(rows, choice.block_size, choice.threads_per_lane)
+    return take_ranks(rows, query.ranks(counts.n)), counts
 
 
 def sort_and_take(rows: Array, ranks: Array) -> Array:

@@ -6,15 +6,16 @@ import numpy as np
 
 from quantext._basics._types import Array
 from quantext._select import _tuning
+from quantext._select._choice import Choice
 from quantext._select._lanes._lanes import Lanes
 from quantext._select._lanes._load import load_rows
-from quantext._select._query import Picked, Work
+from quantext._select._query import Picked, Query
 
 
-def by_two_runs(lanes: Lanes, work: Work) -> Picked | None:
+def by_two_runs(lanes: Lanes, query: Query, choice: Choice) -> Picked | None:
     """None if the lanes differ in their counts."""
     rows, counts, _ = load_rows(lanes)
-    ranks = work.ranks_for(counts.n)
+    ranks = query.ranks(counts.n)
     if ranks.shape[1] > 1:
         return None
     split = _tuning.REGISTER_BYTES // rows.itemsize

@@ -1,63 +1,57 @@
 """Where q falls in a running total of weights.
 
-The functions named `…_interval` take a running total for each row, a column of q, and the `last`
-place in each row that has weight. They return the places of the least q-quantiles, and below them
-those of the greatest.
+The functions named `…_places` take a running total for each row, and the `last` place in each row
+that has weight. They return a row of places for each q, for each end that the query wants.
 """
 
 import numpy as np
 
+from quantext._basics._extremes import greatest, least
 from quantext._basics._types import Array, Count, Scalar
-from quantext._definitions._ranks import MAX_LENGTH, TOLERANCE, floor_and_ceil, stands_for
-from quantext._select._lanes._lanes import Lanes
+from quantext._definitions._ranks import MAX_LENGTH, TOLERANCE, stands_for
 from quantext._select._lanes._sorted_rows import search_rows, take_ranks
+from quantext._select._query import Query
 
 
-@np.errstate(under="ignore")
-def plain_interval(
-    running: Array, q: Array, last: Count, n_additions: int, lanes: Lanes
-) -> Array | None:
-    """From an ordinary sum of floats. None if some q is so near a step that its drift matters."""
-    assert lanes.weights is not None
-    if lanes.weights.dtype.kind in "biu":
-        return whole_interval(running, q, last)
-    total = _totals(running)
-    # Each addition is off by at most an eighth of the tolerance. The constant covers subnormals.
-    target, drift = q * total, total * ((n_additions + 2) * TOLERANCE) + 1e-300
-    places = search_rows(running, np.concatenate([target - drift, target + drift]), False)
-    places = np.minimum(places, last)
-    return None if np.count_nonzero(places[: len(q)] != places[len(q) :]) else places
-
-
-def whole_interval(running: Array, q: Array, last: Count) -> Array | None:
+def whole_places(running: Array, query: Query, last: Count) -> Array | None:
     """From whole weights, which are repeated values. None if they are too many for that rule."""
-    total = _totals(running)
-    if np.count_nonzero(total > MAX_LENGTH):
+    if greatest(running[:, -1]) > MAX_LENGTH:
         return None
-    below, above = floor_and_ceil(total, q)
-    ranks = np.concatenate([np.maximum(above - 1, 0), below])
+    ranks = query.ranks(whole_totals(running))
     return np.asarray(np.minimum(search_rows(running, ranks, inclusive=True), last))
 
 
+def whole_totals(running: Array) -> Count:
+    return int(running.item(-1)) if len(running) == 1 else running[:, -1].astype(np.int64)
+
+
+def plain_places(running: Array, query: Query, last: Count, n_additions: int) -> Array | None:
+    """From an ordinary sum of floats. None if some q is so near a step that its drift matters."""
+    q, total = query.q, _totals(running)
+    lightest, heaviest = (total, total) if len(running) == 1 else (least(total), greatest(total))
+    if lightest < 1e-250 or heaviest > 1e300:  # the products below could underflow or overflow
+        return None
+    drift = (n_additions + 2) * TOLERANCE  # each addition is off by at most an eighth of that
+    places = search_rows(running, np.concatenate([q - drift, q + drift]) * total, inclusive=False)
+    places = np.minimum(places, last)
+    if np.count_nonzero(places[: len(q)] != places[len(q) :]):
+        return None
+    return places[: len(q) * len(query.ends)]  # away from a step, both ends are the same
+
+
 @np.errstate(under="ignore")
-def exact_interval(running: Array, q: Array, last: Count) -> Array:
+def exact_places(running: Array, query: Query, last: Count) -> Array:
     """From a running total that has no drift, by the rule for which q is meant."""
-    total = _totals(running)
+    q, total = query.q, _totals(running)
     target = q * total
     places = np.minimum(search_rows(running, target, inclusive=False), running.shape[1] - 1)
     above, below = take_ranks(running, places), take_ranks(running, places - 1) * (places > 0)
     nearest_step = np.where(target - below < above - target, below, above)
     target = np.where(stands_for(q, nearest_step, total), nearest_step, target)
-    ends = np.array([search_rows(running, target, inclusive) for inclusive in (False, True)])
+    ends = np.array([search_rows(running, target, inclusive=end == 1) for end in query.ends])
     # At 0 and 1, a weight too small to show in the running total still counts.
     ends = np.minimum(np.maximum(ends, (q == 1) * last), (q != 0) * last)
     return np.asarray(ends.reshape(-1, len(running)))
-
-
-def take_ends(interval: Array, ends: tuple[int, ...]) -> Array:
-    """The rows of `interval` for both its ends, or for only one."""
-    half = len(interval) // 2
-    return interval[ends[0] * half : (ends[-1] + 1) * half]
 
 
 @np.errstate(under="ignore")
@@ -91,4 +85,4 @@ def exact_running(weights: Array) -> Array:
 
 
 def _totals(running: Array) -> Array | Scalar:
-    return running[0, -1] if len(running) == 1 else running[:, -1]
+    return running.item(-1) if len(running) == 1 else running[:, -1]

@@ -6,39 +6,37 @@ import numpy as np
 
 from quantext._basics._counts import Counts
 from quantext._basics._types import Array, Count, Scalar
+from quantext._select._choice import Choice
 from quantext._select._kernels._weight_sums import (
-    exact_interval,
+    exact_places,
     exact_running,
-    plain_interval,
-    take_ends,
-    whole_interval,
+    plain_places,
+    whole_places,
+    whole_totals,
 )
 from quantext._select._lanes._lanes import Lanes
 from quantext._select._lanes._load import load_rows
-from quantext._select._lanes._sorted_rows import search_rows, take_ranks
-from quantext._select._query import Picked, Work
+from quantext._select._lanes._sorted_rows import take_ranks
+from quantext._select._query import Picked, Query
 
 
-def by_weighted_sorting(lanes: Lanes, work: Work) -> Picked:
-    assert work.query is not None
-    q = work.query.q
-    as_fractions = q.dtype.hasobject and not lanes.weights_are_counts
+def by_weighted_sorting(lanes: Lanes, query: Query, choice: Choice) -> Picked:
+    assert lanes.weights is not None
+    as_fractions = query.q.dtype.hasobject and not lanes.weights_are_counts
     rows, order, weights, counts = sort_with_weights(lanes, as_fractions)
-    running = np.add.accumulate(weights, axis=1)
-    if lanes.weights_are_counts:
-        totals = running[:, -1].astype(np.int64)
-        counts = Counts(int(totals[0]) if len(rows) == 1 else totals, counts.has_nan)
-        places = search_rows(running, work.ranks_for(counts.n), inclusive=True)
-        return rows.take(take_ranks(order, np.minimum(places, lanes.length - 1))), counts
-
-    last = counts.n - (counts.n > 0)
+    running, last = np.add.accumulate(weights, axis=1), counts.n - (counts.n > 0)
+    places: Array | None
     if as_fractions:
-        interval = exact_interval(running, q, last)
-    elif (plain := plain_interval(running, q, last, lanes.length, lanes)) is not None:
-        interval = plain
+        places = exact_places(running, query, last)
+    elif lanes.weights_are_counts or lanes.weights.dtype.kind in "biu":
+        places = whole_places(running, query, last)
     else:
-        interval = _near_a_step(weights, q, last)
-    return rows.take(take_ranks(order, take_ends(interval, work.query.ends))), counts
+        places = plain_places(running, query, last, lanes.length)
+    if places is None:
+        places = _near_a_step(weights, query, last)
+    if lanes.weights_are_counts:
+        counts = Counts(whole_totals(running), counts.has_nan)
+    return rows.take(take_ranks(order, places)), counts
 
 
 def sort_with_weights(
@@ -63,14 +61,14 @@ def load_weights(lanes: Lanes, gaps: Array | None, as_fractions: bool = False) -
 
 
 @np.errstate(all="ignore")
-def _near_a_step(weights: Array, q: Array, last: Count) -> Array:
+def _near_a_step(weights: Array, query: Query, last: Count) -> Array:
     """Whole or equal weights are the usual cause, and those are quicker to sum without drift."""
     for units in (weights, weights / weights.max()):
         if not np.count_nonzero(np.floor(units) != units):
-            interval = whole_interval(np.add.accumulate(units, axis=1), q, last)
-            if interval is not None:
-                return interval
-    return exact_interval(exact_running(weights), q, last)
+            places = whole_places(np.add.accumulate(units, axis=1), query, last)
+            if places is not None:
+                return places
+    return exact_places(exact_running(weights), query, last)
 
 
 def _as_rational(weight: Scalar) -> int | Fraction:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from quantext._basics._counts import Counts
+from quantext._basics._extremes import greatest, least
 from quantext._basics._nulls import is_null
 from quantext._basics._types import NAT, Array, DType
 from quantext._select import _tuning
@@ -109,10 +110,10 @@ def find_nan(values: Array, dtype: DType) -> Array | None:
     if dtype.kind in "biu" or not values.size:
         return None
     if dtype.kind in "fc":
-        top = np.maximum.reduce(values, None)  # NaN if any is, and quicker than isnan
+        top = greatest(values)  # quicker than isnan
         return np.isnan(values) if top != top else None
     if dtype.kind in "mM":
-        return values == NAT if np.minimum.reduce(values, None) == NAT else None
+        return values == NAT if least(values) == NAT else None
     return _if_any(is_null(values))
 
 

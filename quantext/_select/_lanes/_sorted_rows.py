@@ -12,16 +12,11 @@ def take_ranks(rows: Array, ranks: Array) -> Array:
     """The values at `ranks` of sorted rows, as a column for each row."""
     if len(rows) == 1:
         return rows.take(ranks)
-    if ranks.shape[1] == 1:
-        # `take` starts sooner than indexing does, but first copies an array that is transposed.
-        return (
-            rows.T.take(ranks[:, 0], 0)
-            if rows.size < _tuning.MAX_TAKEN_SIZE
-            else rows.T[ranks[:, 0]]
-        )
-    if rows.flags.c_contiguous:
-        return rows.take(ranks + np.arange(0, rows.size, rows.shape[1]))
-    return rows[np.arange(len(rows)), ranks]
+    if ranks.shape[1] > 1:
+        return rows[np.arange(len(rows)), ranks]
+    # `take` starts sooner than indexing does, but first copies an array that is transposed.
+    small = rows.size < _tuning.MAX_TAKEN_SIZE
+    return rows.T.take(ranks[:, 0], 0) if small else rows.T[ranks[:, 0]]
 
 
 def search_rows(rows: Array, targets: Array, inclusive: bool) -> Array:

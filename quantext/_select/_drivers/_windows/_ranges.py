@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from quantext._basics._types import Array, Count
-from quantext._select import _choice, _tuning
+from quantext._basics._types import Array
+from quantext._select import _choice
 from quantext._select._drivers._slices import select
 from quantext._select._drivers._windows._wavelet import WaveletMatrix
 from quantext._select._kernels._sort import sort_and_take
@@ -26,17 +26,9 @@ def select_ranges(values: Array, starts: Array, stops: Array, query: Query) -> A
         assert common_ranks is not None
         return query.combine(_by_rank_filter(values, starts, longest, common_ranks), longest)
 
-    # An expanding window spans the whole lane, so there memory matters more than speed.
-    expanding = 2 * longest > values.size
-    matrix = WaveletMatrix(values, longest, int(starts.max()), compact=expanding)
-    batch_size = _tuning.WINDOWS_PER_STRETCH
-    if expanding:
-        batch_size = min(
-            batch_size,
-            max(values.size // _tuning.BATCHES_PER_EXPANDING_LANE, _tuning.MIN_WINDOW_BATCH),
-        )
+    matrix = WaveletMatrix(values, longest, int(starts.max()))
     results = np.empty((query.size, starts.size), query.out_dtype)
-    for batch in boxes(starts.shape, batch_size):
+    for batch in boxes(starts.shape, _choice.ranges_per_batch(values.size, longest)):
         n = stops[batch] - starts[batch] if common_ranks is None else longest
         picked = matrix.pick(starts[batch], stops[batch], query.ranks(n))
         results[(slice(None), *batch)] = query.combine(picked, n)
@@ -47,16 +39,13 @@ def _by_rows(values: Array, starts: Array, stops: Array, longest: int, query: Qu
     """Copy each range into a row of its own, padded with the greatest value."""
     padded = np.concatenate([values, values[:longest]])
     # This is `sliding_window_view`, without its checks, which would slow a small call.
-    overlapping = np.ndarray(
-        (values.size, longest), values.dtype, padded, 0, (padded.itemsize,) * 2
-    )
+    strides = (padded.itemsize, padded.itemsize)
+    overlapping = np.ndarray((values.size, longest), values.dtype, padded, strides=strides)
     rows, sizes = overlapping[starts], stops - starts
-    n: Count = longest
     if (short := (sizes < longest).nonzero()[0]).size:
         is_padding = np.arange(longest) >= sizes[short, np.newaxis]
-        rows[short], n = np.where(is_padding, limits(rows.dtype)[1], rows[short]), sizes
-    if short.size or rows.size <= _tuning.MAX_COPIED_WINDOWS:
-        return query.combine(sort_and_take(rows, query.ranks(n)), n)
+        rows[short] = np.where(is_padding, limits(rows.dtype)[1], rows[short])
+        return query.combine(sort_and_take(rows, query.ranks(sizes)), sizes)
     with serial():
         return select(Lanes(rows, 1, rows.dtype, may_overwrite=True), query)[0]
 

@@ -17,8 +17,7 @@ _SET_BITS = np.argsort(~np.arange(256)[:, np.newaxis] >> np.arange(8) & 1, kind=
 
 
 class WaveletMatrix:
-    def __init__(self, values: Array, longest: int, last_start: int, compact: bool) -> None:
-        """A `compact` matrix takes a sixteenth of the memory for each level, and is slower."""
+    def __init__(self, values: Array, longest: int, last_start: int) -> None:
         # Cut the values into overlapping rows, each a few ranges long, so that every range lies
         # within one. Short rows are quicker to sort, and their places have fewer bits.
         most_starts = (1 << max((5 * longest // 2).bit_length(), _WORD_BITS)) - longest + 1
@@ -36,11 +35,10 @@ class WaveletMatrix:
         places[order] = np.arange(width, dtype=places.dtype)
         del order
 
-        level = _CompactLevel if compact else _Level
-        self._levels: list[_Level | _CompactLevel] = []
+        self._levels: list[_Level] = []
         for bit in reversed(range(_WORD_BITS, (width - 1).bit_length())):
             lower = places & (1 << bit) == 0
-            self._levels.append(level(lower, places.dtype))
+            self._levels.append(_Level(lower, places.dtype))
             places = np.concatenate([places.compress(lower), places.compress(~lower)])
         self._word_starts = places >> _WORD_BITS << _WORD_BITS
         # A running XOR of one bit for each place. Two entries give the bits of the range between.
@@ -93,20 +91,10 @@ class WaveletMatrix:
 
 
 class _Level:
-    """How many of the places before each position go to the lower half."""
+    """How many of the places before each position go to the lower half.
 
-    def __init__(self, lower: Array, dtype: DType) -> None:
-        self._before = np.zeros(lower.size + 1, dtype)
-        self._before[1:] = lower
-        np.add.accumulate(self._before, out=self._before)
-        self.n_lower = int(self._before[-1])
-
-    def lower_before(self, positions: Array) -> Array:
-        return self._before.take(positions, mode="wrap")
-
-
-class _CompactLevel:
-    """The same from a flag for each place, and a count for each 32 flags."""
+    It holds a flag for each place, and a running count only for each 32 flags.
+    """
 
     def __init__(self, lower: Array, dtype: DType) -> None:
         self._flags = np.zeros(lower.size // 32 + 1, "<u4")

@@ -9,10 +9,10 @@ import numpy as np
 from quantext._basics._counts import Counts, add_counts
 from quantext._basics._types import Array
 from quantext._select import _tuning
+from quantext._select._choice import Choice
 from quantext._select._kernels._bracket._sample import Bracket
 from quantext._select._lanes._lanes import Lanes
 from quantext._select._lanes._load import Block, find_nan, flat_values, load_block
-from quantext._select._query import Work
 from quantext._select._threads import for_each
 
 # A number of values, an array of such numbers for rows, or a sum of weights.
@@ -39,7 +39,7 @@ class Pass(NamedTuple):
 
 
 def filter_lane(
-    lane: Lanes, brackets: list[Bracket], split: Split, expects_gaps: bool, work: Work
+    lane: Lanes, brackets: list[Bracket], split: Split, expects_gaps: bool, choice: Choice
 ) -> Pass:
     """Filter a block at a time."""
     # NaN is kept by any bracket that keeps values at all. So unless some is expected, look for it
@@ -57,8 +57,8 @@ def filter_lane(
                 return
         passes.append(filter_block(load_block(block), brackets, split))
 
-    for_each(filter_one, lane.blocks(work.block_size), work.threads)
-    return _add_passes(passes)
+    for_each(filter_one, lane.blocks(choice.block_size), choice.threads_per_lane)
+    return passes[0] if len(passes) == 1 else _add_passes(passes)
 
 
 def filter_block(block: Block, brackets: list[Bracket], split: Split = None) -> Pass:
@@ -104,10 +104,9 @@ def compare(
             at_high = measure(values == high if outside is None else (values == high) & ~outside)
         too_high = values >= high if tied else values > high
         outside = too_high if outside is None else np.logical_or(outside, too_high, out=outside)
-    inside = (
-        np.ones(values.shape, bool) if outside is None else np.logical_not(outside, out=outside)
-    )
-    return below, at_low, at_high, inside
+    if outside is None:
+        return below, at_low, at_high, np.ones(values.shape, bool)
+    return below, at_low, at_high, np.logical_not(outside, out=outside)
 
 
 def gather(values: Array, flags: Array) -> Array:

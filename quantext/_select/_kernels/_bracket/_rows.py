@@ -7,6 +7,7 @@ import numpy as np
 
 from quantext._basics._types import Array
 from quantext._select import _tuning
+from quantext._select._choice import Choice
 from quantext._select._kernels._bracket._filter import compare
 from quantext._select._kernels._bracket._sample import Bracket, margin, sample_positions
 from quantext._select._kernels._partition import partition_at_once
@@ -15,12 +16,12 @@ from quantext._select._lanes._dtypes import limits
 from quantext._select._lanes._lanes import Lanes
 from quantext._select._lanes._load import count_rows, load_rows
 from quantext._select._lanes._sorted_rows import take_ranks
-from quantext._select._query import Picked, Work
+from quantext._select._query import Picked, Query
 
 
-def by_bracket_rows(lanes: Lanes, work: Work) -> Picked:
+def by_bracket_rows(lanes: Lanes, query: Query, choice: Choice) -> Picked:
     rows, counts, _ = load_rows(lanes, writable=False)
-    ranks = work.ranks_for(counts.n)
+    ranks = query.ranks(counts.n)
     found = np.empty((len(ranks), len(rows)), rows.dtype)
     greatest = ranks.max(axis=1)
     order = greatest.argsort()
