@@ -10,6 +10,7 @@ import timeit
 import zipfile
 from functools import partial
 from importlib.util import find_spec
+from operator import itemgetter
 from pathlib import Path
 
 import numpy as np
@@ -29,8 +30,9 @@ def flights_file():
 
 def read_columns(*names):
     with zipfile.ZipFile(flights_file()) as archive, archive.open("flights.csv") as file:
-        rows = csv.DictReader(io.TextIOWrapper(file, "utf-8"))
-        return np.array([[row[name] for name in names] for row in rows]).T
+        rows = csv.reader(io.TextIOWrapper(file, "utf-8"))
+        chosen = itemgetter(*map(next(rows).index, names))
+        return np.array([chosen(row) for row in rows]).T
 
 
 def as_minutes(delays):
@@ -39,7 +41,7 @@ def as_minutes(delays):
 
 
 def milliseconds(call):
-    return f"{1000 * min(timeit.repeat(call, number=1, repeat=20)):21.2f} ms"
+    return f"{1000 * min(timeit.repeat(call, number=1, repeat=10)):21.2f} ms"
 
 
 def main():

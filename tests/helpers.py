@@ -24,8 +24,14 @@ IGNORE_ALL_NAN = "ignore:All-NaN slice:RuntimeWarning"
 def assert_same(actual, expected):
     """The same type, dtype, shape and values."""
     assert type(actual) is type(expected)
-    np.testing.assert_array_equal(actual, expected, strict=True)
-    np.testing.assert_array_equal(np.ma.getmaskarray(actual), np.ma.getmaskarray(expected))
+    if not _same_bytes(actual, expected):  # NumPy's assertions take far longer than most calls
+        np.testing.assert_array_equal(actual, expected, strict=True)
+        np.testing.assert_array_equal(np.ma.getmaskarray(actual), np.ma.getmaskarray(expected))
+
+
+def _same_bytes(x, y):
+    is_plain = (type(x) is np.ndarray or isinstance(x, np.number)) and x.dtype.kind in "biufmM"
+    return is_plain and (x.dtype, x.shape, x.tobytes()) == (y.dtype, y.shape, y.tobytes())
 
 
 def run_python(*arguments):

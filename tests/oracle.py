@@ -2,6 +2,8 @@
 
 import math
 from fractions import Fraction
+from functools import lru_cache
+from itertools import accumulate
 
 import numpy as np
 
@@ -23,6 +25,7 @@ def meant(q, n):
     )
 
 
+@lru_cache(maxsize=2**14, typed=True)
 def ranks(n, q, method):
     """The two ranks whose mean is the quantile."""
     if method in EMPIRICAL:
@@ -55,26 +58,31 @@ def quantile(values, q, method, omit=False):
 
 
 def weighted_quantile(values, weights, q, method, omit=False):
-    pairs = [
-        (value, Fraction(weight)) for value, weight in zip(values, weights, strict=True) if weight
-    ]
+    pairs = [(value, weight) for value, weight in zip(values, weights, strict=True) if weight]
     present = sorted(pair for pair in pairs if pair[0] == pair[0])
     if not present or (len(present) < len(pairs) and not omit):
         return math.nan
-    total, running, shares = sum(weight for _, weight in present), 0, []
-    for _, weight in present:
-        running += weight
-        shares.append(running / total)
-    share = Fraction(q)
-    nearest = min(shares[:-1], key=lambda one: abs(one - share), default=2)
-    if isinstance(q, float) and 0 < q < 1 and abs(nearest - share) <= TOLERANCE:
-        share = nearest
-    low = present[sum(one < share for one in shares)][0]
-    high = present[sum(one <= share for one in shares[:-1])][0]
+    *steps, total = accumulate(in_proportion([weight for _, weight in present]))
+    # Scaled by the denominator of q, the target and every step are whole numbers.
+    target, scale = Fraction(q).numerator * total, Fraction(q).denominator
+    steps = [step * scale for step in steps]
+    nearest = min(steps, key=lambda step: abs(step - target), default=2 * total * scale)
+    if isinstance(q, float) and 0 < q < 1 and abs(nearest - target) <= TOLERANCE * total * scale:
+        target = nearest
+    low = present[sum(step < target for step in steps)][0]
+    high = present[sum(step <= target for step in steps)][0]
     return {"empirical_min": low, "empirical_max": high}.get(method, mean(low, high))
+
+
+def in_proportion(weights):
+    """Whole numbers in exactly the proportions of `weights`, which add up sooner than Fractions."""
+    ratios = [(x.item() if isinstance(x, np.generic) else x).as_integer_ratio() for x in weights]
+    common = math.lcm(*{denominator for _, denominator in ratios})
+    return [numerator * (common // denominator) for numerator, denominator in ratios]
 
 
 def rows(a, qs, method, omit=False):
     """The quantiles of each row of a 2-D array, masked or not, shaped (q, row)."""
-    lanes = [np.ma.compressed(row).tolist() for row in a]
+    # Each q sorts its lane again, which is quick if that is in order already.
+    lanes = [np.sort(np.ma.compressed(row)).tolist() for row in a]
     return np.array([[quantile(lane, q, method, omit) for lane in lanes] for q in qs])

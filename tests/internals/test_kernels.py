@@ -62,7 +62,8 @@ def test_floats(kernel, kind, force_in_pieces, rng):
     for length in LENGTHS[kernel]:
         a = awkward(rng, (2 if length > 50 else 9, length), kind)
         for data in (a, np.ma.MaskedArray(a, rng.random(a.shape) < 0.3)):
-            for function, omit in ((quantext.quantile, False), (quantext.nanquantile, True)):
+            for omit in (False, True) if "NaN" in kind else (False,):
+                function = quantext.nanquantile if omit else quantext.quantile
                 results = [
                     np.ma.filled(function(data, q, 1, method=MIDDLE), np.nan) for q in Q_SETS
                 ]

@@ -16,6 +16,7 @@ from quantext import array_api
 from tests.helpers import IGNORE_ALL_NAN, METHODS, PICKING, awkward, run_python
 
 pytestmark = pytest.mark.filterwarnings(IGNORE_ALL_NAN)
+jax.config.update("jax_disable_most_optimizations", True)  # compiling is most of these tests
 DEVICE = strict.Device("device1")
 Q = [0.0, 0.07, 0.28, 0.5, 0.999, 1.0]
 

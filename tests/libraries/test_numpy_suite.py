@@ -29,6 +29,7 @@ def test_numpys_own_tests(tmp_path):
     targets = [f"{FOLDER / file}::{name}" for file, names in CLASSES.items() for name in names]
     report = tmp_path / "report.xml"
     options = ["-p", "tests.libraries.swap_in", "-p", "no:cacheprovider", f"--junitxml={report}"]
+    options += ["--tb=no", "--assert=plain", "-p", "no:zarr"]  # these save a third of the time
     run_python("-c", f"import pytest; pytest.main({[*options, *targets]!r})")
     cases = list(ElementTree.parse(report).iter("testcase"))
     failed = {

@@ -1,14 +1,14 @@
 """Programs that assign our functions over NumPy's, before or after they import other libraries."""
 
-import pytest
+import numpy as np
 
 from tests.helpers import run_python
 
-PATCH = """
+NAMES = ["median", "quantile", "percentile", "nanmedian", "nanquantile", "nanpercentile"]
+PATCH = f"""
 import numpy as np, quantext
-for base in ("median", "quantile", "percentile"):
-    for name in (base, "nan" + base):
-        setattr(np, name, getattr(quantext, name))
+for name in {NAMES}:
+    setattr(np, name, getattr(quantext, name))
 """
 IMPORTS = """
 import astropy.units as u, dask.array as da, numpy as np, pandas as pd, pint, unyt, xarray as xr
@@ -32,6 +32,14 @@ print(np.median.__module__)
 """
 
 
-@pytest.mark.parametrize("start", [PATCH + IMPORTS, IMPORTS + PATCH], ids=["before", "after"])
-def test_patching(start):
-    assert run_python("-c", start + CALLS).strip() == "quantext._median"
+def test_patching_before_the_imports():
+    assert run_python("-c", PATCH + IMPORTS + CALLS).strip() == "quantext._median"
+
+
+def test_patching_after_the_imports(capsys):
+    originals = {name: getattr(np, name) for name in NAMES}
+    try:
+        exec(IMPORTS + PATCH + CALLS, {})
+    finally:
+        vars(np).update(originals)
+    assert capsys.readouterr().out.strip() == "quantext._median"

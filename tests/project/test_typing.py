@@ -1,5 +1,16 @@
+import os
+
 from tests.helpers import run_python
 
+# Only NumPy's types appear in these calls, and the other libraries would take long to read.
+CONFIGURATION = """
+[mypy]
+strict = true
+follow_imports = silent
+[mypy-array_api_compat.*,dask.*,matplotlib.*,pyarrow.*,scipy.*]
+follow_imports = skip
+follow_imports_for_stubs = true
+"""
 USER_CODE = """
 from fractions import Fraction
 from typing import Any, assert_type
@@ -31,5 +42,6 @@ quantext.reducer(percentile=5, nan_policy="skip")  # type: ignore[arg-type]
 
 def test_a_users_mypy_accepts_ordinary_calls(tmp_path):
     (tmp_path / "user.py").write_text(USER_CODE)
-    options = ["--strict", "--follow-imports=silent", f"--cache-dir={tmp_path}"]
+    (tmp_path / "mypy.ini").write_text(CONFIGURATION)
+    options = [f"--config-file={tmp_path / 'mypy.ini'}", f"--cache-dir={os.devnull}"]
     assert "Success" in run_python("-m", "mypy", *options, tmp_path / "user.py")
