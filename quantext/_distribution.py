@@ -146,9 +146,8 @@ def _linear_shares(tally: Tally, thresholds: Thresholds) -> Array:
     elif left.dtype.hasobject:
         between = (y - left) / (right - left)
     else:
-        y, left, right = (
-            side.astype(np.result_type(side, np.float64)) for side in (y, left, right)
-        )
+        wide = np.result_type(y, left, np.float64)
+        y, left, right = y.astype(wide), left.astype(wide), right.astype(wide)
         scale = np.where(np.isinf(right - left), 0.5, 1)
         between = (y * scale - left * scale + excess * scale) / (right * scale - left * scale)
     fraction = np.zeros(passed.shape)

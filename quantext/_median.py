@@ -45,11 +45,11 @@ def median(
     >>> quantext.median([[10, 7, 4], [3, 2, 1]], axis=1)
     array([7., 2.])
     """
-    return run(a, Request(0.5, _MIDDLE, axis, keepdims, out, overwrite_input, median=True))
-# fmt: on
+    request = Request(0.5, _MIDDLE, axis, keepdims, out, overwrite_input)
+    request.median = True
+    return run(a, request)
 
 
-# fmt: off
 @overload
 def nanmedian(
     a: NDArray[np.float64] | Sequence[float], axis: None = ..., out: None = ...,
@@ -74,7 +74,7 @@ def nanmedian(
     >>> quantext.nanmedian([1, np.nan, 2])
     np.float64(1.5)
     """
-    return run(a, Request(
-        0.5, _MIDDLE, axis, keepdims, out, overwrite_input, nan_policy="omit", median=True
-    ))
+    request = Request(0.5, _MIDDLE, axis, keepdims, out, overwrite_input)
+    request.median, request.nan_policy = True, "omit"
+    return run(a, request)
 # fmt: on

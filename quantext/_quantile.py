@@ -105,9 +105,8 @@ def percentile(
     """
     if interpolation is not None:
         method = _renamed(interpolation, method)
-    request = Request(
-        q, method, axis, keepdims, out, overwrite_input, weights, fweights, percent=True
-    )
+    request = Request(q, method, axis, keepdims, out, overwrite_input, weights, fweights)
+    request.percent = True
     return run(a, request)
 
 
@@ -141,9 +140,8 @@ def nanquantile(
     """
     if interpolation is not None:
         method = _renamed(interpolation, method)
-    request = Request(
-        q, method, axis, keepdims, out, overwrite_input, weights, fweights, nan_policy="omit"
-    )
+    request = Request(q, method, axis, keepdims, out, overwrite_input, weights, fweights)
+    request.nan_policy = "omit"
     return run(a, request)
 
 
@@ -177,18 +175,8 @@ def nanpercentile(
     """
     if interpolation is not None:
         method = _renamed(interpolation, method)
-    request = Request(
-        q,
-        method,
-        axis,
-        keepdims,
-        out,
-        overwrite_input,
-        weights,
-        fweights,
-        nan_policy="omit",
-        percent=True,
-    )
+    request = Request(q, method, axis, keepdims, out, overwrite_input, weights, fweights)
+    request.percent, request.nan_policy = True, "omit"
     return run(a, request)
 
 

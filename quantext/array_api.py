@@ -148,7 +148,7 @@ def _between(
 ) -> Foreign:
     start = xp.where(from_high, high, low)
     plain = start + (high - low) * fraction
-    from_halves = start + (high / 2 - low / 2) * (2 * fraction)  # where the gap overflows
+    from_halves = start + (high / 2 - low / 2) * (2 * fraction)  # where the difference overflows
     finite = xp.where(xp.isfinite(high - low), plain, from_halves)
     # With an infinite end the sum is that infinity, or NaN if the other end is its opposite.
     return xp.where(xp.isfinite(low) & xp.isfinite(high), finite, low + high)

@@ -6,7 +6,7 @@ from typing import NamedTuple, SupportsIndex
 import numpy as np
 from numpy.lib.array_utils import normalize_axis_tuple
 
-from quantext._basics._types import Axis
+from quantext._basics._types import Axis, Shape
 
 
 class Axes(NamedTuple):
@@ -14,7 +14,7 @@ class Axes(NamedTuple):
     order: tuple[int, ...]  # the kept axes, then the reduced ones
     n_kept: int
 
-    def result_shape(self, shape: tuple[int, ...], keepdims: object) -> tuple[int, ...]:
+    def result_shape(self, shape: Shape, keepdims: object) -> tuple[int, ...]:
         if keeps_dims(keepdims):
             return tuple([1 if axis in self.reduced else size for axis, size in enumerate(shape)])
         return tuple([shape[axis] for axis in self.order[: self.n_kept]])

@@ -11,20 +11,23 @@ from quantext._arguments._containers._meanings import Container
 from quantext._arguments._containers._nulls import Nullable
 from quantext._arguments._containers._unwrap import unwrap
 from quantext._basics._messages import check_choice
-from quantext._basics._types import NAN_POLICIES, Array, Axis, as_ticks
+from quantext._basics._types import NAN_POLICIES, Array, Axis, Shape, as_ticks
 from quantext._definitions._ranks import MAX_LENGTH
 from quantext._select._lanes._lanes import Lanes
 
 
-def read_data(a: Foreign, axis: Axis, **paired: object) -> tuple[Array, Container]:
-    """The values of `a` and its container. `paired` are the arguments that go with its values."""
+def read_data(
+    a: Foreign, axis: Axis, weights: object = None, fweights: object = None
+) -> tuple[Array, Container]:
+    """The values of `a` and its container."""
     # Reading may copy, so a slice that is too long has to be refused first.
     shape = (len(a),) if type(a) is range else getattr(a, "shape", None)
     if isinstance(shape, tuple) and {*map(type, shape)} == {int} and math.prod(shape) > MAX_LENGTH:
         check_length(shape, find_axes(axis, len(shape)))
-    for name, other in paired.items():
-        if other is not None:
-            warn_if_misaligned(a, axis, name, other)
+    if weights is not None:
+        warn_if_misaligned(a, axis, "weights", weights)
+    if fweights is not None:
+        warn_if_misaligned(a, axis, "fweights", fweights)
     return unwrap(a)
 
 
@@ -47,7 +50,7 @@ def read_lanes(a: Array, axes: Axes, nan_policy: str) -> Lanes:
     return lanes._replace(nulls=flags) if type(a) is Nullable else lanes._replace(mask=flags)
 
 
-def check_length(shape: tuple[int, ...], axes: Axes) -> None:
+def check_length(shape: Shape, axes: Axes) -> None:
     if (length := math.prod([shape[axis] for axis in axes.reduced])) > MAX_LENGTH:
         raise ValueError(f"a slice of a may hold at most 2**46 values, but holds {length}")
 

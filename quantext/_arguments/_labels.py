@@ -1,6 +1,5 @@
 """The argument `by`: labels, turned into codes in the order of the labels."""
 
-from collections.abc import Iterator
 from itertools import count
 from typing import NamedTuple
 
@@ -26,9 +25,7 @@ class Labels:
     def __init__(self, by: object, length: int) -> None:
         self._index: Foreign = by if is_type(type(by), "pandas", "MultiIndex") else None
         by = by if self._index is None else levels_of(by)
-        self._several = isinstance(by, tuple) and any(
-            hasattr(key, "__len__") and not isinstance(key, str | bytes) for key in by
-        )
+        self._several = isinstance(by, tuple) and any(map(_is_a_column, by))
         keys = by if isinstance(by, tuple) and self._several else (by,)
         self._keys: list[tuple[Array, Container]] = []  # with a label for each code
         for number, key in enumerate(keys):
@@ -54,13 +51,16 @@ class Labels:
         return named if self._several else named[0]
 
 
+def _is_a_column(key: object) -> bool:
+    return hasattr(key, "__len__") and not isinstance(key, str | bytes)
+
+
 def _read(name: str, key: object, length: int) -> tuple[_Coded, Container]:
     categories = categories_of(refuse_set(name, key), encode_text=True)
-    values, container = (
-        in_memory(name, key, keep_whole=True)
-        if categories is None
-        else (categories.codes, categories.container)
-    )
+    if categories is None:
+        values, container = in_memory(name, key, keep_whole=True)
+    else:
+        values, container = categories.codes, categories.container
     if values.shape != (length,):
         raise ValueError(
             f"{name} must have one label for each of the {length} positions along axis, but "
@@ -81,10 +81,9 @@ def describe_misfit(given: object, values: Array, advice_for_2d: str = "") -> st
     if values.ndim > 1:
         return f"has shape {values.shape}. {advice_for_2d}".strip()
     found = f"has shape {values.shape}" if values.ndim else f"is {given!r}"
-    names_columns = not values.ndim or values.dtype.kind in "UO"
-    return found + (
-        ". Pass the column itself, such as df['key'], not its name or a rule" * names_columns
-    )
+    if values.ndim and values.dtype.kind not in "UO":
+        return found
+    return f"{found}. Pass the column itself, such as df['key'], not its name or a rule"
 
 
 def _encode(values: Array, missing: Array | np.bool_ = np.False_) -> _Coded:
@@ -165,8 +164,6 @@ def _recoded(slots: Array, table: Array, labels: Array) -> _Coded:
     return _Coded(codes, labels)
 
 
-def _blocks(values: Array) -> Iterator[slice]:
-    return (
-        slice(start, start + _tuning.TILE_SIZE)
-        for start in range(0, values.size, _tuning.TILE_SIZE)
-    )
+def _blocks(values: Array) -> list[slice]:
+    size = _tuning.TILE_SIZE
+    return [slice(start, start + size) for start in range(0, values.size, size)]

@@ -18,12 +18,10 @@ class CheckedQ:
         self, q: object, percent: bool = False, name: str = "q", has_percent_form: bool = False
     ) -> None:
         """`has_percent_form` says whether an error may suggest `percentile`."""
-        given = np.array(q) if type(q) in (float, int) else _copied(name, q, percent)
-        _check(given, percent, name, has_percent_form)
-        self.shape = given.shape
-        self.size = given.size
-        self.percent = percent
         self.weak = type(q) in (int, float)  # a Python number leaves the result dtype to the data
+        given = np.array(q) if self.weak else _copied(name, q, percent)
+        _check(given, percent, name, has_percent_form)
+        self.shape, self.size, self.percent = given.shape, given.size, percent
         self._column = given.reshape(-1, 1)
         self.as_given = self._from_percent(self._column)
 
@@ -37,11 +35,13 @@ class CheckedQ:
     def as_meant(self) -> Array:
         """The numbers that the exact methods read: float64, or objects if any is a Fraction."""
         column = self._column
+        if column.dtype.char == "d" and column.dtype.isnative:
+            return self.as_given
         if column.dtype.kind == "O":
             return self._from_percent(np.asarray(np.frompyfunc(_as_meant, 1, 1)(column)))
         if column.dtype.kind == "f" and column.itemsize < 8:
             column = np.array([_as_meant(q) for q in column.flat]).reshape(column.shape)
-        return self._from_percent(column.astype(np.float64, copy=False))
+        return self._from_percent(column.astype(np.float64))
 
     def _from_percent(self, column: Array) -> Array:
         if not self.percent:

@@ -16,6 +16,7 @@ from quantext._arguments._ticks import in_ticks
 from quantext._basics._nulls import is_null
 from quantext._basics._types import Array, DType, Scalar, native
 from quantext._select._drivers._counting import Cuts
+from quantext._select._lanes._dtypes import comparing_dtype
 
 
 class _Incomparable:
@@ -51,13 +52,10 @@ class Thresholds:
             if dtype.kind in "mM":
                 self._round_to_whole(in_ticks("y", values, dtype), np.dtype(np.int64))
             elif dtype.kind == "f":  # as in `a <= y`, a Python float takes the data's precision
-                self._round_to_floats(
-                    _numbers(values.astype(dtype) if type(y) is float else values), dtype
-                )
+                values = values.astype(dtype) if type(y) is float else values
+                self._round_to_floats(_numbers(values), dtype)
             elif dtype.kind in "biu":
-                self._round_to_whole(
-                    _numbers(values), np.dtype(np.uint8) if dtype.kind == "b" else dtype
-                )
+                self._round_to_whole(_numbers(values), comparing_dtype(dtype))
             else:
                 self.floor = values.astype(object)
 

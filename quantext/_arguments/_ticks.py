@@ -63,9 +63,8 @@ def _one_in_ticks(name: str, time: Scalar, dtype: DType, owner: str) -> Fraction
         return ticks(np.timedelta64(time.days, "D")) + ticks(np.timedelta64(rest, "us"))
     digits = ""
     if isinstance(time, str) and dtype.kind == "M":
-        if time.endswith("Z") or any(
-            sign in time.replace(" ", "T").partition("T")[2] for sign in "+-"
-        ):
+        time_of_day = time.replace(" ", "T").partition("T")[2]
+        if time.endswith("Z") or "+" in time_of_day or "-" in time_of_day:
             raise TypeError(f"{name} has a time zone, but {owner} has none")
         time, _, digits = time.partition(".")  # nanoseconds reach only a few centuries
     try:

@@ -1,12 +1,14 @@
 """The arguments `weights` and `fweights`: NumPy's shapes and checks."""
 
+import math
+
 import numpy as np
 
 from quantext._arguments._axes import Axes
 from quantext._arguments._containers._unwrap import as_numbers, refuse_set
 from quantext._basics._extremes import greatest, least
 from quantext._basics._nulls import is_null
-from quantext._basics._types import Array
+from quantext._basics._types import Array, Shape
 from quantext._definitions._ranks import MAX_LENGTH
 from quantext._select._lanes._lanes import Lanes
 from quantext._select._lanes._load import find_gaps, union
@@ -14,7 +16,7 @@ from quantext._select._lanes._load import find_gaps, union
 
 def with_weights(
     lanes: Lanes,
-    shape: tuple[int, ...],
+    shape: Shape,
     axes: Axes | None,
     weights: object,
     fweights: object,
@@ -42,24 +44,18 @@ def with_weights(
     return Lanes(data, n_kept, dtype, omits_nan, mask, nulls, array, are_counts)
 
 
-def _broadcast(name: str, array: Array, shape: tuple[int, ...], axes: Axes | None) -> Array:
-    along = shape if axes is None else tuple([shape[axis] for axis in axes.reduced])
-    if axes is None or array.shape != along:
-        raise _shape_error(name, array.shape, shape, along, has_axis=axes is not None)
-    transposed = array.transpose(sorted(range(len(along)), key=axes.reduced.__getitem__))
+def _broadcast(name: str, array: Array, shape: Shape, axes: Axes | None) -> Array:
+    if axes is None or array.shape != tuple([shape[axis] for axis in axes.reduced]):
+        raise _shape_error(name, array.shape, shape, axes)
+    transposed = array.transpose(sorted(range(array.ndim), key=axes.reduced.__getitem__))
     index = [slice(None) if axis in axes.reduced else None for axis in range(len(shape))]
     return np.broadcast_to(transposed[(*index, ...)], shape)
 
 
-def _shape_error(
-    name: str,
-    given: tuple[int, ...],
-    shape: tuple[int, ...],
-    along: tuple[int, ...],
-    has_axis: bool,
-) -> Exception:
+def _shape_error(name: str, given: Shape, shape: Shape, axes: Axes | None) -> Exception:
     """The types of these errors, and their opening words where those are true, are NumPy's."""
-    if has_axis:
+    along = shape if axes is None else tuple([shape[axis] for axis in axes.reduced])
+    if axes is not None:
         expected = shape if along == shape else f"{along} or {shape}"
         problem = (
             f"Shape of {name} must be consistent with shape of a along specified axis: "
@@ -81,7 +77,7 @@ def _shape_error(
             f". For several histograms of the same values, pass np.broadcast_to(a, {given}) "
             "and axis=-1"
         )
-    return ValueError(problem) if has_axis else TypeError(problem)
+    return TypeError(problem) if axes is None else ValueError(problem)
 
 
 def _checked(name: str, weights: Array, lanes: Lanes, in_no_group: Array | None) -> Array:
@@ -97,24 +93,20 @@ def _checked(name: str, weights: Array, lanes: Lanes, in_no_group: Array | None)
         subject = "Weights" if name == "weights" else name  # NumPy's tests look for this
         raise ValueError(f"{subject} must be non-negative, but {name} has {negative.min()}")
 
-    are_counts = name == "fweights"
-    if are_counts:
+    # Finding the values that are left out takes a pass over the data, which is seldom needed.
+    if name == "fweights":
         plainly_good = highest < np.inf and in_no_group is None
     else:
-        plainly_good = (lowest > 0 and highest * lanes.length < 1e308) or bool(
-            _usable(floats, lanes).all()
-        )
+        sums_fit = lowest > 0 and highest * lanes.length < 1e308
+        plainly_good = sums_fit or _has_usable_totals(floats, lanes, may_be_zero=False)
     if not plainly_good and (left_out := _left_out(lanes, in_no_group)) is not None:
         weights = np.where(left_out, np.zeros((), weights.dtype), weights)
         floats = np.where(left_out, 0, floats)
-    if are_counts:
+    if name == "fweights":
         _check_counts(weights, floats, lanes, highest)
     elif not plainly_good:
-        totals = _totals(floats, lanes)
-        may_be_zero = in_no_group is not None or (
-            left_out is not None and left_out.all(_reduced(lanes))
-        )
-        if not (((totals > 0) | may_be_zero) & (totals < np.inf)).all():
+        all_left_out = left_out is not None and left_out.all(_reduced_axes(lanes))
+        if not _has_usable_totals(floats, lanes, in_no_group is not None or all_left_out):
             raise ValueError(
                 "Weights included NaN, inf or were all zero: "
                 "the weights of each slice must have a positive, finite sum"
@@ -132,28 +124,27 @@ def _left_out(lanes: Lanes, in_no_group: Array | None) -> Array | None:
 
 def _check_counts(counts: Array, floats: Array, lanes: Lanes, highest: float) -> None:
     if counts.dtype.kind in "fO":
-        whole = np.floor(floats) == (counts if highest == highest else floats)
+        # A Fraction may round to a whole float, but a null among objects cannot be compared.
+        whole = np.floor(floats) == (floats if math.isnan(highest) else counts)
         if np.count_nonzero(whole) < whole.size:
             raise ValueError(
                 f"fweights must hold whole numbers, but has {counts[~whole][0]}. "
                 "For shares of a total, pass weights and a method such as 'empirical_min'"
             )
-    if (
-        not highest * lanes.length <= MAX_LENGTH
-        and (total := _totals(floats, lanes).max()) > MAX_LENGTH
-    ):
+    surely_fits = highest * lanes.length <= MAX_LENGTH
+    if not surely_fits and (total := _totals(floats, lanes).max()) > MAX_LENGTH:
         raise ValueError(f"fweights may add up to at most 2**46 in a slice, but reach {total:g}")
 
 
-def _usable(weights: Array, lanes: Lanes) -> Array:
+def _has_usable_totals(weights: Array, lanes: Lanes, may_be_zero: Array | bool | np.bool_) -> bool:
     totals = _totals(weights, lanes)
-    return (totals > 0) & (totals < np.inf)
+    return bool((((totals > 0) | may_be_zero) & (totals < np.inf)).all())
 
 
 @np.errstate(all="ignore")
 def _totals(weights: Array, lanes: Lanes) -> Array:
-    return np.asarray(weights.sum(_reduced(lanes), np.float64))
+    return np.asarray(weights.sum(_reduced_axes(lanes), np.float64))
 
 
-def _reduced(lanes: Lanes) -> tuple[int, ...]:
+def _reduced_axes(lanes: Lanes) -> tuple[int, ...]:
     return tuple(range(lanes.n_kept, lanes.data.ndim))

@@ -30,9 +30,8 @@ class Counts(NamedTuple):
     def all_defined(self) -> bool:
         """`not undefined.any()`, but quicker."""
         n = self.n
-        return (
-            n > 0 if isinstance(n, int) else np.count_nonzero(n) == n.size
-        ) and not self.any_nan()
+        none_empty = n > 0 if isinstance(n, int) else np.count_nonzero(n) == n.size
+        return none_empty and not self.any_nan()
 
 
 def add_counts(parts: Iterable[Counts]) -> Counts:

@@ -12,6 +12,7 @@ Array: TypeAlias = NDArray[Any]
 Axis: TypeAlias = SupportsIndex | Sequence[SupportsIndex] | None
 Box: TypeAlias = tuple[slice, ...]
 DType: TypeAlias = np.dtype[Any]
+Shape: TypeAlias = tuple[int, ...]
 OneQ: TypeAlias = float | Fraction | Decimal
 QLike: TypeAlias = ArrayLike | OneQ | Sequence[OneQ] | Sequence[Sequence[OneQ]]
 NanPolicy: TypeAlias = Literal["propagate", "omit", "raise"]

@@ -1,20 +1,16 @@
 """The value between two order statistics, without overflow."""
 
-from collections.abc import Callable
-from decimal import Decimal
 from fractions import Fraction
-from numbers import Number
 from typing import TypeAlias
 
 import numpy as np
 
 from quantext._basics._extremes import greatest, least
-from quantext._basics._types import Array, DType, Scalar
+from quantext._basics._types import Array, DType
 from quantext._definitions._ranks import Numbers
 
-# Whether to start from the upper value, and the signed fraction of the gap to go from there.
+# Whether to start from the upper value, and the signed fraction of the difference to add to it.
 Step: TypeAlias = tuple[Numbers, Numbers]
-ScalarType: TypeAlias = Callable[[Scalar], Scalar]
 NO_STEP: Step = (False, 0)
 _HALF = np.array(0.5)  # NumPy multiplies by a 0-d array faster than by a Python float
 
@@ -37,44 +33,19 @@ def interpolate(low: Array, high: Array, step: Step, dtype: DType, out_dtype: DT
     from_high, fraction = step
     if times := dtype.kind in "mM":
         low, high = low.view(np.int64), high.view(np.int64)
-    start, gap = _either(from_high, high, low), high - low
-    stride = gap * fraction.astype(np.float64 if times else dtype, copy=False)
-    stride = stride.astype(np.int64) if times else stride
-    result: Array = start + stride
+    start, difference = _either(from_high, high, low), high - low
+    distance = difference * fraction.astype(np.float64 if times else dtype, copy=False)
+    distance = distance.astype(np.int64) if times else distance
+    result: Array = start + distance
     if out_dtype != dtype:  # NumPy steps down from the upper end in the precision of `out`
-        in_out = np.add(start, stride, dtype=out_dtype, casting="unsafe")
+        in_out = np.add(start, distance, dtype=out_dtype, casting="unsafe")
         result = np.where(from_high, in_out, result.astype(out_dtype))
-    if not (greatest(gap) < np.inf if gap.dtype.kind == "f" else least(gap) >= 0):
-        failed = ~np.isfinite(gap) if gap.dtype.kind == "f" else gap < 0
+    is_float = difference.dtype.kind == "f"  # integers overflow by turning negative
+    if not (greatest(difference) < np.inf if is_float else least(difference) >= 0):
+        failed = ~np.isfinite(difference) if is_float else difference < 0
         sides = (x[failed] for x in np.broadcast_arrays(low, high, from_high, fraction))
-        result[failed] = _across_a_wide_gap(*sides, whole=times)
+        result[failed] = _despite_overflow(*sides, whole=times)
     return result.view(dtype) if times else result.astype(out_dtype, copy=False)
-
-
-@np.errstate(all="ignore")
-def interpolate_objects(low: Array, high: Array, step: Step, scalar_as: ScalarType | None) -> Array:
-    """The same in Python's arithmetic, for objects, or integers at an exact q.
-
-    Where NumPy would compute each result as a scalar, `scalar_as` gives the fraction the type that
-    it has there, so that the result is promoted in the same way.
-    """
-
-    def between(low: Scalar, high: Scalar, from_high: bool, fraction: Scalar) -> Scalar:
-        gap = high - low
-        if isinstance(gap, Decimal):  # it mixes with neither floats nor fractions
-            exact = Fraction(str(fraction + from_high)) - from_high
-            fraction = Decimal(exact.numerator) / exact.denominator
-        elif scalar_as is not None:
-            fraction = scalar_as(fraction)
-        if gap != gap or gap == np.inf:
-            weight = fraction + from_high
-            return low if low == high else low * (1 - weight) + high * weight
-        # A date drops the hours of what is added to it, so stepping down has to subtract.
-        if scalar_as is None:
-            return high - gap * -fraction if from_high else low + gap * fraction
-        return np.subtract(high, gap * -fraction) if from_high else np.add(low, gap * fraction)
-
-    return np.asarray(np.frompyfunc(between, 4, 1)(low, high, *step))
 
 
 def exact_floats(whole: Array) -> Array | None:
@@ -107,8 +78,6 @@ def mean(pairs: Array, dtype: DType) -> Array:
 
 @np.errstate(all="ignore")
 def _mean_of_inexact(low: Array, high: Array) -> Array:
-    if low.dtype.kind == "O":
-        return np.asarray(np.frompyfunc(_mean_of_objects, 2, 1)(low, high))
     result: Array = low + high
     result *= 0.5
     if np.count_nonzero(overflowed := np.isinf(result)):
@@ -122,7 +91,7 @@ def _either(condition: Numbers, chosen: Numbers, other: Numbers) -> Numbers:
     return chosen if condition else other
 
 
-def _across_a_wide_gap(
+def _despite_overflow(
     low: Array, high: Array, from_high: Array, fraction: Array, *, whole: bool
 ) -> Array:
     """An end is infinite, or the two have opposite signs: a weighted sum cannot overflow."""
@@ -147,17 +116,3 @@ def _halve_sum(low: Array, high: Array) -> tuple[Array, Array]:
     floor = (low & high) + ((low ^ high) >> 1)
     rounded_away = odd & (floor < 0)
     return floor + rounded_away, odd - 2 * rounded_away
-
-
-def _mean_of_objects(low: Scalar, high: Scalar) -> Scalar:
-    if not isinstance(low, Number):
-        try:
-            return low + (high - low) / 2  # dates have differences, but no sums
-        except TypeError:
-            return low if low == high else (low + high) / 2
-    if isinstance(low, np.generic) or isinstance(high, np.generic):
-        low, high = np.asarray(low).item(), np.asarray(high).item()
-    middle = (low + high) / 2
-    if abs(middle) == np.inf:
-        middle = low / 2 + high / 2
-    return np.float64(middle) if type(middle) is float else middle

@@ -101,8 +101,8 @@ def _nearest(n: Numbers, q: Numbers) -> Position:
 def _casella_berger(n: Numbers, q: Numbers) -> Position:
     below, above = floor_and_ceil(2 * n, q)
     from_bottom, from_top = (below - 1) // 2, above // 2
-    gap = from_top - from_bottom
-    return from_bottom + gap * (above > n), from_top - gap * (below < n), 0.5
+    apart = from_top - from_bottom
+    return from_bottom + apart * (above > n), from_top - apart * (below < n), 0.5
 
 
 def _mendenhall_sincich(n: Numbers, q: Numbers) -> Position:

@@ -35,7 +35,10 @@ def stands_for(q: Numbers, part: Numbers, whole: Numbers) -> Numbers:
     # only near the edge of the tolerance, so only there is the rounding error worked out.
     at_edge = abs(distance - tolerance) < tolerance / 4
     if np.count_nonzero(at_edge) if type(at_edge) is np.ndarray else at_edge:
-        (q_high, q_low), (high, low) = _split(q), _split(whole)  # Dekker's exact product
+        (q_high, q_low), (high, low) = (
+            _high_and_low_bits(q),
+            _high_and_low_bits(whole),
+        )  # Dekker's exact product
         error = ((q_high * high - product) + q_high * low + q_low * high) + q_low * low
         distance = abs((product - part) + error)
     return (distance <= tolerance) & (part > 0) & (part < whole)
@@ -45,10 +48,10 @@ def floor_and_ceil(n: Numbers, q: Numbers) -> tuple[Numbers, Numbers]:
     """The whole numbers on either side of `n * q`: equal where `q` means some `k / n`."""
     product = n * q
     nearest = floor(product + 0.5)
-    gap = nearest - product
-    close = (gap != 0) & (abs(gap) <= n * (2 * TOLERANCE))
+    shortfall = nearest - product
+    close = (shortfall != 0) & (abs(shortfall) <= n * (2 * TOLERANCE))
     if np.count_nonzero(close) if type(close) is np.ndarray else close:
-        product = product + stands_for(q, nearest, n) * gap
+        product = product + stands_for(q, nearest, n) * shortfall
     return floor(product), ceil(product)
 
 
@@ -57,7 +60,7 @@ def _stands_for_exactly(q: float | Fraction, part: int | Fraction, whole: int | 
     return 0 < part < whole and abs(Fraction(q) - Fraction(part, whole)) <= tolerance
 
 
-def _split(x: Numbers) -> tuple[Numbers, Numbers]:
+def _high_and_low_bits(x: Numbers) -> tuple[Numbers, Numbers]:
     """Two floats of 26 bits each that add up to `x`."""
     scaled = x * (2.0**27 + 1)
     high = scaled - (scaled - x)

@@ -16,10 +16,9 @@ from quantext._select._drivers._slices import select
 def select_ends(reduction: Reduction, checked: CheckedQ, method: Method) -> tuple[Array, Counts]:
     """The values at both ranks of `method`, shaped `(2, q, lanes)`, and the counts."""
     lanes, form = reduction.lanes, reduction.form
+    plan = Plan(method, checked, lanes.dtype, weighted=lanes.weights is not None)
     with reduction:
-        values, counts = select(
-            lanes, Plan(method, checked, lanes.dtype, lanes.weights is not None)
-        )
+        values, counts = select(lanes, plan)
     counts = counts._replace(n=np.broadcast_to(counts.n, values.shape[1]))
     form.report(counts)
     values = with_room_for_nan(values, exact_where=form.nullable & ~counts.undefined)

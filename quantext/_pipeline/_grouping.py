@@ -17,17 +17,17 @@ def reduce_groups(a: Array, groups: Groups, request: Request) -> tuple[Array, Ar
     reduction = Reduction(a, request, groups)
     plan = plan_for(request, a.dtype, one_lane=a.ndim == 1)
     lanes = reduction.lanes.viewed(groups.arranged)  # first, since it takes the most memory
-    shape = (*lanes.kept, groups.sizes.size)
+    shape = (*lanes.kept_shape, groups.sizes.size)
     values = np.zeros((plan.size, *shape), plan.dtype)
     n, has_nan = np.zeros(shape, np.int64), np.zeros(shape, bool)
     with reduction:
         for chosen, tile in groups.tiles(lanes):
             found, counts = select(tile, plan)
             if counts.any_nan():
-                has_nan[..., chosen] = in_shape(counts.has_nan, tile.kept)
+                has_nan[..., chosen] = in_shape(counts.has_nan, tile.kept_shape)
                 counts = counts._replace(n=count_present(tile))
-            values[..., chosen] = found.reshape(plan.size, *tile.kept)
-            n[..., chosen] = in_shape(counts.n, tile.kept)
+            values[..., chosen] = found.reshape(plan.size, *tile.kept_shape)
+            n[..., chosen] = in_shape(counts.n, tile.kept_shape)
 
     (axis,), q_shape = reduction.axes.reduced, plan.checked_q.shape
     counts, form = Counts(n.reshape(-1), has_nan.reshape(-1)), reduction.form._replace(shape=shape)

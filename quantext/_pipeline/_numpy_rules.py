@@ -11,8 +11,8 @@ from quantext._arguments._containers._meanings import Container, Subclass
 from quantext._arguments._q import CheckedQ
 from quantext._basics._counts import Counts
 from quantext._basics._messages import warn
-from quantext._basics._types import Array, DType, Result, native
-from quantext._definitions._combine import ScalarType
+from quantext._basics._types import Array, DType, Result, Shape, native
+from quantext._definitions._combine_objects import ScalarType
 from quantext._definitions._methods import METHODS, Blend, Method, find_method
 from quantext._pipeline._request import Request
 
@@ -27,30 +27,33 @@ _ORIGINALS = {
 
 def blend_and_dtype(method: Method, checked: CheckedQ, data: DType) -> tuple[Blend, DType]:
     """How to combine, and into which dtype: NumPy's promotion of the data with q."""
-    q, weak, several = checked.as_given.dtype, checked.weak, bool(checked.shape)
-    whole_q = q.kind in "biu"
-    if method.blend in ("pick", "both"):
-        return method.blend, data
-    if whole_q and method is METHODS["linear"]:
+    q, blend = checked.as_given.dtype, method.blend
+    if blend in ("pick", "both"):
+        return blend, data
+    # A q of whole numbers is 0 or 1, where a formula without floats lands on a value.
+    lands_on_a_value = q.kind in "biu" and method.rational
+    if lands_on_a_value and (
+        method is METHODS["linear"] or (data.kind == "O" and not checked.weak)
+    ):
         return "pick", data
     if data.kind not in "biufcmMO":
         raise TypeError(
             f"a has dtype {data}, with no values between its values. Convert a to numbers, or "
             "pick one with method='empirical_min'; for a median, in quantile(a, 0.5)"
         )
-    if data.kind == "O" and whole_q and method.rational and not weak:
-        return "pick", data
     if data.kind in "mMO":
-        return method.blend, native(data)
+        return blend, native(data)
     if data.kind == "b":
-        return method.blend, np.dtype(np.float64)
-    if q.kind == "O" and data.kind in "iu" and method.in_numpy and (method.rational or several):
-        return method.blend, q
-    if weak or (q.kind == "O" and method.exact and not several):
-        return method.blend, np.dtype(data.char if data.kind in "fc" else np.float64)
-    if whole_q and method.rational:
+        return blend, np.dtype(np.float64)
+    # NumPy computes with an array of Fractions as objects, and with a single one as Python does.
+    fractions, is_array = q.kind == "O", bool(checked.shape)
+    if fractions and data.kind in "iu" and method.in_numpy and (method.rational or is_array):
+        return blend, q
+    if checked.weak or (fractions and method.exact and not is_array):
+        return blend, np.dtype(data.char if data.kind in "fc" else np.float64)
+    if lands_on_a_value:
         return "pick", np.result_type(data, np.result_type(q, 1))
-    return method.blend, np.result_type(data, q if q.kind == "f" else np.float64)
+    return blend, np.result_type(data, q if q.kind == "f" else np.float64)
 
 
 def scalar_type_of_q(checked: CheckedQ, q: Array) -> ScalarType:
@@ -66,13 +69,10 @@ def check_dtype(dtype: DType, request: Request) -> None:
 
 
 def refuse_order_alone(container: Container, request: Request) -> None:
+    need, advice = repr(request.method), "use a method that picks one, such as 'empirical_min'"
     if request.median:
-        container.refuse_values_between(
-            "the median", "call quantile(a, 0.5, method='empirical_min')"
-        )
-    container.refuse_values_between(
-        repr(request.method), "use a method that picks one, such as 'empirical_min'"
-    )
+        need, advice = "the median", "call quantile(a, 0.5, method='empirical_min')"
+    container.refuse_values_between(need, advice)
 
 
 def wrap_result(result: Result, container: Container, request: Request) -> Result:
@@ -99,9 +99,7 @@ def as_if_from_scalars(result: Array, counts: Counts, data: DType, one_lane: boo
     return result.astype(native(dtype), copy=False)
 
 
-def check_out(
-    request: Request, shape: tuple[int, ...], method: Method, blend: Blend, dtype: DType
-) -> DType:
+def check_out(request: Request, shape: Shape, method: Method, blend: Blend, dtype: DType) -> DType:
     """Refuse an `out` that NumPy would refuse, and return the dtype that it would compute in."""
     out = request.out
     if not isinstance(out, np.ndarray):
@@ -115,10 +113,12 @@ def check_out(
     fits = len(shape) <= out.ndim and all(size in (1, room) for size, room in sizes)
     if out.shape != shape and not (broadcasts and fits):
         raise ValueError(f"out has shape {out.shape}, but the result has shape {shape}")
-    narrows = blend == "pick" and (request.weights is not None or np.can_cast(out.dtype, dtype))
-    lenient = assigns or request.median or (method.in_numpy and narrows)
-    lenient &= out.dtype.kind in "biuf" and not (request.median and dtype.kind in "mM")
-    if not (np.can_cast(dtype, out.dtype, "same_kind") or lenient or dtype.kind == "O"):
+    # NumPy's median also casts freely, and so does its `take` into a dtype that is narrower.
+    takes = blend == "pick" and (request.weights is not None or np.can_cast(out.dtype, dtype))
+    casts_freely = assigns or request.median or (method.in_numpy and takes)
+    into_numbers = out.dtype.kind in "biuf" and not (request.median and dtype.kind in "mM")
+    holds = np.can_cast(dtype, out.dtype, "same_kind") or dtype.kind == "O"
+    if not (holds or (casts_freely and into_numbers)):
         raise TypeError(f"out has dtype {out.dtype}, which cannot hold a result of {dtype}")
     if blend == "interpolate" and not assigns and out.dtype.kind == dtype.kind == "f":
         return np.dtype(out.dtype.type)
@@ -146,21 +146,16 @@ def warn_of_empty_slices(request: Request, one_lane: bool) -> None:
 
 def hand_to_numpy(a: object, request: Request) -> Result:
     """Let the library of a foreign array compute NumPy's function."""
-    given = {
-        "out": request.out,
-        "overwrite_input": request.overwrite_input,
-        "keepdims": request.keepdims,
-        "weights": request.weights,
-        "method": None if request.median or request.method == "linear" else request.method,
-    }
+    options: dict[str, object] = {"axis": request.axis}
     # Other libraries accept only some of NumPy's options, so leave out those at their default.
-    options = {
-        key: value for key, value in given.items() if value is not None and value is not False
-    }
+    for key in ("out", "overwrite_input", "keepdims", "weights"):
+        if (value := getattr(request, key)) is not None and value is not False:
+            options[key] = value
+    if not request.median and request.method != "linear":
+        options["method"] = request.method
     name = "median" if request.median else "percentile" if request.percent else "quantile"
     name = f"nan{name}" if request.nan_policy == "omit" else name
     arguments = (a,) if request.median else (a, request.q)
-    options["axis"] = request.axis
     try:
         return _ORIGINALS[name](*arguments, **options)
     except TypeError:

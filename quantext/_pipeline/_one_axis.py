@@ -1,5 +1,6 @@
 """What groups and windows share: reading `a`, which they reduce along one axis."""
 
+from quantext._arguments._alignment import warn_if_misaligned
 from quantext._arguments._axes import find_axes
 from quantext._arguments._containers._libraries import is_dask
 from quantext._arguments._containers._meanings import Container
@@ -17,14 +18,15 @@ def read_along_one_axis(
 ) -> tuple[Array, Container, int]:
     """The data, which may be a Dask array, its container and the axis.
 
-    Whatever can be checked without the labels or the times is checked here, before they are read.
+    `paired` are the labels and the times. Whatever can be checked without them is checked first.
     """
     CheckedQ(request.q)  # the plan's own check would suggest percentile, which has no such form
     check_choice("nan_policy", request.nan_policy, NAN_POLICIES)
     if not hasattr(request.axis, "__index__"):
         raise TypeError(f"axis must be one integer, not {request.axis!r}")
-    paired |= {"weights": request.weights, "fweights": request.fweights}
-    data, container = read_data(a, request.axis, **paired)
+    for name, other in paired.items():
+        warn_if_misaligned(a, request.axis, name, other)
+    data, container = read_data(a, request.axis, request.weights, request.fweights)
     if is_dask(data) and request.weights is request.fweights is None:
         from quantext._pipeline._dask._chunks import check_known_chunks
 

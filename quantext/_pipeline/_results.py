@@ -6,7 +6,7 @@ import numpy as np
 
 from quantext._basics._counts import Counts
 from quantext._basics._messages import warn
-from quantext._basics._types import Array, DType, Result, Scalar
+from quantext._basics._types import Array, DType, Result, Scalar, Shape
 from quantext._pipeline._integers import as_floats_if_unchanged, with_room_for_nan
 from quantext._pipeline._numpy_rules import warn_of_empty_slices
 from quantext._pipeline._request import Request
@@ -16,12 +16,12 @@ class ResultForm(NamedTuple):
     """What is known of a result before its values are."""
 
     request: Request
-    shape: tuple[int, ...]  # without the axes of q
+    shape: Shape  # without the axes of q
     masked: bool  # a lane with no values is masked, not NaN
     nullable: bool  # the data is integers with nulls
     all_nan_if_empty: bool  # a lane with no values must have been all NaN
 
-    def finish(self, values: Array, counts: Counts, q_shape: tuple[int, ...]) -> Array:
+    def finish(self, values: Array, counts: Counts, q_shape: Shape) -> Array:
         if not (all_defined := counts.all_defined()):
             self.report(counts)
         if not all_defined or self.masked or self.nullable:
@@ -52,7 +52,7 @@ class ResultForm(NamedTuple):
             return mask_empty(values, counts)
         return as_floats_if_unchanged(values) if self.nullable else values
 
-    def shaped(self, values: Array, counts: Counts, q_shape: tuple[int, ...]) -> Result:
+    def shaped(self, values: Array, counts: Counts, q_shape: Shape) -> Result:
         """One part of a result whose counts have been reported already."""
         return self.scalar_if_0d(self.marked(values, counts).reshape(q_shape + self.shape))
 

@@ -31,9 +31,7 @@ def run(a: object, request: Request) -> Result:
     if type(a) is np.ndarray and a.dtype.type in _PLAIN_TYPES:
         data, container = a, PLAIN
     else:
-        data, container = read_data(
-            a, request.axis, weights=request.weights, fweights=request.fweights
-        )
+        data, container = read_data(a, request.axis, request.weights, request.fweights)
         if container.meaning or type(data) is Nullable:
             data = fit_to_method(data, container, request)
         if type(data) is not np.ndarray and is_foreign(data):

@@ -3,7 +3,7 @@
 import numpy as np
 
 from quantext._arguments._axes import find_axes, keeps_dims
-from quantext._basics._types import Array, Result
+from quantext._basics._types import Array, Result, Shape
 from quantext._pipeline._plan._cache import plan_for
 from quantext._pipeline._plan._plan import Plan
 from quantext._pipeline._request import Request
@@ -40,9 +40,7 @@ def run_small(a: Array, request: Request) -> Result | None:
     return values.reshape(shape) if shape else values[0, 0]
 
 
-def _run_on_scalars(
-    values: Array, plan: Plan, nan_policy: str, shape: tuple[int, ...]
-) -> Result | None:
+def _run_on_scalars(values: Array, plan: Plan, nan_policy: str, shape: Shape) -> Result | None:
     """A few q of one lane, which are quicker to combine as Python's numbers."""
     if holds_nan(values):
         if nan_policy == "propagate":

@@ -45,9 +45,8 @@ def reduce_windows(a: Array, windows: Windows, request: Request) -> Array:
             masked = short & np.logical_not(counts.has_nan)
             mask.transpose(as_lanes)[place] = masked.reshape(*box_shape, -1)
 
+    arranged = lanes if groups is None else lanes.viewed(groups.arranged)
     with reduction:
-        select_windows(
-            write, lanes if groups is None else lanes.viewed(groups.arranged), windows, plan
-        )
+        select_windows(write, arranged, windows, plan)
     full = np.ma.MaskedArray(result, mask) if form.masked else result
     return full.reshape(plan.checked_q.shape + shape)

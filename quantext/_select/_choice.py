@@ -13,6 +13,7 @@ import numpy as np
 from quantext._basics._types import Array, DType
 from quantext._select import _tuning
 from quantext._select._job import SIMD_CODES, Job, describe_job
+from quantext._select._lanes._dtypes import sorting_dtype
 from quantext._select._processor import NO_SIMD, Processor, probe_processor
 
 
@@ -87,7 +88,9 @@ def _choose_in_place_kernel(job: Job, processor: Processor) -> str:
 def _filtering_beats_argsort(job: Job) -> bool:
     if job.dtype.kind not in "biuf" or job.n_q > _most_brackets(job):
         return False
-    return _is_long_enough_alone(job, _tuning.MIN_WEIGHTED_FILTERED * job.n_q**1.5)
+    return _is_long_enough_alone(
+        job, _tuning.MIN_WEIGHTED_FILTERED * job.n_q**_tuning.FILTERING_GROWTH
+    )
 
 
 def _has_many_short_lanes(job: Job, processor: Processor) -> bool:
@@ -105,26 +108,22 @@ def _is_too_long_to_copy(job: Job) -> bool:
 
 
 def _lane_takes_two_registers(job: Job, processor: Processor) -> bool:
-    """Only a Zen 4 sorts fast in registers, and slowly beyond them."""
-    only_in_registers = processor.fast_short_sort and not processor.fast_long_sort
-    registers = job.length * max(job.dtype.itemsize, 4) / _tuning.REGISTER_BYTES
-    few_q = job.n_q <= _tuning.MAX_TWO_RUNS_Q
-    return (
-        only_in_registers
-        and 1 < registers <= 2
-        and few_q
-        and job.n_lanes > _tuning.FEW_LANES
-        and not job.has_gaps
-    )
+    if not processor.is_like_a_zen_4 or job.has_gaps or job.n_lanes <= _tuning.FEW_LANES:
+        return False
+    return 1 < job.length / _values_in_registers(job) <= 2 and job.n_q <= _tuning.MAX_TWO_RUNS_Q
+
+
+def _values_in_registers(job: Job) -> int:
+    return _tuning.REGISTER_BYTES // sorting_dtype(job.dtype).itemsize
 
 
 def _tile_is_worth_filtering(job: Job, processor: Processor) -> bool:
     """For lanes too short to be filtered one by one, where there is no fast partition."""
-    if processor.fast_partition or job.n_q > 2 or job.n_lanes <= _tuning.FEW_LANES:
+    if processor.fast_partition or job.n_q > _tuning.FEW_Q or job.n_lanes <= _tuning.FEW_LANES:
         return False
     shortest = _tuning.MIN_FILTERED_ROW_BESIDE_SCALAR
     if processor.fast_short_sort:
-        shortest = _tuning.REGISTER_BYTES // max(job.dtype.itemsize, 4)
+        shortest = _values_in_registers(job)
     many = job.length * job.n_lanes >= _tuning.MIN_FILTERED_TILE * job.n_q
     return many and shortest * job.n_q < job.length < _tuning.MAX_FILTERED_ROW
 
@@ -132,7 +131,7 @@ def _tile_is_worth_filtering(job: Job, processor: Processor) -> bool:
 def _lane_is_worth_filtering(job: Job, processor: Processor) -> bool:
     """Each q costs a pass and its setting up, which a lane repays sooner if its rival is slow."""
     if not processor.fast_partition:
-        zen_4 = processor.fast_short_sort and not processor.fast_long_sort
+        zen_4 = processor.is_like_a_zen_4
         least = _tuning.MIN_FILTERED_ON_ZEN_4 if zen_4 else _tuning.MIN_FILTERED_BESIDE_SCALAR
     elif job.tied:
         least = _tuning.MIN_FILTERED_BESIDE_SORT
@@ -141,7 +140,7 @@ def _lane_is_worth_filtering(job: Job, processor: Processor) -> bool:
     else:
         least = _tuning.MIN_FILTERED_INTEGERS
     # Where values are tied, many q fall on the same one and share a bracket.
-    cost = job.n_q if job.tied else job.n_q**1.5
+    cost = job.n_q if job.tied else job.n_q**_tuning.FILTERING_GROWTH
     return _is_long_enough_alone(job, least * cost) and job.n_q <= _most_brackets(job)
 
 
@@ -157,14 +156,14 @@ def _sorting_beats_partitioning(job: Job, processor: Processor) -> bool:
     gaps = _tuning.GAPS_FAVOUR_SORTING if job.has_gaps else 1
     if processor.fast_partition:
         # NumPy's SIMD partition makes no progress on a run of ties, and its SIMD sort does.
-        few = size < _tuning.MIN_PARTITIONED_SIZE * n_q**2 * gaps
-        short = length < _tuning.MIN_PARTITIONED_LENGTH * n_q**2
+        few = size < _tuning.MIN_PARTITIONED_SIZE * n_q**_tuning.PARTITIONING_GROWTH * gaps
+        short = length < _tuning.MIN_PARTITIONED_LENGTH * n_q**_tuning.PARTITIONING_GROWTH
         return job.tied or few or short or (job.has_gaps and job.n_lanes > 1 and n_q > 1)
     if processor.fast_long_sort:
         return True
     if processor.fast_short_sort:
-        return length * max(job.dtype.itemsize, 4) ** 2 <= _tuning.ZEN_4_SORTED_ROW * n_q
-    few = size <= _tuning.MAX_SCALAR_SORTED_SIZE * min(n_q, 3) * gaps
+        return length * sorting_dtype(job.dtype).itemsize ** 2 <= _tuning.ZEN_4_SORTED_ROW * n_q
+    few = size <= _tuning.MAX_SCALAR_SORTED_SIZE * min(n_q, _tuning.MAX_COSTLY_KTH) * gaps
     return few or length <= _tuning.MAX_SCALAR_SORTED_LENGTH * n_q * gaps**2
 
 
@@ -174,7 +173,7 @@ def _suits_one_kth_at_a_time(job: Job, processor: Processor) -> bool:
     if job.has_gaps and job.n_lanes > 1 and job.n_q == 1:  # the other kernel would loop over lanes
         return True
     # A Zen 4's SIMD partition is slow for 64 bits, but still pays for 32.
-    narrow_simd = processor.fast_short_sort and job.dtype.itemsize <= 4 and job.n_q <= 2
+    narrow_simd = processor.fast_short_sort and job.dtype.itemsize <= 4 and job.n_q <= _tuning.FEW_Q
     return narrow_simd and not job.tied
 
 
@@ -186,9 +185,7 @@ def _is_long_enough_alone(job: Job, least: float) -> bool:
 
 def _most_brackets(job: Job) -> float:
     """Brackets narrow with the cube root of the length. More than these would keep too much."""
-    return float(
-        max(_tuning.MIN_MOST_BRACKETS, job.length ** (1 / 3) / _tuning.CUBE_ROOTS_PER_BRACKET)
-    )
+    return max(_tuning.MIN_MOST_BRACKETS, math.cbrt(job.length) / _tuning.CUBE_ROOTS_PER_BRACKET)
 
 
 def arrange(kernel: str, job: Job, processor: Processor) -> Choice:
@@ -211,10 +208,8 @@ def arrange(kernel: str, job: Job, processor: Processor) -> Choice:
     if kernel == "bracket" and not job.weighted:
         work = work * job.dtype.itemsize * job.n_q // _tuning.BYTES_FILTERED_PER_SORTED_VALUE
     # Short NumPy calls are not worth handing over the GIL for.
-    has_short_steps = kernel == "network" or (
-        lanes_per_tile == 1 and job.length < _tuning.TILE_SIZE // 2
-    )
-    threads = 1 if has_short_steps else threads_for(work, job.max_threads)
+    has_short_calls = lanes_per_tile == 1 and job.length < _tuning.TILE_SIZE // 2
+    threads = 1 if has_short_calls or kernel == "network" else threads_for(work, job.max_threads)
 
     # A very long lane is shared among the threads, so that Ctrl-C never waits for a whole one.
     if job.n_lanes > lanes_per_tile and job.length < _tuning.MAX_LENGTH_PER_THREAD:
@@ -287,8 +282,8 @@ def _suits_rank_filter(values: Array, size: int, ranks: Array) -> bool:
     # SciPy casts integers to int64, and through float64 for the least and the greatest rank.
     exact = values.dtype.char in "fd" or (values.dtype.kind == "i" and not wanted & {0, size - 1})
     # A rank in the tail seldom changes heaps, and costs a third of one in the middle.
-    cost = sum(1 if min(rank, size - rank) < size // 16 else 3 for rank in wanted)
-    return exact and cost <= 3 and size <= values.size // 2
+    in_tail = all(min(rank, size - rank) < size * _tuning.TAIL_SHARE for rank in wanted)
+    return exact and len(wanted) <= (3 if in_tail else 1) and size <= values.size // 2
 
 
 @cache

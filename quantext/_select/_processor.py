@@ -22,6 +22,11 @@ class Processor(NamedTuple):
     fast_long_sort: bool
     fast_partition: bool
 
+    @property
+    def is_like_a_zen_4(self) -> bool:
+        """It sorts fast while a row fits its registers, and slowly beyond that."""
+        return self.fast_short_sort and not self.fast_long_sort
+
 
 NO_SIMD = Processor(False, False, False)
 

@@ -44,6 +44,8 @@ MIN_PARTITIONED_SIZE = 2000  # with SIMD for both
 MIN_PARTITIONED_LENGTH = 64
 MAX_SCALAR_SORTED_SIZE = 330  # with SIMD for neither
 MAX_SCALAR_SORTED_LENGTH = 6
+PARTITIONING_GROWTH = 2  # the first two sizes grow as this power of the number of q
+MAX_COSTLY_KTH = 3  # a scalar partition costs little more for further q
 GAPS_FAVOUR_SORTING = 5  # the factor on these sizes where there is NaN or a mask
 
 # The shortest lane that is filtered for one q, by what would be done with it otherwise. [random]
@@ -53,7 +55,8 @@ MIN_FILTERED_BESIDE_SORT = 70_000  # a SIMD sort of tied values
 MIN_FILTERED_BESIDE_SCALAR = 14_000
 MIN_WEIGHTED_FILTERED = 7000  # an argsort [weighted]
 MIN_UNCOPIED_LENGTH = 2**22  # from here, whatever the speed [asv's Memory]
-TILE_ADVANTAGE = 2.3
+FILTERING_GROWTH = 1.5  # these lengths grow as this power of the number of q
+TILE_ADVANTAGE = 2.3  # and by this factor, if the rival could take many lanes at once
 MIN_MOST_BRACKETS = 9
 CUBE_ROOTS_PER_BRACKET = 16
 
@@ -70,8 +73,11 @@ MIN_FILTERED_ROW_BESIDE_SCALAR = 9000
 MAX_FILTERED_ROW = 2**15
 MIN_FILTERED_TILE = 20_000  # this many values repay its 0.2 ms of NumPy calls
 FEW_LANES = 8
+FEW_Q = 2
 MIN_FULLY_SAMPLED_ROW = 900  # a shorter lane gets half the least sample
 ROW_BRACKET_DEVIATIONS = 2.1  # narrow, since a lane that misses is partitioned on its own
+MAX_REFILTERED_SHARE = 0.7  # rows that shrank by less are sorted
+UFUNC_BUFFER_SIZE = 256  # with a larger one NumPy copies the ends into it, at twice the cost
 MAX_SHARE_OF_TIED_ROWS = 1 / 64
 MAX_SHARE_OF_CUT_ROWS = 1 / 24
 
@@ -104,10 +110,13 @@ MIN_LONE_GROUP = 2**14  # a group repays a call of its own, and needs no padded 
 
 # Windows. [windows]
 WINDOWS_PER_STRETCH = 2**15  # so many keep their arrays in a core's cache
+Q_PER_STRETCH = 16  # each so many q, and each so many steps, take as much memory again
+STEPS_PER_STRETCH = 8
 MIN_WINDOW_BATCH = 2**11
 BATCHES_PER_EXPANDING_LANE = 10  # keeps the scratch arrays of a batch small beside the lane
 MAX_WINDOW_IN_A_WORD = 25  # the wavelet matrix needs no levels, and beats padded rows
 FIRST_TIME_SEARCH = 31  # how many positions either way to search first, within a group
 MAX_COPIES_OF_A_VALUE = 16  # windows that overlap no more than this are copied into rows
 MAX_COPIED_WINDOWS = 2**16  # as are any that hold no more than this in all
+TAIL_SHARE = 1 / 16
 MIN_RANK_FILTERED = 2**13  # fewer values would not repay the import of SciPy's filter

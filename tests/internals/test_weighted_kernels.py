@@ -37,14 +37,15 @@ def test_kernels_follow_the_oracle(kernel, kind, force_in_pieces, rng):
 
 
 @pytest.mark.parametrize("kernel", WEIGHTED_KERNELS)
-def test_the_extremes_are_those_of_positive_weight_however_small(kernel, force):
+@pytest.mark.parametrize(
+    ("light", "heavy"), [(1e-200, 1), (1e-200, 1e200), (5e-324, 3), (1, 2**60)]
+)
+def test_the_extremes_are_those_of_positive_weight_however_small(light, heavy, kernel, force):
     force(kernel)
-    weights = [0, 1e-200, 1, 1e-200, 0]
+    weights = [0, light, heavy, light, 0]
     for method in oracle.EMPIRICAL:
-        assert quantext.quantile(range(5), [0, 1], method=method, weights=weights).tolist() == [
-            1,
-            3,
-        ]
+        for q in ([0, 1], [0.0, 1.0]):
+            assert quantile(range(5), q, method=method, weights=weights).tolist() == [1, 3]
 
 
 @pytest.mark.parametrize("kernel", WEIGHTED_KERNELS)

@@ -15,9 +15,8 @@ from quantext._basics._types import Array, Result, Scalar
 class Container:
     """What to put back around a result. This base class puts nothing back."""
 
-    meaning = (
-        ""  # for messages: what it adds to the bare values, if that matters for comparing them
-    )
+    # For messages: what it adds to the bare values, if that matters for comparing them.
+    meaning = ""
 
     def wrap(self, result: Result, difference: bool = False) -> Result:
         return result
@@ -105,11 +104,10 @@ def in_utc(name: str, times: Array) -> Array:
     converted = np.empty_like(times, object)
     for index, time in np.ndenumerate(np.ma.filled(times.astype(object), np.nan)):
         if isinstance(time, datetime) and time == time and (offset := time.utcoffset()) is not None:
-            precise = getattr(time, "to_datetime64", None)  # pandas' have nanoseconds
-            naive = time.replace(tzinfo=None)
-            converted[index] = (
-                precise() if precise else np.datetime64(naive) - np.timedelta64(offset)
-            )
+            if hasattr(time, "to_datetime64"):  # pandas' have nanoseconds
+                converted[index] = time.to_datetime64()
+            else:
+                converted[index] = np.datetime64(time.replace(tzinfo=None)) - np.timedelta64(offset)
         elif not is_null(np.array(time, object)):
             raise TypeError(f"{name} must have a time zone, as a has, but holds {time!r}")
     return converted

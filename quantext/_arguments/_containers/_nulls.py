@@ -43,9 +43,8 @@ def fits_float64(whole: Array) -> Array:
     if whole.itemsize < 8:
         return np.ones(whole.shape, bool)
     with np.errstate(invalid="ignore"):
-        return np.asarray(
-            (floats.astype(whole.dtype) == whole) & (floats < np.iinfo(whole.dtype).max)
-        )
+        survives = floats.astype(whole.dtype) == whole
+    return np.asarray(survives & (floats < np.iinfo(whole.dtype).max))
 
 
 def from_objects(objects: Array) -> Array:

@@ -20,14 +20,11 @@ class UnreadableError(Exception):
 
 def stack(items: Sequence[object], parts: list[Unwrapped], what: str) -> Unwrapped:
     """Join `items`, read as `parts`, in the unit of the first. A null or masked one fits any."""
-    blank = [
-        item is np.ma.masked or _is_a_null(*part) for item, part in zip(items, parts, strict=True)
-    ]
+    blank = list(map(_is_blank, items, parts))
     real = [part for part, is_blank in zip(parts, blank, strict=True) if not is_blank]
     first = real[0][1] if real and real[0][1].meaning else PLAIN
-    if isinstance(first, PintColumn) and any(
-        getattr(c, "unit", None) != first.unit for _, c in real
-    ):
+    units = (getattr(container, "unit", None) for _, container in real)
+    if isinstance(first, PintColumn) and any(unit != first.unit for unit in units):
         return np.array([container.as_objects(values) for values, container in real]), PLAIN
     arrays = [np.asanyarray(values) for values, _ in real]
     kinds = {part.dtype.kind if part.dtype.kind in "mM" else "" for part in arrays}
@@ -69,6 +66,8 @@ def _common_dtype(arrays: list[Array]) -> DType:
     return np.dtype(object) if rounds else dtype
 
 
-def _is_a_null(values: Array, container: Container) -> bool:
+def _is_blank(item: object, part: Unwrapped) -> bool:
+    """Whether `item` is masked, or a single null that has no unit or zone."""
+    values, container = part
     bare = type(values) is np.ndarray and not values.ndim and not container.meaning
-    return bare and bool(is_null(values.astype(object)))
+    return item is np.ma.masked or (bare and bool(is_null(values.astype(object))))

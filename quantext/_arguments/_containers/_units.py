@@ -41,9 +41,8 @@ class Units(Container):
 
     def express(self, name: str, values: Array, source: Container) -> Array:
         values, source = source.decoded(values)
-        problem = (
-            f"{name} must have units that convert to those of {measured_against(name)}, {self.unit}"
-        )
+        other = measured_against(name)
+        problem = f"{name} must have units that convert to those of {other}, {self.unit}"
         if isinstance(source, Units) and source.library == self.library:
             return source.convert(values, self.unit, problem)
         if source.meaning or values.dtype.kind not in "biufO":

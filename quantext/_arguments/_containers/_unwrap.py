@@ -204,9 +204,8 @@ def _may_mean_more(kind: Foreign) -> bool:
 def _from_frame(frame: Foreign) -> Unwrapped:
     if hasattr(frame, "items"):  # pandas
         dtypes = set(frame.dtypes)
-        if len(dtypes) <= 1 and all(
-            isinstance(one, np.dtype) and one.kind != "O" for one in dtypes
-        ):
+        are_plain = all(isinstance(one, np.dtype) and one.kind != "O" for one in dtypes)
+        if are_plain and len(dtypes) <= 1:
             return frame.to_numpy(), PLAIN
         columns = [column for _, column in frame.items()]
     else:

@@ -10,7 +10,7 @@ from quantext._arguments._containers._nulls import Nullable
 from quantext._arguments._containers._unwrap import unwrap
 from quantext._arguments._data import refuse_foreign
 from quantext._basics._nulls import is_null
-from quantext._basics._types import Array, DType
+from quantext._basics._types import Array, DType, Shape
 from quantext._pipeline._numpy_rules import check_dtype
 from quantext._pipeline._request import Request
 
@@ -86,7 +86,7 @@ def in_dtype(chunk: object, dtype: DType) -> Array:
 
 
 def map_with_axes_of_q(
-    work: Callable[..., Array], a: Any, q_shape: tuple[int, ...], chunks: Any, meta: Array
+    work: Callable[..., Array], a: Any, q_shape: Shape, chunks: Any, meta: Array
 ) -> Any:
     """`a.map_blocks` for `work` that puts the axes of q first. `chunks` are those of the others."""
     return a.map_blocks(

@@ -37,9 +37,9 @@ def lazy_quantile(a: Any, request: Request) -> Any:
     request = replace(request, q=plan.checked_q.copy_of_q(), axis=axes.reduced)
     call = _tasks.LazyCall(request, axes, a.dtype, is_masked(a))
     length = math.prod(a.shape[axis] for axis in axes.reduced)
-    meta = call.form((1,) * axes.n_kept, True).marked(
-        np.zeros(1, plan.dtype), Counts(int(length != 0))
-    )
+    # Finishing a made-up result shows the dtype of the real one, and whether it is masked.
+    form = call.form((1,) * axes.n_kept, has_values=True)
+    meta = form.marked(np.zeros(1, plan.dtype), Counts(int(length != 0)))
 
     if _is_split(a, axes) and _should_join(a, axes, length):
         a = with_whole_lanes(a, axes.reduced)

@@ -6,7 +6,7 @@ after a slice, a concatenation or `from_delayed`, its copy still reads the first
 """
 
 import re
-from collections.abc import Callable, Hashable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from importlib import import_module
 from typing import Any, TypeAlias
 
@@ -49,9 +49,7 @@ class Reloader:
         nodes, wanted = convert(dict(self._graph)), list(flatten(array.__dask_keys__()))
         layers = self._graph.layers.values()
         results = {key for layer in layers if isinstance(layer, ResultLayer) for key in layer}
-        repeated = dict(
-            _walk(nodes, wanted, lambda key: key in results or _runs_once(key, nodes[key]))
-        )
+        repeated = _walk(nodes, wanted, lambda key: key in results or _runs_once(key, nodes[key]))
         shared = {need for node in repeated.values() for need in node.dependencies} - set(repeated)
         self.earlier_results = list(shared & results)
         # Dask fuses a slice into the read that it follows, but not within a copy. So fuse first,
@@ -61,7 +59,7 @@ class Reloader:
             shared |= set(wanted) - set(repeated)
             outputs = list({*wanted, *(shared & set(nodes))})
             fused = convert(dict(array.__dask_optimize__(self._graph, outputs)), set(nodes))
-            repeated = dict(_walk(fused, wanted, shared.__contains__))
+            repeated = _walk(fused, wanted, shared.__contains__)
         self._nodes = repeated
 
     def key(self, original: Key, gate: Key) -> Key:
@@ -105,16 +103,16 @@ def _find_converter() -> Callable[..., dict[Key, Node]] | None:
 
 def _walk(
     nodes: dict[Key, Node], keys: list[Key], is_shared: Callable[[Hashable], bool]
-) -> Iterator[tuple[Key, Node]]:
+) -> dict[Key, Node]:
     """The tasks behind `keys`, short of data, of futures and of those that are shared."""
-    waiting, seen = list(keys), set()
+    waiting, found = list(keys), {}
     while waiting:
         key = waiting.pop()
         node = nodes.get(key)
-        if not (node is None or key in seen or isinstance(node, DataNode) or is_shared(key)):
-            seen.add(key)
+        if not (node is None or key in found or isinstance(node, DataNode) or is_shared(key)):
+            found[key] = node
             waiting.extend(node.dependencies)
-            yield key, node
+    return found
 
 
 def _runs_once(key: Key, node: Node) -> bool:

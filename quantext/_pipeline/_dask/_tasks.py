@@ -9,7 +9,7 @@ import numpy as np
 from quantext._arguments._axes import Axes
 from quantext._arguments._data import read_lanes
 from quantext._basics._counts import Counts
-from quantext._basics._types import Array, DType
+from quantext._basics._types import Array, DType, Shape
 from quantext._pipeline._dask._chunks import in_dtype
 from quantext._pipeline._plan._cache import plan_for
 from quantext._pipeline._plan._plan import Plan
@@ -36,8 +36,8 @@ class LazyCall:
     def lanes(self, chunk: Array) -> Lanes:
         return read_lanes(in_dtype(chunk, self.dtype), self.axes, self.request.nan_policy)
 
-    def form(self, kept: tuple[int, ...], has_values: bool) -> ResultForm:
-        shape = np.expand_dims(np.broadcast_to(0, kept), self.axes.reduced).shape
+    def form(self, kept_shape: Shape, has_values: bool) -> ResultForm:
+        shape = np.expand_dims(np.broadcast_to(0, kept_shape), self.axes.reduced).shape
         all_nan_if_empty = has_values and self.request.nan_policy == "omit"
         return ResultForm(self.request, shape, self.masked, False, all_nan_if_empty)
 
@@ -46,21 +46,23 @@ def reduce_whole_lanes(call: LazyCall, chunk: Array) -> Array:
     lanes, plan = call.lanes(chunk), call.plan()
     with serial():
         values, counts = select(lanes, plan)
-    return call.form(lanes.kept, lanes.length > 0).finish(values, counts, plan.checked_q.shape)
+    return call.form(lanes.kept_shape, lanes.length > 0).finish(
+        values, counts, plan.checked_q.shape
+    )
 
 
-def for_each_lane(step: Callable[..., object], *states: Array) -> Array:
+def for_each_lane(work: Callable[..., object], *states: Array) -> Array:
     """A Python loop will do, since each lane has many values in a chunk."""
     results = np.empty(states[0].shape, object)
     for index in np.ndindex(results.shape):
-        results[index] = step(*[state[index] for state in states])
+        results[index] = work(*[state[index] for state in states])
     return results
 
 
 def split_lanes(call: LazyCall, chunk: Array) -> Array:
     lanes = call.lanes(chunk)
-    singles = np.empty(lanes.kept, object)
-    for index in np.ndindex(lanes.kept):
+    singles = np.empty(lanes.kept_shape, object)
+    for index in np.ndindex(lanes.kept_shape):
         singles[index] = lanes.part(tuple(slice(i, i + 1) for i in index))
     return singles
 

@@ -42,9 +42,8 @@ def plan_rounds(chunk_length: float, n_chunks: int, n_q: int) -> tuple[int, int]
     # Each thinning moves a rank by up to n / size, and a bracket reaches that far on either side.
     # So a round keeps at most blur / size of its input.
     blur = 2 * thinnings * max(n_q, 1)
-    affordable = (
-        MAX_SUMMARY_SIZE // 4 if math.isnan(chunk_length) else int(chunk_length) // (2 * FAN_IN)
-    )
+    is_known = not math.isnan(chunk_length)
+    affordable = int(chunk_length) // (2 * FAN_IN) if is_known else MAX_SUMMARY_SIZE // 4
     size = max(min(affordable, MAX_SUMMARY_SIZE), 8 * blur)
     return size, math.ceil(math.log(n_chunks, size / blur))
 
@@ -65,13 +64,13 @@ class _Graph:
         self.tasks[key] = Task(key, function, *arguments)
         return TaskRef(key)
 
-    def each(self, label: str, step: Callable[..., Any], *states: Any) -> Any:
-        return self.add(label, _tasks.for_each_lane, step, *states)
+    def each(self, label: str, work: Callable[..., Any], *states: Any) -> Any:
+        return self.add(label, _tasks.for_each_lane, work, *states)
 
-    def tree(self, label: str, step: Callable[..., Any], parts: list[Any]) -> Any:
+    def tree(self, label: str, work: Callable[..., Any], parts: list[Any]) -> Any:
         while len(parts) > 1:
             groups = [parts[start : start + FAN_IN] for start in range(0, len(parts), FAN_IN)]
-            parts = [self.each(label, step, *group) for group in groups]
+            parts = [self.each(label, work, *group) for group in groups]
         return parts[0]
 
     def close_layer(self, name: str, needs: set[str]) -> None:
@@ -117,7 +116,7 @@ def _add_search(graph: _Graph, a: Any, call: _tasks.LazyCall, blocks: dict[Any, 
     }
     second = reload_after("gate", brackets.values())
 
-    totals = {}
+    results = {}
     for key, chunks in blocks.items():
         target, parts = brackets[key], [second(chunk) for chunk in chunks]
         filtered = [graph.each("filter", _chunked.filter_chunk, part, target) for part in parts]
@@ -127,10 +126,8 @@ def _add_search(graph: _Graph, a: Any, call: _tasks.LazyCall, blocks: dict[Any, 
             parts = [Task(None, _tasks.for_each_lane, _tasks.kept_lane, part) for part in filtered]
             target = add_brackets(parts, graph.each("advance", _chunked.advance, target, total))
             filtered = [graph.each("narrow", _chunked.filter_chunk, part, target) for part in parts]
-        totals[key] = target, graph.tree("gather", _chunked.add_candidates, filtered)
+        total = graph.tree("gather", _chunked.add_candidates, filtered)
+        results[key] = Task(key, _tasks.finish_searches, call, target, total)
     graph.close_layer(f"search-{graph.token}", {*a.dask.layers, *graph.layers})
-    results = {
-        key: Task(key, _tasks.finish_searches, call, *found) for key, found in totals.items()
-    }
     graph.tasks = ResultLayer(results)
     graph.close_layer(f"quantile-{graph.token}", set(graph.layers))

@@ -31,7 +31,8 @@ def plan_for(request: Request, dtype: DType, one_lane: bool) -> Plan:
     key = q_key, name, request.percent, weighted, as_scalars, spelling
     if (plan := remembered_plans.get(key)) is None:
         method = find_method(name, weighted)
-        q = np.array(q) if q_key and type(q) in (list, tuple) else q  # quicker than reading a list
+        if q_key is not None and type(q) in (list, tuple):
+            q = np.array(q)  # its items are known to be plain, so it needs no careful reading
         checked = CheckedQ(q, request.percent, has_percent_form=True)
         plan = Plan(method, checked, dtype, weighted, as_scalars and not checked.shape)
         if q_key is not None:

@@ -3,15 +3,8 @@
 import numpy as np
 
 from quantext._basics._types import Array, DType, Scalar
-from quantext._definitions._combine import (
-    ScalarType,
-    Step,
-    exact_floats,
-    interpolate,
-    interpolate_objects,
-    lerp,
-    mean,
-)
+from quantext._definitions._combine import Step, exact_floats, interpolate, lerp, mean
+from quantext._definitions._combine_objects import ScalarType, interpolate_objects, mean_of_objects
 from quantext._definitions._methods import Blend
 
 # The dtypes that can be combined as scalars, and how large their values may be. The sum and the
@@ -20,7 +13,7 @@ _SCALAR_LIMITS = {
     **{code: float(np.finfo(code).max) / 2 for code in "fd"},
     **dict.fromkeys("?bhilqBHILQ", 2**52),
 }
-_LEAST_NORMAL_FLOAT32 = 2.0**-125  # with a factor of 2 to spare for rounding
+_LEAST_FLOAT32 = 2.0**-125  # that does not underflow, with a factor of 2 to spare for rounding
 
 
 class Combiner:
@@ -42,11 +35,11 @@ class Combiner:
         if step is None:
             return picked[:half].astype(dtype).astype(out_dtype, copy=False)
         if self._blend == "mean":
-            return mean(picked, dtype)
+            return mean_of_objects(picked) if dtype.hasobject else mean(picked, dtype)
         whole_into_float64 = data_dtype.kind in "iu" and dtype.char == out_dtype.char == "d"
         if whole_into_float64 and (floats := exact_floats(picked)) is not None:
             return np.asarray(lerp(floats[:half], floats[half:], step), np.float64)
-        # NumPy takes the gap in the data's own dtype, which shows in the rounding.
+        # NumPy takes the difference in the data's own dtype, which shows in the rounding.
         picked = picked.astype(np.uint8 if data_dtype.kind == "b" else data_dtype, copy=False)
         if dtype.hasobject:
             return interpolate_objects(picked[:half], picked[half:], step, self._scalar_as)
@@ -65,9 +58,10 @@ class Combiner:
                 results.append((low + high) / 2)
             elif self._data_dtype.char != "f":
                 results.append(lerp(low, high, step))
-            elif step[1] and high != low and abs((high - low) * step[1]) < _LEAST_NORMAL_FLOAT32:
-                return None
             else:  # each operation has to be rounded to 32 bits, as NumPy's is
-                step = step[0], self._dtype.type(step[1])
+                from_high, fraction = step
+                if fraction and high != low and abs((high - low) * fraction) < _LEAST_FLOAT32:
+                    return None
+                step = from_high, fraction if self._dtype.char == "f" else np.float64(fraction)
                 results.append(lerp(np.float32(low), np.float32(high), step))
         return results

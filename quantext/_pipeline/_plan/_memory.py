@@ -15,6 +15,7 @@ Entry = TypeVar("Entry")
 # Each of a plan's memories holds about this many ranks, or one entry if that is larger.
 _MAX_REMEMBERED_RANKS = 2048
 _MAX_TABLE_SIZE = 1024
+_TABLE_WIDTH = 16
 _RANKS_PER_ENTRY = 64  # the Python objects of an entry take as much memory as this many ranks
 
 
@@ -50,15 +51,16 @@ class RememberedPositions:
     def _table(self, n: Array) -> tuple[Positions, Array]:
         """Positions for all the counts in `n`, and the column of each. Most lanes share theirs."""
         # The ends are rounded outward, so that calls on similar lanes find the same table.
-        counts = range(int(least(n)) // 16 * 16, int(greatest(n)) // 16 * 16 + 16)
+        start = int(least(n)) // _TABLE_WIDTH * _TABLE_WIDTH
+        counts = range(start, (int(greatest(n)) // _TABLE_WIDTH + 1) * _TABLE_WIDTH)
         if (table := self._tables.get(counts)) is None:
             size = len(counts) * self._size
-            if size > _MAX_TABLE_SIZE and len(counts) > n.size:
+            if size > _MAX_TABLE_SIZE and len(counts) > n.size:  # a column for each lane is less
                 return self._ranker.as_arrays(np.maximum(n, 1).astype(np.intp)), np.arange(n.size)
-            table = self._ranker.as_arrays(np.maximum(np.arange(counts.start, counts.stop), 1))
+            table = self._ranker.as_arrays(np.maximum(np.arange(start, counts.stop), 1))
             if size <= _MAX_TABLE_SIZE:
                 _remember(self._tables, counts, table, size)
-        return table, n - counts.start if counts.start else n
+        return table, n - start if start else n
 
 
 def _remember(memory: dict[Key, Entry], key: Key, entry: Entry, size: int) -> Entry:

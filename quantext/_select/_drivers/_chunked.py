@@ -2,7 +2,7 @@
 
 A round reads the chunks twice. First each is summarised, and the merged summaries give brackets
 that are certain to hold the ranks. Then each chunk is filtered through those brackets. What is kept
-is the input of the next round, or of the last step.
+is the input of the next round, or of the final selection.
 """
 
 from typing import NamedTuple
@@ -12,12 +12,13 @@ import numpy as np
 from quantext._basics._counts import Counts, add_counts
 from quantext._basics._types import Array
 from quantext._select import _tuning
-from quantext._select._kernels._bracket._filter import filter_block
+from quantext._select._choice import Choice
+from quantext._select._kernels._bracket._filter import filter_lane
 from quantext._select._kernels._bracket._sample import Bracket
 from quantext._select._kernels._in_place import pick_flat
 from quantext._select._lanes._dtypes import limits, sorting_dtype
 from quantext._select._lanes._lanes import Lanes, in_memory_order
-from quantext._select._lanes._load import load_block, load_rows
+from quantext._select._lanes._load import load_rows
 from quantext._select._query import Query
 
 _CHANGED = (
@@ -66,7 +67,7 @@ class Brackets(NamedTuple):
 
 def summarise(lane: Lanes, limit: int) -> Summary:
     values, counts = _sorted(lane)
-    running, error = _even_steps(values.size, limit)
+    running, error = _evenly_spaced(values.size, limit)
     return Summary(values[running - 1], running, error, counts)
 
 
@@ -74,12 +75,11 @@ def merge(limit: int, *parts: Summary) -> Summary:
     values = np.concatenate([part.values for part in parts])
     order = values.argsort()
     running = np.concatenate([np.diff(part.running, prepend=0) for part in parts])[order].cumsum()
-    steps, error = _even_steps(int(running[-1]) if running.size else 0, limit)
-    chosen = np.unique(running.searchsorted(steps))
+    targets, error = _evenly_spaced(int(running[-1]) if running.size else 0, limit)
+    chosen = np.unique(running.searchsorted(targets))
     error += sum(part.error for part in parts)
-    return Summary(
-        values[order[chosen]], running[chosen], error, add_counts(part.counts for part in parts)
-    )
+    counts = add_counts(part.counts for part in parts)
+    return Summary(values[order[chosen]], running[chosen], error, counts)
 
 
 def begin(query: Query, summary: Summary) -> Search:
@@ -112,17 +112,12 @@ def filter_chunk(lane: Lanes, target: Brackets) -> Candidates:
         values, counts = _sorted(lane)
         edges = _count_sorted(values, lows, highs)
         return Candidates(counts, edges, np.concatenate([values[i:j] for _, i, j, _ in edges]))
-    brackets = [
-        Bracket(*ends, tied=True) for ends in zip(lows.tolist(), highs.tolist(), strict=True)
-    ]
-    parts = []
-    for block in in_memory_order(lane)[0].blocks(_tuning.BLOCK_SIZE):
-        counts, _, found = filter_block(load_block(block), brackets)
-        sizes = [(one.below, one.at_low, one.kept.size, one.at_high) for one in found]
-        edges = np.array(sizes, np.int64).reshape(-1, 4).cumsum(axis=1)
-        kept = np.concatenate([lows[:0], *[one.kept for one in found]])
-        parts.append(Candidates(counts, edges, kept))
-    return add_candidates(*parts)
+    brackets = [Bracket(lows.item(i), highs.item(i), tied=True) for i in range(lows.size)]
+    choice = Choice(("bracket",), 1, _tuning.BLOCK_SIZE)
+    counts, _, found = filter_lane(in_memory_order(lane)[0], brackets, choice)
+    sizes = [(one.below, one.at_low, one.kept.size, one.at_high) for one in found]
+    edges = np.array(sizes, np.int64).reshape(-1, 4).cumsum(axis=1)
+    return Candidates(counts, edges, np.concatenate([lows[:0], *[one.kept for one in found]]))
 
 
 def without_values(candidates: Candidates) -> Candidates:
@@ -160,11 +155,10 @@ def conclude(target: Brackets, total: Candidates) -> Search:
 
 
 def _count_sorted(values: Array, lows: Array, highs: Array) -> Array:
-    starts = values.searchsorted(lows, "right")
-    stops = np.maximum(values.searchsorted(highs), starts)
-    return np.column_stack(
-        [values.searchsorted(lows), starts, stops, values.searchsorted(highs, "right")]
-    )
+    """The `edges` of `Candidates`, from sorted values."""
+    below_low, up_to_low = values.searchsorted(lows), values.searchsorted(lows, "right")
+    below_high = np.maximum(values.searchsorted(highs), up_to_low)  # the two ends may be equal
+    return np.column_stack([below_low, up_to_low, below_high, values.searchsorted(highs, "right")])
 
 
 def _sorted(lane: Lanes) -> tuple[Array, Counts]:
@@ -175,7 +169,7 @@ def _sorted(lane: Lanes) -> tuple[Array, Counts]:
     return rows[0, :n], Counts(n, bool(has_nan))
 
 
-def _even_steps(total: int, limit: int) -> tuple[Array, int]:
+def _evenly_spaced(total: int, limit: int) -> tuple[Array, int]:
     """At most `limit` evenly spaced counts that end at `total`, and how many each may skip."""
-    step = max(-(-total // limit), 1)
-    return np.minimum(np.arange(step, total + step, step), total), step - 1
+    spacing = max(-(-total // limit), 1)
+    return np.minimum(np.arange(spacing, total + spacing, spacing), total), spacing - 1

@@ -56,7 +56,7 @@ def count_up_to(
         tally, counts = count(tile, cuts, neighbours, choice)
         return finish(tally), counts
 
-    return for_each_tile(count_tile, lanes, n_cuts, dtype, choice.lanes_per_tile, choice.threads)
+    return for_each_tile(count_tile, lanes, n_cuts, dtype, choice)
 
 
 def _by_searching(

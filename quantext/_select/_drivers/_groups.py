@@ -9,7 +9,7 @@ import numpy as np
 
 from quantext._basics._types import Array
 from quantext._select import _tuning
-from quantext._select._lanes._lanes import Lanes
+from quantext._select._lanes._lanes import Lanes, boxes
 from quantext._select._lanes._load import union
 
 
@@ -19,9 +19,9 @@ class Groups:
     def __init__(self, codes: Array, n_codes: int) -> None:
         self._codes, self._n_codes = codes, n_codes
         sizes = np.zeros(n_codes + 1, np.intp)
-        step = max(_tuning.TILE_SIZE, 4 * n_codes)  # bincount copies its input as intp
-        for start in range(0, codes.size, step):
-            sizes += np.bincount(codes[start : start + step], minlength=n_codes + 1)
+        # `bincount` copies its input as intp, so give it a part at a time.
+        for box in boxes(codes.shape, max(_tuning.TILE_SIZE, 4 * n_codes)):
+            sizes += np.bincount(codes[box], minlength=n_codes + 1)
         self.occurring = np.flatnonzero(sizes[:-1])
         self.sizes = sizes[self.occurring]
 
@@ -53,7 +53,7 @@ class Groups:
         """
         if self.sizes.size and lanes.data.size:
             starts = self.stops - self.sizes
-            for chosen, width in self._batches(math.prod(lanes.kept)):
+            for chosen, width in self._batches(math.prod(lanes.kept_shape)):
                 yield chosen, _tile(lanes, starts[chosen], self.sizes[chosen], width)
 
     def _batches(self, n_lanes: int) -> Iterator[tuple[Array, int]]:
@@ -72,8 +72,8 @@ class Groups:
             width = int(sizes[alike].max())
             # Each group's results and counts take about as much memory as eight values.
             fitting = max(_tuning.TILE_SIZE // ((width + 8) * n_lanes), 1)
-            step = 1 if width >= _tuning.MIN_LONE_GROUP else fitting
-            yield from ((alike[i : i + step], width) for i in range(0, alike.size, step))
+            for box in boxes(alike.shape, 1 if width >= _tuning.MIN_LONE_GROUP else fitting):
+                yield alike[box], width
 
     def _sorted_by_code(self, values: Array) -> Array:
         if values.size < _tuning.MIN_COUNTING_SORT:

@@ -48,12 +48,10 @@ def select(lanes: Lanes, query: Query) -> tuple[Array, Counts]:
         picked, counts = pick(tile, query, choice)
         return query.combine(picked, counts.n), counts
 
-    one_tile = math.prod(lanes.kept) <= choice.lanes_per_tile
+    one_tile = math.prod(lanes.kept_shape) <= choice.lanes_per_tile
     if one_tile and (lanes.data.ndim == 1 or lanes.data.size <= _tuning.TILE_SIZE):
         return reduce_tile(lanes)
-    return for_each_tile(
-        reduce_tile, lanes, query.size, query.out_dtype, choice.lanes_per_tile, choice.threads
-    )
+    return for_each_tile(reduce_tile, lanes, query.size, query.out_dtype, choice)
 
 
 def pick(tile: Lanes, query: Query, choice: Choice) -> Picked:

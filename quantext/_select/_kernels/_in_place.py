@@ -10,7 +10,7 @@ from quantext._select._kernels._sort import sort_and_take
 from quantext._select._lanes._dtypes import sorting_dtype
 
 # The last step of some kernels. It is all that is needed for rows that are a copy and have no gaps.
-ON_ROWS = {
+IN_PLACE_KERNELS = {
     "sort": sort_and_take,
     "partition": partition_one_by_one,
     "scalar partition": partition_at_once,
@@ -25,7 +25,7 @@ def pick_flat(values: Array, ranks: list[int]) -> list[Scalar]:
 
 
 def reorder_flat(values: Array, ranks: list[int], kernel: str) -> list[Scalar]:
-    """`ON_ROWS` for one row and a list of ranks, in half as many NumPy calls."""
+    """`IN_PLACE_KERNELS` for one row and a list of ranks, in half as many NumPy calls."""
     if kernel == "sort":
         values.sort()
     elif kernel == "scalar partition":

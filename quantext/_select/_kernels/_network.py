@@ -22,7 +22,7 @@ def by_network(lanes: Lanes, query: Query, choice: Choice) -> Picked:
     wanted = ranks[:, 0].tolist() if same_ranks else range(ranks.min(), ranks.max() + 1)
     wires = list(rows.T)
     spare = np.empty_like(wires[0])
-    for low, high, needs_low, needs_high in _steps(len(wires), frozenset(wanted)):
+    for low, high, needs_low, needs_high in _comparisons(len(wires), frozenset(wanted)):
         first, second = wires[low], wires[high]
         if needs_low:
             wires[low], spare = np.minimum(first, second, out=spare), first
@@ -33,14 +33,14 @@ def by_network(lanes: Lanes, query: Query, choice: Choice) -> Picked:
 
 
 @lru_cache(maxsize=256)
-def _steps(length: int, wanted: frozenset[int]) -> list[tuple[int, int, bool, bool]]:
+def _comparisons(length: int, wanted: frozenset[int]) -> list[tuple[int, int, bool, bool]]:
     """The pairs of wires that affect the `wanted` ranks, and which of the two is needed later."""
-    needed, steps = set(wanted), []
+    needed, comparisons = set(wanted), []
     for low, high in reversed(_merge_exchange(length)):
         if low in needed or high in needed:
-            steps.append((low, high, low in needed, high in needed))
+            comparisons.append((low, high, low in needed, high in needed))
             needed |= {low, high}
-    return steps[::-1]
+    return comparisons[::-1]
 
 
 def _merge_exchange(length: int) -> list[tuple[int, int]]:

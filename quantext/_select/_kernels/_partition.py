@@ -37,7 +37,7 @@ def partition_one_by_one(rows: Array, ranks: Array) -> Array:
         return take_ranks(rows, ranks)
     wanted = ranks.ravel().tolist()
     found: dict[int, Array] = {}
-    _split(rows, sorted(set(wanted)), 0, found)
+    _partition_at(rows, sorted(set(wanted)), 0, found)
     return np.array([found[rank] for rank in wanted], rows.dtype)
 
 
@@ -50,7 +50,7 @@ def partition_at_once(rows: Array, ranks: Array) -> Array:
     return take_ranks(rows, ranks)
 
 
-def _split(rows: Array, ranks: list[int], first: int, found: dict[int, Array]) -> None:
+def _partition_at(rows: Array, ranks: list[int], first: int, found: dict[int, Array]) -> None:
     """Add sorted `ranks` to those `found`, from `rows` that hold the ranks from `first` on."""
     last = first + rows.shape[1] - 1
     if ranks == [first] or ranks == [last]:
@@ -62,6 +62,6 @@ def _split(rows: Array, ranks: list[int], first: int, found: dict[int, Array]) -
     rows.partition(kth)
     found[ranks[index]] = rows[:, kth]
     if index:
-        _split(rows[:, :kth], ranks[:index], first, found)
+        _partition_at(rows[:, :kth], ranks[:index], first, found)
     if index + 1 < len(ranks):
-        _split(rows[:, kth + 1 :], ranks[index + 1 :], ranks[index] + 1, found)
+        _partition_at(rows[:, kth + 1 :], ranks[index + 1 :], ranks[index] + 1, found)

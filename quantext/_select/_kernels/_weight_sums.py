@@ -1,4 +1,4 @@
-"""Where q falls in a running total of weights.
+"""Where q falls in a running total of weights. At each of its values, the quantile has a jump.
 
 The functions named `…_places` take a running total for each row, and the `last` place in each row
 that has weight. They return a row of places for each q, for each end that the query wants.
@@ -26,7 +26,7 @@ def whole_totals(running: Array) -> Count:
 
 
 def plain_places(running: Array, query: Query, last: Count, n_additions: int) -> Array | None:
-    """From an ordinary sum of floats. None if some q is so near a step that its drift matters."""
+    """From an ordinary sum of floats. None if some q is so near a jump that its drift matters."""
     q, total = query.q, _totals(running)
     lightest, heaviest = (total, total) if len(running) == 1 else (least(total), greatest(total))
     if lightest < 1e-250 or heaviest > 1e300:  # the products below could underflow or overflow
@@ -36,7 +36,7 @@ def plain_places(running: Array, query: Query, last: Count, n_additions: int) ->
     places = np.minimum(places, last)
     if np.count_nonzero(places[: len(q)] != places[len(q) :]):
         return None
-    return places[: len(q) * len(query.ends)]  # away from a step, both ends are the same
+    return places[: len(q) * len(query.ends)]  # away from a jump, both ends are the same
 
 
 @np.errstate(under="ignore")
@@ -46,8 +46,8 @@ def exact_places(running: Array, query: Query, last: Count) -> Array:
     target = q * total
     places = np.minimum(search_rows(running, target, inclusive=False), running.shape[1] - 1)
     above, below = take_ranks(running, places), take_ranks(running, places - 1) * (places > 0)
-    nearest_step = np.where(target - below < above - target, below, above)
-    target = np.where(stands_for(q, nearest_step, total), nearest_step, target)
+    nearest_jump = np.where(target - below < above - target, below, above)
+    target = np.where(stands_for(q, nearest_jump, total), nearest_jump, target)
     ends = np.array([search_rows(running, target, inclusive=end == 1) for end in query.ends])
     # At 0 and 1, a weight too small to show in the running total still counts.
     ends = np.minimum(np.maximum(ends, (q == 1) * last), (q != 0) * last)

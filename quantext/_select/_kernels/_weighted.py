@@ -5,6 +5,7 @@ from fractions import Fraction
 import numpy as np
 
 from quantext._basics._counts import Counts
+from quantext._basics._extremes import greatest
 from quantext._basics._types import Array, Count, Scalar
 from quantext._select._choice import Choice
 from quantext._select._kernels._weight_sums import (
@@ -33,7 +34,7 @@ def by_weighted_sorting(lanes: Lanes, query: Query, choice: Choice) -> Picked:
     else:
         places = plain_places(running, query, last, lanes.length)
     if places is None:
-        places = _near_a_step(weights, query, last)
+        places = _near_a_jump(weights, query, last)
     if lanes.weights_are_counts:
         counts = Counts(whole_totals(running), counts.has_nan)
     return rows.take(take_ranks(order, places)), counts
@@ -60,14 +61,14 @@ def load_weights(lanes: Lanes, gaps: Array | None, as_fractions: bool = False) -
     return np.asarray(np.frompyfunc(_as_rational, 1, 1)(weights)) if as_fractions else weights
 
 
-@np.errstate(all="ignore")
-def _near_a_step(weights: Array, query: Query, last: Count) -> Array:
+def _near_a_jump(weights: Array, query: Query, last: Count) -> Array:
     """Whole or equal weights are the usual cause, and those are quicker to sum without drift."""
-    for units in (weights, weights / weights.max()):
-        if not np.count_nonzero(np.floor(units) != units):
-            places = whole_places(np.add.accumulate(units, axis=1), query, last)
-            if places is not None:
-                return places
+    is_heaviest = weights == greatest(weights)
+    are_equal = np.count_nonzero(is_heaviest) == np.count_nonzero(weights)
+    if are_equal or not np.count_nonzero(np.floor(weights) != weights):
+        running = np.add.accumulate(is_heaviest if are_equal else weights, 1, np.float64)
+        if (places := whole_places(running, query, last)) is not None:
+            return places
     return exact_places(exact_running(weights), query, last)
 
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from quantext._basics._types import Array, Box, DType
+from quantext._basics._types import Array, Box, DType, Shape
 
 
 class Lanes(NamedTuple):
@@ -28,7 +28,7 @@ class Lanes(NamedTuple):
     may_overwrite: bool = False
 
     @property
-    def kept(self) -> tuple[int, ...]:
+    def kept_shape(self) -> Shape:
         return self.data.shape[: self.n_kept]
 
     @property
@@ -76,7 +76,7 @@ def in_memory_order(lanes: Lanes) -> tuple[Lanes, list[int]]:
     return lanes.viewed(lambda array: array.transpose(order)), order[: lanes.n_kept]
 
 
-def boxes(shape: tuple[int, ...], limit: int) -> Iterator[Box]:
+def boxes(shape: Shape, limit: int) -> Iterator[Box]:
     """Cut `shape` into boxes of at most `limit` elements, in C order."""
     axis, inner = len(shape), 1
     while axis and inner * shape[axis - 1] <= limit:

@@ -81,19 +81,14 @@ class TimedReach(NamedTuple):
             while True:
                 low, high = np.maximum(own - distance, lower), np.minimum(own + distance + 1, upper)
                 found = search_ranges(self.times, low, high, targets, inclusive)
-                if not (
-                    ((found == low) & (low > lower)) | ((found == high) & (high < upper))
-                ).any():
+                unsure = ((found == low) & (low > lower)) | ((found == high) & (high < upper))
+                if not unsure.any():
                     return found
                 distance *= _tuning.FIRST_TIME_SEARCH
         # Search only the part that matters, since NumPy would cast all times to the targets' dtype.
-        first, last = (
-            bisect_left(self.times, targets.min()),
-            bisect_right(self.times, targets.max()),
-        )
-        return np.asarray(
-            first + self.times[first:last].searchsorted(targets, search_side(inclusive))
-        )
+        first = bisect_left(self.times, targets.min())
+        part = self.times[first : bisect_right(self.times, targets.max())]
+        return np.asarray(first + part.searchsorted(targets, search_side(inclusive)))
 
 
 class Windows(NamedTuple):

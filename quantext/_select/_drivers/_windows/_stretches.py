@@ -41,7 +41,8 @@ def select_windows(
 def _stretches(lanes: Lanes, windows: Windows, n_q: int) -> Iterator[Box]:
     n_windows = len(windows.positions)
     step = windows.positions.step
-    usual = max(_tuning.WINDOWS_PER_STRETCH // max(1 + n_q // 16, step // 8), 1)
+    memory = max(1 + n_q // _tuning.Q_PER_STRETCH, step // _tuning.STEPS_PER_STRETCH)
+    usual = max(_tuning.WINDOWS_PER_STRETCH // memory, 1)
 
     def length_of(window: int) -> int:
         (start,), (stop,) = windows.bounds(window, window + 1)
@@ -56,7 +57,7 @@ def _stretches(lanes: Lanes, windows: Windows, n_q: int) -> Iterator[Box]:
             if first + size < n_windows:
                 size = max(size, 3 * length_of(first + size) // (2 * step))
         end = min(first + size, n_windows)
-        for box in boxes(lanes.kept, max(usual // (end - first), 1)):
+        for box in boxes(lanes.kept_shape, max(usual // (end - first), 1)):
             yield (*box, *[slice(None)] * (lanes.n_kept - len(box)), slice(first, end))
         first = end
 

@@ -56,15 +56,15 @@ class WaveletMatrix:
         ranks = np.broadcast_to(ranks.astype(ends.dtype), (len(ranks), row.size))
         # A method that combines two values asks for each rank, and then for that or the next one.
         half = len(ranks) // 2
-        gaps = ranks[half : 2 * half] - ranks[:half]
-        paired = len(ranks) % 2 == 0 and gaps.min() >= 0 and gaps.max() <= 1
+        apart = ranks[half : 2 * half] - ranks[:half]
+        paired = len(ranks) % 2 == 0 and apart.min() >= 0 and apart.max() <= 1
         found = np.empty(ranks.shape, self._sorted.dtype)
         for i in range(half if paired else len(ranks)):
             place, later_bits = self._find(ends, ranks[i])
             found[i] = self._sorted.take(place + row_start)
             if paired:  # the next rank is nearly always the next set bit of the same word
-                place += np.bitwise_count(later_bits ^ (later_bits - np.uint64(1))) * gaps[i]
-                if (beyond := np.flatnonzero((later_bits == 0) & (gaps[i] > 0))).size:
+                place += np.bitwise_count(later_bits ^ (later_bits - np.uint64(1))) * apart[i]
+                if (beyond := np.flatnonzero((later_bits == 0) & (apart[i] > 0))).size:
                     place[beyond] = self._find(ends[:, beyond], ranks[half + i, beyond])[0]
                 found[half + i] = self._sorted.take(place + row_start)
         return found

@@ -39,14 +39,14 @@ class Pass(NamedTuple):
 
 
 def filter_lane(
-    lane: Lanes, brackets: list[Bracket], split: Split, expects_gaps: bool, choice: Choice
+    lane: Lanes, brackets: list[Bracket], choice: Choice, split: Split = None, has_gaps: bool = True
 ) -> Pass:
     """Filter a block at a time."""
-    # NaN is kept by any bracket that keeps values at all. So unless some is expected, look for it
-    # only among the few values kept, and filter a block again if it turns up.
+    # NaN is kept by any bracket that keeps values at all. So unless the lane is known to have gaps,
+    # look for it only among the few values kept, and filter a block again if it turns up.
     keeps_values = any(bracket.low is None or bracket.low != bracket.high for bracket in brackets)
     is_plain = lane.mask is lane.nulls is lane.weights is None and lane.dtype.kind == "f"
-    skips_search = is_plain and keeps_values and not expects_gaps
+    skips_search = is_plain and keeps_values and not has_gaps
     passes: list[Pass] = []
 
     def filter_one(block: Lanes) -> None:
@@ -137,9 +137,8 @@ def gather(values: Array, flags: Array) -> Array:
 def _add_passes(passes: list[Pass]) -> Pass:
     found = []
     while passes[0].found:  # one bracket at a time, so that only its values are held twice
-        brackets, below, at_low, at_high, kept, weights = zip(
-            *[one.found.pop() for one in passes], strict=True
-        )
+        parts = [one.found.pop() for one in passes]
+        brackets, below, at_low, at_high, kept, weights = zip(*parts, strict=True)
         amounts = sum(below), sum(at_low), sum(at_high)
         kept_weights = None if weights[0] is None else np.concatenate(weights, -1)
         found.append(Filtered(brackets[0], *amounts, np.concatenate(kept), kept_weights))

@@ -34,13 +34,14 @@ def by_bracket_rows(lanes: Lanes, query: Query, choice: Choice) -> Picked:
 def _filter_rows(rows: Array, ranks: Array) -> Array:
     bracket = _bracket_rows(rows, ranks)
     with np.errstate():  # which restores the buffer size
-        np.setbufsize(256)  # with a larger one NumPy copies the ends into it, at twice the cost
+        np.setbufsize(_tuning.UFUNC_BUFFER_SIZE)
         below, at_low, at_high, inside = compare(rows, bracket, count_rows)
     kept, sizes, cut_short = _pad(rows, inside)
     among_kept, width = ranks - (below + at_low), kept.shape[1]
     places = np.minimum(np.maximum(among_kept, 0), np.minimum(sizes, width - 1))
     too_wide = width * rows.itemsize > _tuning.REGISTER_BYTES
-    if too_wide and width < 0.7 * rows.shape[1] and 3 * kept.size > _tuning.MIN_FILTERED_TILE:
+    has_shrunk = width < _tuning.MAX_REFILTERED_SHARE * rows.shape[1]
+    if too_wide and has_shrunk and kept.size > _tuning.MIN_FILTERED_TILE // 3:
         found = _filter_rows(kept, places)
     else:
         found = sort_and_take(kept, places)

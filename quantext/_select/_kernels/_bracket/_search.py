@@ -31,7 +31,7 @@ def by_bracket(lane: Lanes, query: Query, choice: Choice) -> Picked | None:
         if sample.counts.has_nan:
             return np.zeros((len(shares), 1), dtype), Counts(0, has_nan=True)
         brackets, has_gaps = place_brackets(sample, sought, deviations), sample.values.size < size
-        counts, total, filtered = filter_lane(lane, brackets, split, has_gaps, choice)
+        counts, total, filtered = filter_lane(lane, brackets, choice, split, has_gaps)
         if not counts.all_defined():
             return np.zeros((len(shares), 1), dtype), counts
 
@@ -43,7 +43,7 @@ def by_bracket(lane: Lanes, query: Query, choice: Choice) -> Picked | None:
         if lane.weights_are_counts:
             counts = Counts(int(total))
         elif lane.weights is not None and split is None:
-            # If this attempt failed, q may have been too near a step for plain sums to decide.
+            # If this attempt failed, q may have been too near a jump for plain sums to decide.
             split = partial(split_exactly, total=total, length=lane.length)
         if len(found) == len(shares):
             return np.array([[found[row]] for row in range(len(shares))], dtype), counts
