@@ -94,12 +94,12 @@ def _encode(values: Array, missing: Array | np.bool_ = np.False_) -> _Coded:
         return _Coded(every, labels)
     if values.dtype.kind in "biu" and values.size:
         whole = values.view(np.uint8) if values.dtype.kind == "b" else values
-        least, span = whole.min(), int(whole.max()) - int(whole.min()) + 1
-        if span <= min(values.size // 4 + 256, 2**31 - 1):
+        least, n_codes = whole.min(), int(whole.max()) - int(whole.min()) + 1
+        if n_codes <= min(values.size // 4 + 256, 2**31 - 1):
             wide = np.int32 if whole.itemsize < 4 else native(whole.dtype)
             codes = np.empty(values.size, np.int32)
             np.subtract(whole, least, out=codes, dtype=wide, casting="unsafe")
-            return _Coded(codes, (np.arange(span, dtype=wide) + least).astype(values.dtype))
+            return _Coded(codes, (np.arange(n_codes, dtype=wide) + least).astype(values.dtype))
     if values.dtype.kind in "OT":
         firsts: dict[object, int] = {}
         slots = np.fromiter(map(firsts.setdefault, values, count()), np.intp, values.size)

@@ -40,9 +40,11 @@ def read_times(
         values = _from_time_objects(values)
     if values.dtype.kind not in "iufmM" and values.size:
         raise TypeError(f"times must hold times, durations or real numbers, not {values.dtype}")
-    span = _span(window, values, PLAIN if isinstance(container, Zoned) else container)
+    window_length = _window_length(
+        window, values, PLAIN if isinstance(container, Zoned) else container
+    )
     _check_order(values, groups)
-    return (as_ticks(values) if values.dtype.kind in "mM" else values), span
+    return (as_ticks(values) if values.dtype.kind in "mM" else values), window_length
 
 
 def as_duration(window: Foreign) -> Scalar:
@@ -104,7 +106,7 @@ def _as_numpy_time(time: Scalar) -> Scalar:
     return np.timedelta64(time) if isinstance(time, datetime.timedelta) else time
 
 
-def _span(window: object, times: Array, container: Container) -> Fraction:
+def _window_length(window: object, times: Array, container: Container) -> Fraction:
     """The length of a window, in the units or the ticks of `times`."""
     duration = as_duration(window)
     is_duration = duration is not None
@@ -112,15 +114,17 @@ def _span(window: object, times: Array, container: Container) -> Fraction:
         raise ValueError(f"window must be positive, not {window}")
     if is_duration and (times.dtype.kind in "mM" or not times.size):
         durations = np.dtype(times.dtype.str.replace("M", "m", 1) if times.size else "m8[s]")
-        span = in_ticks("window", np.array([duration], object), durations, "times").item()
+        window_length = in_ticks("window", np.array([duration], object), durations, "times").item()
     elif times.dtype.kind in "mM":
         raise TypeError(f"times holds times, so window must be a duration, not {window!r}")
     else:
-        span = container.express("window", *in_memory("window", window))[()]
-        if is_duration or not isinstance(span, Real | Decimal):
+        window_length = container.express("window", *in_memory("window", window))[()]
+        if is_duration or not isinstance(window_length, Real | Decimal):
             raise TypeError(f"times holds numbers, so window must be one number, not {window!r}")
-    if not span > 0:
+    if not window_length > 0:
         raise ValueError(f"window must be positive, not {window}")
-    if span == math.inf:
+    if window_length == math.inf:
         return Fraction(2**1023)
-    return Fraction(span.item() if isinstance(span, np.generic) else span)
+    return Fraction(
+        window_length.item() if isinstance(window_length, np.generic) else window_length
+    )

@@ -52,8 +52,8 @@ def read_windows(
         labels = Labels(by, length)
         groups = Groups(labels.codes, labels.n_codes)
     if times is not None:
-        ticks, span = read_times(times, window, length, groups)
-        reach = TimedReach(ticks, span, center, holds_start, holds_end)
+        ticks, window_length = read_times(times, window, length, groups)
+        reach = TimedReach(ticks, window_length, center, holds_start, holds_end)
 
     length = length if groups is None else int(groups.sizes.sum())
     positions = range(0, length, min(step, length + 1))

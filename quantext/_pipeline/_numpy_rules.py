@@ -99,15 +99,14 @@ def as_if_from_scalars(result: Array, counts: Counts, data: DType, one_lane: boo
     return result.astype(native(dtype), copy=False)
 
 
-def check_out(request: Request, shape: Shape, method: Method, blend: Blend, dtype: DType) -> DType:
-    """Refuse an `out` that NumPy would refuse, and return the dtype that it would compute in."""
+def check_out(request: Request, shape: Shape, method: Method, blend: Blend, dtype: DType) -> None:
+    """Refuse an `out` that NumPy would refuse."""
     out = request.out
     if not isinstance(out, np.ndarray):
         raise TypeError(f"out must be a NumPy array, not {type(out).__name__}")
     if not out.flags.writeable:
         raise ValueError("out is read-only")
-    # The nan functions assign their result to out, which broadcasts and casts freely.
-    assigns = (method.in_numpy or request.median) and request.nan_policy == "omit"
+    assigns = _assigns_to_out(request, method)
     broadcasts = assigns or blend == "interpolate"
     sizes = zip(reversed(shape), reversed(out.shape), strict=False)
     fits = len(shape) <= out.ndim and all(size in (1, room) for size, room in sizes)
@@ -120,9 +119,20 @@ def check_out(request: Request, shape: Shape, method: Method, blend: Blend, dtyp
     holds = np.can_cast(dtype, out.dtype, "same_kind") or dtype.kind == "O"
     if not (holds or (casts_freely and into_numbers)):
         raise TypeError(f"out has dtype {out.dtype}, which cannot hold a result of {dtype}")
-    if blend == "interpolate" and not assigns and out.dtype.kind == dtype.kind == "f":
-        return np.dtype(out.dtype.type)
+
+
+def dtype_for_out(request: Request, method: Method, blend: Blend, dtype: DType) -> DType:
+    """NumPy interpolates floats in the precision of `out`."""
+    assert request.out is not None
+    both_floats = request.out.dtype.kind == dtype.kind == "f"
+    if blend == "interpolate" and both_floats and not _assigns_to_out(request, method):
+        return np.dtype(request.out.dtype.type)
     return dtype
+
+
+def _assigns_to_out(request: Request, method: Method) -> bool:
+    """NumPy's nan functions assign their result to `out`, which broadcasts and casts freely."""
+    return (method.in_numpy or request.median) and request.nan_policy == "omit"
 
 
 def write_out(result: Array, out: Array, container: Container) -> Result:

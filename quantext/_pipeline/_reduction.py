@@ -28,19 +28,16 @@ class Reduction:
         check_dtype(a.dtype, request)
         self.axes = axes = find_axes(request.axis, a.ndim)
         lanes = read_lanes(a, axes, request.nan_policy)
-        shape = (
-            axes.result_shape(a.shape, request.keepdims) if request.keepdims else lanes.kept_shape
-        )
+        keepdims = request.keepdims
+        shape = axes.result_shape(a.shape, keepdims) if keepdims else lanes.kept_shape
         if request.weights is not None or request.fweights is not None:
             named_axes = None if request.axis is None else axes
             weights = request.weights, request.fweights
             in_no_group = None if groups is None else groups.in_no_group()
             lanes = with_weights(lanes, a.shape, named_axes, *weights, in_no_group)
         all_nan_if_empty = lanes.omits_nan and lanes.length > 0
-        self.lanes, self.form = (
-            lanes,
-            ResultForm(request, shape, masked, nullable, all_nan_if_empty),
-        )
+        self.lanes = lanes
+        self.form = ResultForm(request, shape, masked, nullable, all_nan_if_empty)
 
     def __enter__(self) -> None:
         pass

@@ -11,6 +11,7 @@ from quantext._pipeline._integers import fit_to_method
 from quantext._pipeline._numpy_rules import (
     as_if_from_scalars,
     check_out,
+    dtype_for_out,
     hand_to_numpy,
     is_in_numpy,
     wrap_result,
@@ -51,7 +52,8 @@ def _run_in_lanes(data: Array, request: Request, is_callers_array: bool) -> Resu
     plan = plan_for(request, data.dtype, one_lane=not lanes.n_kept)
     if request.out is not None:
         shape = plan.checked_q.shape + form.shape
-        plan = plan.into(check_out(request, shape, plan.method, plan.blend, plan.dtype))
+        check_out(request, shape, plan.method, plan.blend, plan.dtype)
+        plan = plan.into(dtype_for_out(request, plan.method, plan.blend, plan.dtype))
     elif request.overwrite_input and is_callers_array:
         lanes = lanes._replace(may_overwrite=_is_safe_to_reorder(lanes, data))
     with reduction:

@@ -94,7 +94,7 @@ def _filtering_beats_argsort(job: Job) -> bool:
 
 
 def _has_many_short_lanes(job: Job, processor: Processor) -> bool:
-    """A network has about n log² n steps, and each is a NumPy call that only many lanes repay."""
+    """A network makes about n log² n NumPy calls, which only many lanes repay."""
     longest, lanes_per_wire = _tuning.NETWORK_BESIDE_SIMD
     if not processor.fast_short_sort:
         longest, lanes_per_wire = _tuning.NETWORK_BESIDE_SCALAR
@@ -201,7 +201,7 @@ def arrange(kernel: str, job: Job, processor: Processor) -> Choice:
     lanes_per_tile = max(_tuning.TILE_SIZE // max(job.length, 2 * job.n_q), 1)
     if kernel in ("bracket", "histogram"):
         lanes_per_tile = 1
-    elif kernel == "bracket rows":  # its many steps have a fixed cost of about 0.2 ms
+    elif kernel == "bracket rows":  # its many NumPy calls have a fixed cost of about 0.2 ms
         lanes_per_tile *= 2
 
     work = job.length * job.n_lanes
@@ -229,7 +229,7 @@ def _block_size(kernel: str, job: Job, threads: int) -> int:
         return job.length
     if threads == 1 or (job.has_gaps and not job.contiguous):  # masked blocks are copied twice
         return _tuning.BLOCK_SIZE // 2
-    # Threads wait for the GIL between steps, so make those as long as memory allows.
+    # Threads wait for the GIL between NumPy calls, so make those as long as memory allows.
     roomy = job.contiguous and job.length >= _tuning.MAX_LENGTH_PER_THREAD
     return _tuning.BLOCK_SIZE * (2 if roomy else 1)
 

@@ -34,6 +34,10 @@ MIN_THREADED_SIZE = 2**19  # a thread costs about 0.1 ms, a tenth of the quickes
 BYTES_FILTERED_PER_SORTED_VALUE = 32  # these two take equally long
 TILES_PER_THREAD = 16
 
+# What counts as few, in several rules. [random]
+FEW_LANES = 8
+FEW_Q = 2
+
 # The network: the longest lane, and how many lanes each of its positions needs. [random]
 NETWORK_BESIDE_SIMD = (20, 230)
 NETWORK_BESIDE_SCALAR = (64, 64)
@@ -72,8 +76,6 @@ MIN_WORDWISE_GATHER = 2**15
 MIN_FILTERED_ROW_BESIDE_SCALAR = 9000
 MAX_FILTERED_ROW = 2**15
 MIN_FILTERED_TILE = 20_000  # this many values repay its 0.2 ms of NumPy calls
-FEW_LANES = 8
-FEW_Q = 2
 MIN_FULLY_SAMPLED_ROW = 900  # a shorter lane gets half the least sample
 ROW_BRACKET_DEVIATIONS = 2.1  # narrow, since a lane that misses is partitioned on its own
 MAX_REFILTERED_SHARE = 0.7  # rows that shrank by less are sorted
@@ -110,8 +112,8 @@ MIN_LONE_GROUP = 2**14  # a group repays a call of its own, and needs no padded 
 
 # Windows. [windows]
 WINDOWS_PER_STRETCH = 2**15  # so many keep their arrays in a core's cache
-Q_PER_STRETCH = 16  # each so many q, and each so many steps, take as much memory again
-STEPS_PER_STRETCH = 8
+Q_PER_STRETCH = 16  # with more q a stretch is made shorter, to take the same memory
+MAX_STEP_OF_FULL_STRETCH = 8  # and so it is with a larger `step`
 MIN_WINDOW_BATCH = 2**11
 BATCHES_PER_EXPANDING_LANE = 10  # keeps the scratch arrays of a batch small beside the lane
 MAX_WINDOW_IN_A_WORD = 25  # the wavelet matrix needs no levels, and beats padded rows

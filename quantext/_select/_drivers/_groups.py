@@ -89,8 +89,8 @@ class Groups:
 
 def _tile(lanes: Lanes, starts: Array, sizes: Array, width: int) -> Lanes:
     if starts.size == 1:
-        span = np.s_[..., np.newaxis, starts[0] : starts[0] + sizes[0]]
-        return lanes.viewed(lambda array: array[span], lanes.n_kept + 1)
+        box = np.s_[..., np.newaxis, starts[0] : starts[0] + sizes[0]]
+        return lanes.viewed(lambda array: array[box], lanes.n_kept + 1)
     places = np.arange(width)
     index = np.minimum(starts[:, np.newaxis] + places, lanes.length - 1)
     tile = lanes.viewed(lambda array: array[..., index], lanes.n_kept + 1)

@@ -9,7 +9,7 @@ from quantext._select._kernels._partition import partition_at_once, partition_on
 from quantext._select._kernels._sort import sort_and_take
 from quantext._select._lanes._dtypes import sorting_dtype
 
-# The last step of some kernels. It is all that is needed for rows that are a copy and have no gaps.
+# What these kernels do once they have copied their lanes and replaced the gaps.
 IN_PLACE_KERNELS = {
     "sort": sort_and_take,
     "partition": partition_one_by_one,

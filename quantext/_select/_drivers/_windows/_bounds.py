@@ -28,10 +28,10 @@ class CountedReach(NamedTuple):
 
 
 class TimedReach(NamedTuple):
-    """A window holds the times within a `span` that ends at its own time, or surrounds it."""
+    """A window holds the times within a length that ends at its own time, or surrounds it."""
 
     times: Array  # integers or floats
-    span: Fraction
+    window_length: Fraction
     center: bool
     holds_start: bool
     holds_end: bool
@@ -42,29 +42,30 @@ class TimedReach(NamedTuple):
 
     def bounds(self, own: Array, lower: Count, upper: Count) -> tuple[Array, Array]:
         now = self.times[own]
-        reach = self.span / 2 if self.center else self.span
-        earliest = self._furthest(now, reach, -1, self.holds_start)
+        distance = self.window_length / 2 if self.center else self.window_length
+        earliest = self._furthest(now, distance, -1, self.holds_start)
         starts = self._search(earliest, own, lower, upper, inclusive=False)
         if self.holds_end and not self.center:
             return starts, own + 1  # later positions of the same time are not there yet
         if self.center:
-            latest = self._furthest(now, reach, 1, self.holds_end)
+            latest = self._furthest(now, distance, 1, self.holds_end)
             return starts, self._search(latest, own, lower, upper, inclusive=True)
         present = now if now.dtype.kind != "f" else self._furthest(now, Fraction(0), -1, True)
         return starts, np.maximum(self._search(present, own, lower, upper, inclusive=False), starts)
 
     @np.errstate(all="ignore")
-    def _furthest(self, now: Array, reach: Fraction, sign: int, closed: bool) -> Array:
+    def _furthest(self, now: Array, distance: Fraction, sign: int, closed: bool) -> Array:
         """The last time in the direction `sign` that still belongs to each window."""
         if now.dtype.kind != "f":
-            return _shifted(now, sign * (math.floor(reach) if closed else math.ceil(reach) - 1))
+            whole_distance = math.floor(distance) if closed else math.ceil(distance) - 1
+            return _shifted(now, sign * whole_distance)
         wide = np.finfo(np.result_type(now, np.float64))
         coarser = float(np.finfo(now.dtype).eps) / float(wide.eps)
         now = now.astype(wide.dtype)
-        end = now + sign * float(reach)
+        end = now + sign * float(distance)
         # Decimal times are not exact as floats, so a time within two units in the last place of
         # an end lies on that end.
-        magnitude = np.maximum(np.maximum(np.abs(now), np.abs(end)), float(self.span))
+        magnitude = np.maximum(np.maximum(np.abs(now), np.abs(end)), float(self.window_length))
         tolerance = np.spacing(np.minimum(magnitude, wide.max / 2)) * (2 * coarser)
         if closed:
             return np.asarray(end + sign * tolerance)

@@ -41,8 +41,8 @@ def select_windows(
 def _stretches(lanes: Lanes, windows: Windows, n_q: int) -> Iterator[Box]:
     n_windows = len(windows.positions)
     step = windows.positions.step
-    memory = max(1 + n_q // _tuning.Q_PER_STRETCH, step // _tuning.STEPS_PER_STRETCH)
-    usual = max(_tuning.WINDOWS_PER_STRETCH // memory, 1)
+    shorter_by = max(1 + n_q // _tuning.Q_PER_STRETCH, step // _tuning.MAX_STEP_OF_FULL_STRETCH)
+    usual = max(_tuning.WINDOWS_PER_STRETCH // shorter_by, 1)
 
     def length_of(window: int) -> int:
         (start,), (stop,) = windows.bounds(window, window + 1)

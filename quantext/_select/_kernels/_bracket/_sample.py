@@ -89,8 +89,8 @@ def place_brackets(sample: Block, shares: list[float], deviations: float) -> lis
 
 
 def _span(share: float, size: int, deviations: float) -> Span:
-    middle, reach = share * size, margin(share, size, deviations)
-    return math.floor(middle - reach - 0.5), int(middle + reach)
+    middle, half_width = share * size, margin(share, size, deviations)
+    return math.floor(middle - half_width - 0.5), int(middle + half_width)
 
 
 @np.errstate(under="ignore")
@@ -103,8 +103,9 @@ def _spans_by_weight(weights: Array, shares: list[float], deviations: float) -> 
     size = total**2 / float(np.einsum("i,i", weights, weights))
     spans = []
     for share in shares:
-        reach = (margin(share, size, deviations) + 1) / size
-        first, last = running.searchsorted([(share - reach) * total, (share + reach) * total])
+        half_width = (margin(share, size, deviations) + 1) / size
+        low, high = share - half_width, share + half_width
+        first, last = running.searchsorted([low * total, high * total])
         spans.append((int(first) - 1, int(last)))
     return spans
 
