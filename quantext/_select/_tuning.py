@@ -83,11 +83,11 @@ UFUNC_BUFFER_SIZE = 256  # with a larger one NumPy copies the ends into it, at t
 MAX_SHARE_OF_TIED_ROWS = 1 / 64
 MAX_SHARE_OF_CUT_ROWS = 1 / 24
 
-# A Zen 4, whose SIMD sort is fast only while a row fits its registers. [axis; 10,000 values]
+# A Zen 4, whose SIMD sort is fast only while a row fits its registers. [axis; random, for the last]
 REGISTER_BYTES = 2048
 ZEN_4_SORTED_ROW = 24_576  # the length of a lane, times the square of its itemsize
 MAX_TWO_RUNS_Q = 6
-MIN_FILTERED_ON_ZEN_4 = 5000
+MIN_FILTERED_ON_ZEN_4 = 10_000
 
 # The histogram. [1,001 q, without a SIMD sort]
 MIN_HISTOGRAM_LENGTH = 14_000
