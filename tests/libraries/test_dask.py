@@ -35,6 +35,16 @@ def test_the_answer_does_not_depend_on_the_chunks(chunks):
     assert quantext.quantile(da.from_array(np.arange(1, 21), chunks), 0.9).compute() == 18.1
 
 
+@pytest.mark.parametrize("q", [0.5, [0.5, 0.999], [0.9, 0, 0.1, 1, 0.4]], ids=str)
+def test_chunks_of_a_realistic_size(q, rng):
+    """Chunks this long are filtered a block at a time."""
+    smooth = rng.lognormal(size=1_300_000)
+    with_nan = np.where(rng.random(smooth.size) < 0.1, np.nan, smooth)
+    for a in (smooth, with_nan, smooth.astype(int)):
+        lazy = quantext.nanquantile(da.from_array(a, 600_000), q, method="lower")
+        assert_same(lazy.compute(), np.nanquantile(a, q, method="lower"))
+
+
 @pytest.mark.parametrize("method", METHODS)
 def test_every_method(method, rng):
     a = rng.random(500).astype("f4")

@@ -35,7 +35,7 @@ class Filtered(NamedTuple):
 class Pass(NamedTuple):
     counts: Counts
     total: Amount  # of all the weights
-    found: list[Filtered]
+    found: list[Filtered]  # in the order of the brackets
 
 
 def filter_lane(
@@ -137,7 +137,7 @@ def gather(values: Array, flags: Array) -> Array:
 def _add_passes(passes: list[Pass]) -> Pass:
     found = []
     while passes[0].found:  # one bracket at a time, so that only its values are held twice
-        parts = [one.found.pop() for one in passes]
+        parts = [one.found.pop(0) for one in passes]
         brackets, below, at_low, at_high, kept, weights = zip(*parts, strict=True)
         amounts = sum(below), sum(at_low), sum(at_high)
         kept_weights = None if weights[0] is None else np.concatenate(weights, -1)
