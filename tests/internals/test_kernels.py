@@ -124,20 +124,25 @@ def test_data_built_to_mislead_the_sample(
     force("bracket", block_size=block_size)
     a, samples = rng.normal(size=20_000), spy(_search, "draw_sample")
     weights = rng.integers(1, 4, a.size) if weighted else None
+    size = _sample.sample_size(a.size, [0.5, 0.5], recentred=block_size == a.size and not weighted)
     for attempt in range(misled_samples):
-        a[_sample.sample_positions(a.size, 512, attempt)] = decoy
+        a[_sample.sample_positions(a.size, size, attempt)] = decoy
     expected = np.median(a.repeat(weights) if weighted else a)
     assert quantext.quantile(a, 0.5, method=MIDDLE, weights=weights) == expected
     assert len(samples) == min(misled_samples + 1, 3)
     assert outcomes[0] == ("bracket", misled_samples < 3)
 
 
-@pytest.mark.parametrize("block_size", [5000, 20_000], ids=["blocks", "one block"])
-def test_a_sample_of_nothing_but_nan(block_size, force, rng):
+@pytest.mark.parametrize("block_size", [5000, 140_000], ids=["blocks", "one block"])
+def test_a_sample_of_nothing_but_nan(block_size, force, spy, rng):
+    """A shorter array would lose its NaN before it reached a kernel."""
     force("bracket", block_size=block_size)
-    a = rng.normal(size=20_000)
-    a[_sample.sample_positions(a.size, 512, 0)] = np.nan
+    a, placed = rng.normal(size=140_000), spy(_search, "place_brackets")
+    size = _sample.sample_size(a.size, [0.5, 0.5], recentred=block_size == a.size)
+    a[_sample.sample_positions(a.size, size, 0)] = np.nan
     assert quantext.nanmedian(a) == np.nanmedian(a)
+    first_sample = placed[0][0]
+    assert first_sample.values.size == 0
 
 
 @pytest.mark.parametrize("decoy", [-50.0, 50.0, np.nan])
@@ -273,8 +278,10 @@ def test_a_second_try_seeks_only_the_ranks_that_were_missed(force, spy, rng):
     assert [len(brackets) for _, brackets, *_ in passes] == [2, 1]
 
 
-def test_much_nan_that_the_sample_misses(force_in_pieces, rng):
+def test_much_nan_that_the_sample_misses(force_in_pieces, spy, rng):
     force_in_pieces("bracket")
-    a = np.where(rng.random(20_000) < 0.7, np.nan, rng.normal(size=20_000))
-    a[_sample.sample_positions(a.size, 512, 0)] = rng.normal(size=512)
+    a = np.where(rng.random(140_000) < 0.7, np.nan, rng.normal(size=140_000))
+    size, placed = _sample.sample_size(a.size, [0.5, 0.5], False), spy(_search, "place_brackets")
+    a[_sample.sample_positions(a.size, size, 0)] = rng.normal(size=size)
     assert (quantext.nanmedian(a), np.isnan(quantext.median(a))) == (np.nanmedian(a), True)
+    assert [sample.values.size for sample, *_ in placed] == [size, size]

@@ -38,7 +38,7 @@ def margin(share: Numbers, size: float, deviations: float) -> Numbers:
     return deviations * (size * share * (1 - share)) ** 0.5 + deviations**2 / 5
 
 
-def sample_size(length: int, shares: list[float]) -> int:
+def sample_size(length: int, shares: list[float], recentred: bool) -> int:
     """A power of two that balances the cost of the sample against that of the values kept.
 
     By `margin`, a bracket keeps about `length * sqrt(share * (1 - share) / size)` values, times a
@@ -46,6 +46,8 @@ def sample_size(length: int, shares: list[float]) -> int:
     """
     widths = sum([(share * (1 - share)) ** 0.5 for share in shares])
     ideal = (length * min(0.1 + widths, 1)) ** (2 / 3)
+    if recentred:
+        ideal /= _tuning.RECENTRED_SAVING
     power_of_two = 1 << int(math.log2(ideal + 1))
     return min(max(power_of_two, _tuning.MIN_SAMPLE_SIZE), _tuning.MAX_SAMPLE_SIZE)
 
@@ -70,14 +72,23 @@ def draw_sample(lane: Lanes, size: int, seed: int) -> Block:
     return Block(values, block.counts, block.weights)
 
 
-def place_brackets(sample: Block, shares: list[float], deviations: float) -> list[Bracket]:
-    """Brackets that very likely hold the quantiles at sorted `shares`."""
+def place_brackets(
+    sample: Block, shares: list[float], deviations: float, whole: Block | None
+) -> list[Bracket]:
+    """Brackets that very likely hold the quantiles at sorted `shares`.
+
+    If the `whole` lane is given, they are recentred on it.
+    """
     values, size = sample.values, sample.values.size
     if not size:
         return [Bracket(None, None, False)]
     # The two ranks of one q are far nearer than two sampled values, so they need only one span.
     shares = [share for before, share in pairwise([-1, *shares]) if (share - before) * size > 0.1]
-    if sample.weights is None:
+    if whole is not None:
+        values.sort()
+        spans = [_recentred_span(values, share, deviations, whole) for share in shares]
+        spans = _joined(sorted(spans), values)
+    elif sample.weights is None:
         spans = _joined([_span(share, size, deviations) for share in shares], values)
         values.partition([place for span in spans for place in _places_to_read(span, size)])
     else:
@@ -89,7 +100,25 @@ def place_brackets(sample: Block, shares: list[float], deviations: float) -> lis
 
 
 def _span(share: float, size: int, deviations: float) -> Span:
-    middle, half_width = share * size, margin(share, size, deviations)
+    return _around(share * size, margin(share, size, deviations))
+
+
+def _recentred_span(sample: Array, share: float, deviations: float, whole: Block) -> Span:
+    """A narrower span. Counting the lane's values below the sample's guess shows how far off it is.
+
+    All that is then left to chance is how many sampled values lie within that distance. Their
+    number is about Poisson, so its variance is the distance itself.
+    """
+    size = sample.size
+    guess, half_width = int(share * size), margin(share, size, deviations)
+    if half_width < _tuning.MIN_RECENTRED_MARGIN or sample.item(guess - 1) == sample.item(guess):
+        return _around(share * size, half_width)  # it is narrow already, or ties spoil the count
+    share_below = int(np.count_nonzero(whole.values < sample.item(guess))) / int(whole.counts.n)
+    distance = (share - share_below) * size
+    return _around(guess + 0.5 + distance, deviations * (math.sqrt(abs(distance)) + 0.3))
+
+
+def _around(middle: float, half_width: float) -> Span:
     return math.floor(middle - half_width - 0.5), int(middle + half_width)
 
 
