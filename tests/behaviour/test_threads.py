@@ -1,5 +1,4 @@
 import itertools
-import multiprocessing
 import os
 import signal
 import threading
@@ -71,13 +70,18 @@ def test_calls_from_many_threads(rng):
     assert results == np.quantile(arrays, 0.3, axis=1).tolist()
 
 
-@pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning")
-def test_calls_after_fork(rng):
-    quantext.set_num_threads(2)
-    a = rng.random((900, 1000))
-    expected = quantext.median(a, 1)
-    with multiprocessing.get_context("fork").Pool(1) as pool:
-        assert_same(pool.apply_async(quantext.median, (a, 1)).get(60), expected)
+def test_calls_after_fork():
+    """In a process of its own, since JAX forbids a fork once another test has started it."""
+    program = """
+import multiprocessing, numpy as np, quantext
+quantext.set_num_threads(2)
+a = np.random.default_rng(0).random((900, 1000))
+before = quantext.median(a, 1)
+with multiprocessing.get_context("fork").Pool(1) as pool:
+    after = pool.apply_async(quantext.median, (a, 1)).get(60)
+print(np.array_equal(before, np.median(a, 1)), np.array_equal(after, before))
+"""
+    assert run_python("-c", program).split() == ["True", "True"]
 
 
 @pytest.mark.parametrize("threads", [1, 3])
