@@ -73,15 +73,19 @@ def test_calls_from_many_threads(rng):
 def test_calls_after_fork():
     """In a process of its own, since JAX forbids a fork once another test has started it."""
     program = """
-import multiprocessing, numpy as np, quantext
+import multiprocessing, warnings, numpy as np, quantext
+from tests.helpers import assert_same
+warnings.simplefilter("error")
+warnings.filterwarnings("ignore", ".*fork.*", DeprecationWarning)
 quantext.set_num_threads(2)
 a = np.random.default_rng(0).random((900, 1000))
 before = quantext.median(a, 1)
 with multiprocessing.get_context("fork").Pool(1) as pool:
     after = pool.apply_async(quantext.median, (a, 1)).get(60)
-print(np.array_equal(before, np.median(a, 1)), np.array_equal(after, before))
+assert_same(after, before)
+print(np.array_equal(before, np.median(a, 1)))
 """
-    assert run_python("-c", program).split() == ["True", "True"]
+    assert run_python("-c", program).split() == ["True"]
 
 
 @pytest.mark.parametrize("threads", [1, 3])
