@@ -70,7 +70,8 @@ MIN_SAMPLE_SIZE = 256
 MAX_SAMPLE_SIZE = 2**22
 MAX_REMEMBERED_SAMPLE = 2**15
 BYTES_COMPARED_PER_KEPT_VALUE = 800  # these two take equally long
-RECENTRED_SAVING = 4  # how many times smaller a sample may be if it is recentred [on a Zen 4]
+RECENTRED_SAVING = 4  # how many times smaller a sample may be if it is recentred
+RECENTRED_SLACK = 0.3  # places added to its deviation, so that a good guess still gets a margin
 MIN_RECENTRED_MARGIN = 10  # a narrower bracket does not repay the extra pass
 MIN_WORDWISE_GATHER = 2**15
 

@@ -279,9 +279,11 @@ def test_a_second_try_seeks_only_the_ranks_that_were_missed(force, spy, rng):
 
 
 def test_much_nan_that_the_sample_misses(force_in_pieces, spy, rng):
+    """A shorter array would lose its NaN before it reached a kernel."""
     force_in_pieces("bracket")
     a = np.where(rng.random(140_000) < 0.7, np.nan, rng.normal(size=140_000))
-    size, placed = _sample.sample_size(a.size, [0.5, 0.5], False), spy(_search, "place_brackets")
+    size = _sample.sample_size(a.size, [0.5, 0.5], recentred=False)
+    placed = spy(_search, "place_brackets")
     a[_sample.sample_positions(a.size, size, 0)] = rng.normal(size=size)
     assert (quantext.nanmedian(a), np.isnan(quantext.median(a))) == (np.nanmedian(a), True)
     assert [sample.values.size for sample, *_ in placed] == [size, size]

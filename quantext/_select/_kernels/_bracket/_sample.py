@@ -110,12 +110,16 @@ def _recentred_span(sample: Array, share: float, deviations: float, whole: Block
     number is about Poisson, so its variance is the distance itself.
     """
     size = sample.size
-    guess, half_width = int(share * size), margin(share, size, deviations)
-    if half_width < _tuning.MIN_RECENTRED_MARGIN or sample.item(guess - 1) == sample.item(guess):
-        return _around(share * size, half_width)  # it is narrow already, or ties spoil the count
-    share_below = int(np.count_nonzero(whole.values < sample.item(guess))) / int(whole.counts.n)
+    place = int(share * size)
+    guess = sample.item(place)
+    is_narrow_already = margin(share, size, deviations) < _tuning.MIN_RECENTRED_MARGIN
+    if is_narrow_already or sample.item(place - 1) == guess:  # ties would spoil the count
+        return _span(share, size, deviations)
+    share_below = int(np.count_nonzero(whole.values < guess)) / int(whole.counts.n)
     distance = (share - share_below) * size
-    return _around(guess + 0.5 + distance, deviations * (math.sqrt(abs(distance)) + 0.3))
+    deviation = math.sqrt(abs(distance)) + _tuning.RECENTRED_SLACK
+    # Each sampled value takes up one place, so the guess stands at the middle of its own.
+    return _around(place + 0.5 + distance, deviations * deviation)
 
 
 def _around(middle: float, half_width: float) -> Span:

@@ -26,12 +26,12 @@ def by_bracket(lane: Lanes, query: Query, choice: Choice) -> Picked | None:
     shares, split, dtype = _shares(lane, query), None, sorting_dtype(lane.data.dtype)
     found: dict[int, Scalar] = {}  # by their row in the result
     # A lane of one block stays in the cache, so an extra pass may narrow its brackets.
-    is_one_block = lane.weights is None and lane.length <= choice.block_size
-    whole = load_block(lane) if is_one_block else None
+    recentred = lane.weights is None and lane.length <= choice.block_size
+    whole = load_block(lane) if recentred else None
 
     for attempt, deviations in enumerate(_tuning.BRACKET_DEVIATIONS):
         sought = sorted([share for row, share in enumerate(shares) if row not in found])
-        size = sample_size(lane.length, sought, recentred=is_one_block)
+        size = sample_size(lane.length, sought, recentred)
         sample = draw_sample(lane, size, seed=attempt)
         if sample.counts.has_nan:
             return np.zeros((len(shares), 1), dtype), Counts(0, has_nan=True)
