@@ -68,3 +68,19 @@ def test_ties_never_meet_the_simd_partition(length, n_q):
     choice = _choice.choose(job, PROCESSORS["AVX2"])
     assert "partition" not in choice.kernels
     assert choice.kernels[0] != "sort" or choice.block_size >= length
+
+
+@pytest.mark.parametrize(
+    ("name", "kernel"),
+    [("AVX2", "partition"), ("no SIMD", "scalar partition")],
+)
+@pytest.mark.parametrize("shape", [(6000,), (4, 6000), (30, 6000)])
+def test_one_q_of_medium_lanes_is_partitioned_and_not_sorted(name, kernel, shape, monkeypatch, rng):
+    monkeypatch.setattr(_choice, "probe_processor", lambda: PROCESSORS[name])
+    assert _choice.choice_for(rng.random(shape), len(shape) - 1, 1).kernels == (kernel,)
+
+
+@pytest.mark.parametrize("name", ["AVX2", "ARM"])
+def test_many_q_are_sorted_where_that_is_fast(name):
+    job = Job(6000, 4, 99, np.dtype(float))
+    assert _choice.choose(job, PROCESSORS[name]).kernels == ("sort",)
