@@ -55,7 +55,6 @@ def contenders(length, n_lanes, n_q, weighted):
         "scalar partition": True,
         "network": length <= 64 and n_lanes >= 32,
         "bracket": length >= (500 if n_lanes < 30 else 5000) and n_q <= 12,
-        "bracket rows": 256 <= length < 2**16 and n_lanes >= 8 and n_q <= 3,
         "histogram": length >= 2000,
     }
     return [kernel for kernel, suits in suitable.items() if suits]

@@ -63,10 +63,6 @@ def _choose_kernel(job: Job, processor: Processor) -> str:
             return "network"
         if _is_too_long_to_copy(job):
             return "bracket"
-        if _lane_takes_two_registers(job, processor):
-            return "two runs"
-        if _tile_is_worth_filtering(job, processor):
-            return "bracket rows"
         if _lane_is_worth_filtering(job, processor):
             return "bracket"
         if _has_many_q_and_no_fast_sort(job, processor):
@@ -105,27 +101,6 @@ def _has_many_short_lanes(job: Job, processor: Processor) -> bool:
 def _is_too_long_to_copy(job: Job) -> bool:
     """Here memory decides, since filtering holds only a few percent of a lane."""
     return job.length >= _tuning.MIN_UNCOPIED_LENGTH and job.n_q <= _most_brackets(job)
-
-
-def _lane_takes_two_registers(job: Job, processor: Processor) -> bool:
-    if not processor.is_like_a_zen_4 or job.has_gaps or job.n_lanes <= _tuning.FEW_LANES:
-        return False
-    return 1 < job.length / _values_in_registers(job) <= 2 and job.n_q <= _tuning.MAX_TWO_RUNS_Q
-
-
-def _values_in_registers(job: Job) -> int:
-    return _tuning.REGISTER_BYTES // sorting_dtype(job.dtype).itemsize
-
-
-def _tile_is_worth_filtering(job: Job, processor: Processor) -> bool:
-    """For lanes too short to be filtered one by one, where there is no fast partition."""
-    if processor.fast_partition or job.n_q > _tuning.FEW_Q or job.n_lanes <= _tuning.FEW_LANES:
-        return False
-    shortest = _tuning.MIN_FILTERED_ROW_BESIDE_SCALAR
-    if processor.fast_short_sort:
-        shortest = _values_in_registers(job)
-    many = job.length * job.n_lanes >= _tuning.MIN_FILTERED_TILE * job.n_q
-    return many and shortest * job.n_q < job.length < _tuning.MAX_FILTERED_ROW
 
 
 def _lane_is_worth_filtering(job: Job, processor: Processor) -> bool:
@@ -173,8 +148,8 @@ def _suits_one_kth_at_a_time(job: Job, processor: Processor) -> bool:
     if job.has_gaps and job.n_lanes > 1 and job.n_q == 1:  # the other kernel would loop over lanes
         return True
     # A Zen 4's SIMD partition is slow for 64 bits, but still pays for 32.
-    narrow_simd = processor.fast_short_sort and job.dtype.itemsize <= 4 and job.n_q <= _tuning.FEW_Q
-    return narrow_simd and not job.tied
+    narrow_simd = processor.fast_short_sort and job.dtype.itemsize <= 4
+    return narrow_simd and job.n_q <= _tuning.MAX_NARROW_SIMD_Q and not job.tied
 
 
 def _is_long_enough_alone(job: Job, least: float) -> bool:
@@ -191,7 +166,7 @@ def _most_brackets(job: Job) -> float:
 def arrange(kernel: str, job: Job, processor: Processor) -> Choice:
     """The fallbacks, the tile size and the threads that go with `kernel`."""
     kernels = [kernel]
-    if kernel in ("bracket", "histogram", "two runs", "presorted"):
+    if kernel in ("bracket", "histogram", "presorted"):
         fallback = "sort" if processor.fast_long_sort else "scalar partition"
         kernels.append("weighted sort" if job.weighted else fallback)
     if job.ordered and not job.weighted:
@@ -201,8 +176,6 @@ def arrange(kernel: str, job: Job, processor: Processor) -> Choice:
     lanes_per_tile = max(_tuning.TILE_SIZE // max(job.length, 2 * job.n_q), 1)
     if kernel in ("bracket", "histogram"):
         lanes_per_tile = 1
-    elif kernel == "bracket rows":  # its many NumPy calls have a fixed cost of about 0.2 ms
-        lanes_per_tile *= 2
 
     work = job.length * job.n_lanes
     if kernel == "bracket" and not job.weighted:
@@ -225,8 +198,6 @@ def _block_size(kernel: str, job: Job, threads: int) -> int:
         return max(job.length if job.tied else per_thread, _tuning.TILE_SIZE)
     if job.weighted:  # each value brings a weight, and several temporary arrays
         return _tuning.BLOCK_SIZE // 4
-    if kernel == "bracket" and threads == 1 and job.length <= _tuning.MAX_ONE_BLOCK:
-        return job.length
     if threads == 1 or (job.has_gaps and not job.contiguous):  # masked blocks are copied twice
         return _tuning.BLOCK_SIZE // 2
     # Threads wait for the GIL between NumPy calls, so make those as long as memory allows.

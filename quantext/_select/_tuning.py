@@ -27,16 +27,11 @@ MIN_SHARE_OF_TIES = 0.25
 TILE_SIZE = 2**17  # so many float64 and their scratch arrays stay in a core's cache
 TRANSPOSED_BAND = 512
 BLOCK_SIZE = 2**18
-MAX_ONE_BLOCK = 2**19  # a lane that can be read again from the cache
 MAX_SORTED_BLOCK = 2**22  # NumPy cannot be interrupted within a sort, and this takes about 0.1 s
 MAX_LENGTH_PER_THREAD = 2**23
 MIN_THREADED_SIZE = 2**19  # a thread costs about 0.1 ms, a tenth of the quickest job of this size
 BYTES_FILTERED_PER_SORTED_VALUE = 32  # these two take equally long
 TILES_PER_THREAD = 16
-
-# What counts as few, in several rules. [random]
-FEW_LANES = 8
-FEW_Q = 2
 
 # The network: the longest lane, and how many lanes each of its positions needs. [random]
 NETWORK_BESIDE_SIMD = (20, 230)
@@ -70,27 +65,11 @@ MIN_SAMPLE_SIZE = 256
 MAX_SAMPLE_SIZE = 2**22
 MAX_REMEMBERED_SAMPLE = 2**15
 BYTES_COMPARED_PER_KEPT_VALUE = 800  # these two take equally long
-RECENTRED_SAVING = 4  # how many times smaller a sample may be if it is recentred
-RECENTRED_SLACK = 0.3  # places added to its deviation, so that a good guess still gets a margin
-MIN_RECENTRED_MARGIN = 10  # a narrower bracket does not repay the extra pass
-MIN_WORDWISE_GATHER = 2**15
 
-# Bracket and filter for a whole tile. [axis, on a Zen 4; random, for the first two]
-MIN_FILTERED_ROW_BESIDE_SCALAR = 9000
-MAX_FILTERED_ROW = 2**15
-MIN_FILTERED_TILE = 20_000  # this many values repay its 0.2 ms of NumPy calls
-MIN_FULLY_SAMPLED_ROW = 900  # a shorter lane gets half the least sample
-ROW_BRACKET_DEVIATIONS = 2.1  # narrow, since a lane that misses is partitioned on its own
-MAX_REFILTERED_SHARE = 0.7  # rows that shrank by less are sorted
-UFUNC_BUFFER_SIZE = 256  # with a larger one NumPy copies the ends into it, at twice the cost
-MAX_SHARE_OF_TIED_ROWS = 1 / 64
-MAX_SHARE_OF_CUT_ROWS = 1 / 24
-
-# A Zen 4, whose SIMD sort is fast only while a row fits its registers. [axis; random, for the last]
-REGISTER_BYTES = 2048
+# A Zen 4, whose SIMD sort is fast only while a row fits its registers. [axis; random]
 ZEN_4_SORTED_ROW = 24_576  # the length of a lane, times the square of its itemsize
-MAX_TWO_RUNS_Q = 6
 MIN_FILTERED_ON_ZEN_4 = 10_000
+MAX_NARROW_SIMD_Q = 2  # up to here its SIMD partition of 32 bits beats the scalar one
 
 # The histogram. [1,001 q, without a SIMD sort]
 MIN_HISTOGRAM_LENGTH = 14_000

@@ -49,14 +49,9 @@ def test_the_probe_runs_once_and_not_for_tiny_calls(rng):
 
 @pytest.mark.parametrize(
     ("length", "n_lanes", "kernel"),
-    [
-        (100, 1000, "sort"),
-        (400, 1000, "two runs"),
-        (4000, 1000, "bracket rows"),
-        (10_000, 1, "bracket"),
-    ],
+    [(100, 1000, "sort"), (4000, 1000, "scalar partition"), (10_000, 1, "bracket")],
 )
-def test_a_zen_4_never_sorts_or_partitions_a_long_lane(length, n_lanes, kernel):
+def test_a_zen_4_uses_simd_only_on_short_lanes_of_float64(length, n_lanes, kernel):
     job = Job(length, n_lanes, 1, np.dtype(float))
     assert _choice.choose(job, PROCESSORS["Zen 4"]).kernels[0] == kernel
 

@@ -56,7 +56,6 @@ class TestWaveletMatrix:
         "partition",
         "scalar partition",
         "bracket",
-        "bracket rows",
         "histogram",
     ],
 )

@@ -10,7 +10,7 @@ import quantext
 from quantext._pipeline import _route
 from quantext._select._drivers._slices import KERNELS
 from quantext._select._kernels import _network
-from quantext._select._kernels._bracket import _rows, _sample, _search
+from quantext._select._kernels._bracket import _sample, _search
 from tests import oracle
 from tests.helpers import AWKWARD, IGNORE_ALL_NAN, METHODS, assert_same, awkward
 
@@ -20,11 +20,9 @@ LENGTHS = {
     "sort": (1, 2, 33, 501),
     "partition": (1, 2, 3, 33, 201),
     "scalar partition": (1, 2, 33, 201),
-    "two runs": (600,),
     "presorted": (1, 2, 33, 501),
     "network": (1, 2, 5, 11, 16),
     "bracket": (1, 2, 199, 200, 201, 1500),
-    "bracket rows": (1, 2, 33, 700, 3000),
     "histogram": (1, 2, 201, 1500),
 }
 Q_SETS = ([0.5], [0.0, 1.0], [0.001, 0.25, 0.26, 0.99])
@@ -124,7 +122,7 @@ def test_data_built_to_mislead_the_sample(
     force("bracket", block_size=block_size)
     a, samples = rng.normal(size=20_000), spy(_search, "draw_sample")
     weights = rng.integers(1, 4, a.size) if weighted else None
-    size = _sample.sample_size(a.size, [0.5, 0.5], recentred=block_size == a.size and not weighted)
+    size = _sample.sample_size(a.size, [0.5, 0.5])
     for attempt in range(misled_samples):
         a[_sample.sample_positions(a.size, size, attempt)] = decoy
     expected = np.median(a.repeat(weights) if weighted else a)
@@ -138,36 +136,11 @@ def test_a_sample_of_nothing_but_nan(block_size, force, spy, rng):
     """A shorter array would lose its NaN before it reached a kernel."""
     force("bracket", block_size=block_size)
     a, placed = rng.normal(size=140_000), spy(_search, "place_brackets")
-    size = _sample.sample_size(a.size, [0.5, 0.5], recentred=block_size == a.size)
+    size = _sample.sample_size(a.size, [0.5, 0.5])
     a[_sample.sample_positions(a.size, size, 0)] = np.nan
     assert quantext.nanmedian(a) == np.nanmedian(a)
     first_sample = placed[0][0]
     assert first_sample.values.size == 0
-
-
-@pytest.mark.parametrize("decoy", [-50.0, 50.0, np.nan])
-def test_misled_samples_of_a_tile(decoy, force, rng):
-    force("bracket rows")
-    a = rng.normal(size=(40, 15_000))
-    a[::4, _sample.sample_positions(a.shape[1], 256, 0)] = decoy
-    assert_same(quantext.nanmedian(a, axis=1), np.nanmedian(a, axis=1))
-
-
-@pytest.mark.parametrize("kind", ["plain", "ties", "some NaN"])
-def test_few_lanes_of_a_tile_miss(kind, force, spy, rng):
-    force("bracket rows")
-    a, missed = awkward(rng, (200, 4000), kind), spy(_rows, "partition_at_once")
-    assert_same(quantext.nanmedian(a, axis=1), np.nanmedian(a, axis=1))
-    assert sum(len(rows) for rows, _ in missed) < 30
-
-
-@pytest.mark.parametrize("length", [257, 300, 511, 512])
-def test_every_rank_of_two_sorted_runs(length, force, rng):
-    force("two runs")
-    rows = rng.integers(400, size=(20, length))
-    rows[0], rows[1] = np.arange(length), -np.arange(length)
-    found = quantext.quantile(rows, np.linspace(0, 1, length), 1, method="empirical_min")
-    assert_same(found, np.sort(rows).T)
 
 
 @pytest.mark.parametrize("step", [1, -1])
@@ -247,9 +220,7 @@ def test_the_small_route_agrees_with_the_general_one(dtype, extreme, monkeypatch
 def test_nan_of_any_bit_pattern(kernel, dtype, force, rng):
     if kernel in LENGTHS:
         force(kernel)
-    shapes = {"network": [(40, 3), (3, 5)], "two runs": [(20, 600)]}.get(
-        kernel, [(3, 13), (1, 77), (20, 300), (2, 9001)]
-    )
+    shapes = {"network": [(40, 3), (3, 5)]}.get(kernel, [(3, 13), (1, 77), (20, 300), (2, 9001)])
     for shape in shapes:
         quiet = rng.random(shape).astype(dtype)
         quiet[:, -1] = quiet[0, 1::3] = np.nan
@@ -282,7 +253,7 @@ def test_much_nan_that_the_sample_misses(force_in_pieces, spy, rng):
     """A shorter array would lose its NaN before it reached a kernel."""
     force_in_pieces("bracket")
     a = np.where(rng.random(140_000) < 0.7, np.nan, rng.normal(size=140_000))
-    size = _sample.sample_size(a.size, [0.5, 0.5], recentred=False)
+    size = _sample.sample_size(a.size, [0.5, 0.5])
     placed = spy(_search, "place_brackets")
     a[_sample.sample_positions(a.size, size, 0)] = rng.normal(size=size)
     assert (quantext.nanmedian(a), np.isnan(quantext.median(a))) == (np.nanmedian(a), True)

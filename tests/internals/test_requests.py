@@ -14,7 +14,7 @@ from tests.helpers import assert_same
 
 SHAPE = (8, 8)
 VALUES = np.random.default_rng(0).permutation(64).reshape(SHAPE) ** 2 / 7
-WITH_NAN = np.where(VALUES == VALUES[0, 0], np.nan, VALUES)
+WITH_NAN = np.where(np.arange(64).reshape(SHAPE), VALUES, np.nan)
 COUNTS = np.arange(64).reshape(SHAPE) % 5 + 1
 EMPIRICAL = ["empirical_min", "empirical_max", "midpoint_empirical"]
 FOUR = [quantext.quantile, quantext.percentile, quantext.nanquantile, quantext.nanpercentile]

@@ -7,14 +7,12 @@ from quantext._basics._counts import Counts
 from quantext._basics._types import Array
 from quantext._select import _tuning
 from quantext._select._choice import Choice, choice_for
-from quantext._select._kernels._bracket._rows import by_bracket_rows
 from quantext._select._kernels._bracket._search import by_bracket
 from quantext._select._kernels._histogram import by_histogram
 from quantext._select._kernels._network import by_network
 from quantext._select._kernels._partition import by_partition, by_scalar_partition
 from quantext._select._kernels._presorted import by_existing_order
 from quantext._select._kernels._sort import by_sorting
-from quantext._select._kernels._two_runs import by_two_runs
 from quantext._select._kernels._weighted import by_weighted_sorting
 from quantext._select._lanes._lanes import Lanes
 from quantext._select._lanes._tiles import for_each_tile, no_results
@@ -24,11 +22,9 @@ KERNELS: dict[str, Callable[[Lanes, Query, Choice], Picked | None]] = {
     "presorted": by_existing_order,
     "network": by_network,
     "sort": by_sorting,
-    "two runs": by_two_runs,
     "partition": by_partition,
     "scalar partition": by_scalar_partition,
     "bracket": by_bracket,
-    "bracket rows": by_bracket_rows,
     "histogram": by_histogram,
     "weighted sort": by_weighted_sorting,
 }

@@ -10,7 +10,6 @@ from quantext._basics._counts import Counts, add_counts
 from quantext._basics._types import Array
 from quantext._select import _tuning
 from quantext._select._choice import Choice
-from quantext._select._kernels._bracket._filter import gather
 from quantext._select._kernels._bracket._sample import draw_sample
 from quantext._select._lanes._dtypes import sorting_dtype
 from quantext._select._lanes._lanes import Lanes
@@ -47,8 +46,8 @@ def by_histogram(lane: Lanes, query: Query, choice: Choice) -> Picked | None:
 
     bin_of_rank, wanted = up_to.searchsorted(ranks, "right"), np.zeros(n_bins, bool)
     wanted[bin_of_rank] = True
-    parts = [gather(values, wanted.take(bins))]  # the last block is still at hand
-    parts += [gather(values, wanted.take(bins)) for values, bins, _ in map(read, blocks[:-1])]
+    parts = [values.compress(wanted.take(bins))]  # the last block is still at hand
+    parts += [values.compress(wanted.take(bins)) for values, bins, _ in map(read, blocks[:-1])]
     kept = np.concatenate(parts, dtype=sorting_dtype(values.dtype))
     kept.sort()
     dropped_up_to = (sizes * ~wanted).cumsum()

@@ -8,14 +8,13 @@ import numpy as np
 
 from quantext._basics._counts import Counts, add_counts
 from quantext._basics._types import Array
-from quantext._select import _tuning
 from quantext._select._choice import Choice
 from quantext._select._kernels._bracket._sample import Bracket
 from quantext._select._lanes._lanes import Lanes
 from quantext._select._lanes._load import Block, find_nan, flat_values, load_block
 from quantext._select._threads import for_each
 
-# A number of values, an array of such numbers for rows, or a sum of weights.
+# A number of values, or a sum of weights.
 Amount: TypeAlias = Any
 # Turns weights into rows of parts, each of which is summed on its own. None sums them as they are.
 Split: TypeAlias = Callable[[Array], Array] | None
@@ -51,17 +50,17 @@ def filter_lane(
 
     def filter_one(block: Lanes) -> None:
         if skips_search:
-            result = filter_block(Block(flat_values(block), Counts(block.length)), brackets)
+            result = _filter_block(Block(flat_values(block), Counts(block.length)), brackets)
             if all(find_nan(one.kept, lane.dtype) is None for one in result.found):
                 passes.append(result)
                 return
-        passes.append(filter_block(load_block(block), brackets, split))
+        passes.append(_filter_block(load_block(block), brackets, split))
 
     for_each(filter_one, lane.blocks(choice.block_size), choice.threads_per_lane)
     return passes[0] if len(passes) == 1 else _add_passes(passes)
 
 
-def filter_block(block: Block, brackets: list[Bracket], split: Split = None) -> Pass:
+def _filter_block(block: Block, brackets: list[Bracket], split: Split = None) -> Pass:
     values, counts, weights, nan = block
     measure: Callable[[Array], Amount] = np.count_nonzero
     if weights is not None:
@@ -70,11 +69,11 @@ def filter_block(block: Block, brackets: list[Bracket], split: Split = None) -> 
         measure = partial(np.einsum, "...i,i", weights)
     found = []
     for bracket in brackets:
-        below, at_low, at_high, inside = compare(values, bracket, measure)
+        below, at_low, at_high, inside = _compare(values, bracket, measure)
         if nan is not None and inside.size:
             np.greater(inside, nan, out=inside)  # `inside & ~nan`, in one step
         if weights is None:
-            kept, kept_weights = gather(values, inside), None
+            kept, kept_weights = values.compress(inside), None
         else:
             positions = inside.nonzero()[0]
             kept, kept_weights = values.take(positions), weights.take(positions, -1)
@@ -82,7 +81,7 @@ def filter_block(block: Block, brackets: list[Bracket], split: Split = None) -> 
     return Pass(counts, 0 if weights is None else np.add.reduce(weights, -1), found)
 
 
-def compare(
+def _compare(
     values: Array, bracket: Bracket, measure: Callable[[Array], Amount]
 ) -> tuple[Amount, Amount, Amount, Array]:
     """The amounts below the bracket, at its low end and at its high end; and flags on the rest.
@@ -97,7 +96,7 @@ def compare(
         below = measure(outside)
         if tied:
             at_low = measure(np.less_equal(values, low, out=outside)) - below
-            if values.ndim == 1 and low == high:
+            if low == high:
                 return below, at_low, 0, outside[:0]
     if high is not None:
         if tied:
@@ -107,31 +106,6 @@ def compare(
     if outside is None:
         return below, at_low, at_high, np.ones(values.shape, bool)
     return below, at_low, at_high, np.logical_not(outside, out=outside)
-
-
-def gather(values: Array, flags: Array) -> Array:
-    """`values[flags]`, at half the cost where a few percent are flagged.
-
-    NumPy's `nonzero` has a branch for each hit if under 10% of the flags are set, which the
-    processor mispredicts, and none above that. So look in two steps that are both above 10%: first
-    for the words of eight flags that hold a hit, then for the hits within those words.
-    """
-    if flags.size < _tuning.MIN_WORDWISE_GATHER:
-        return values.compress(flags)
-    whole = flags.size // 8 * 8
-    words = flags[:whole].view(np.uint64)
-    padding = words.size // 8 + 1  # false hits at the end, to get above 10%
-    has_hit = np.empty(words.size + padding, bool)
-    has_hit[:-padding], has_hit[-padding:] = words, True
-    hit_words = has_hit.nonzero()[0][:-padding]
-    if 2 * hit_words.size > words.size:
-        return values.compress(flags)
-    within = words.take(hit_words).view(bool).nonzero()[0]
-    positions = hit_words.take(within >> 3)
-    positions <<= 3
-    positions += within & 7
-    kept: Array = values.take(positions)
-    return kept if whole == flags.size else np.append(kept, values[whole:][flags[whole:]])
 
 
 def _add_passes(passes: list[Pass]) -> Pass:

@@ -9,7 +9,6 @@ import numpy as np
 
 from quantext._basics._extremes import greatest
 from quantext._basics._types import Array, Scalar
-from quantext._definitions._ranks import Numbers
 from quantext._select import _tuning
 from quantext._select._lanes._dtypes import sorting_dtype
 from quantext._select._lanes._lanes import Lanes
@@ -28,26 +27,24 @@ class Bracket(NamedTuple):
     tied: bool  # so many values equal an end that they are counted instead of kept
 
 
-def margin(share: Numbers, size: float, deviations: float) -> Numbers:
+def _margin(share: float, size: float, deviations: float) -> float:
     """How many places either side of `share * size` a bracket must reach in a sorted sample.
 
     Each sampled value is below the true quantile with probability `share`. So their number is
     binomial, with mean `share * size` and variance `size * share * (1 - share)`. Near 0 and 1 that
     law is skewed, and its quantiles lie further out, by about a sixth of `deviations` squared.
     """
-    return deviations * (size * share * (1 - share)) ** 0.5 + deviations**2 / 5
+    return deviations * math.sqrt(size * share * (1 - share)) + deviations**2 / 5
 
 
-def sample_size(length: int, shares: list[float], recentred: bool) -> int:
+def sample_size(length: int, shares: list[float]) -> int:
     """A power of two that balances the cost of the sample against that of the values kept.
 
-    By `margin`, a bracket keeps about `length * sqrt(share * (1 - share) / size)` values, times a
+    By `_margin`, a bracket keeps about `length * sqrt(share * (1 - share) / size)` values, times a
     constant. The sum of that and `size` is least where `size` grows as the power 2/3 of the rest.
     """
     widths = sum([(share * (1 - share)) ** 0.5 for share in shares])
     ideal = (length * min(0.1 + widths, 1)) ** (2 / 3)
-    if recentred:
-        ideal /= _tuning.RECENTRED_SAVING
     power_of_two = 1 << int(math.log2(ideal + 1))
     return min(max(power_of_two, _tuning.MIN_SAMPLE_SIZE), _tuning.MAX_SAMPLE_SIZE)
 
@@ -72,23 +69,14 @@ def draw_sample(lane: Lanes, size: int, seed: int) -> Block:
     return Block(values, block.counts, block.weights)
 
 
-def place_brackets(
-    sample: Block, shares: list[float], deviations: float, whole: Block | None
-) -> list[Bracket]:
-    """Brackets that very likely hold the quantiles at sorted `shares`.
-
-    If the `whole` lane is given, they are recentred on it.
-    """
+def place_brackets(sample: Block, shares: list[float], deviations: float) -> list[Bracket]:
+    """Brackets that very likely hold the quantiles at sorted `shares`."""
     values, size = sample.values, sample.values.size
     if not size:
         return [Bracket(None, None, False)]
     # The two ranks of one q are far nearer than two sampled values, so they need only one span.
     shares = [share for before, share in pairwise([-1, *shares]) if (share - before) * size > 0.1]
-    if whole is not None:
-        values.sort()
-        spans = [_recentred_span(values, share, deviations, whole) for share in shares]
-        spans = _joined(sorted(spans), values)
-    elif sample.weights is None:
+    if sample.weights is None:
         spans = _joined([_span(share, size, deviations) for share in shares], values)
         values.partition([place for span in spans for place in _places_to_read(span, size)])
     else:
@@ -100,29 +88,7 @@ def place_brackets(
 
 
 def _span(share: float, size: int, deviations: float) -> Span:
-    return _around(share * size, margin(share, size, deviations))
-
-
-def _recentred_span(sample: Array, share: float, deviations: float, whole: Block) -> Span:
-    """A narrower span. Counting the lane's values below the sample's guess shows how far off it is.
-
-    All that is then left to chance is how many sampled values lie within that distance. Their
-    number is about Poisson, so its variance is the distance itself.
-    """
-    size = sample.size
-    place = int(share * size)
-    guess = sample.item(place)
-    is_narrow_already = margin(share, size, deviations) < _tuning.MIN_RECENTRED_MARGIN
-    if is_narrow_already or sample.item(place - 1) == guess:  # ties would spoil the count
-        return _span(share, size, deviations)
-    share_below = int(np.count_nonzero(whole.values < guess)) / int(whole.counts.n)
-    distance = (share - share_below) * size
-    deviation = math.sqrt(abs(distance)) + _tuning.RECENTRED_SLACK
-    # Each sampled value takes up one place, so the guess stands at the middle of its own.
-    return _around(place + 0.5 + distance, deviations * deviation)
-
-
-def _around(middle: float, half_width: float) -> Span:
+    middle, half_width = share * size, _margin(share, size, deviations)
     return math.floor(middle - half_width - 0.5), int(middle + half_width)
 
 
@@ -136,7 +102,7 @@ def _spans_by_weight(weights: Array, shares: list[float], deviations: float) -> 
     size = total**2 / float(np.einsum("i,i", weights, weights))
     spans = []
     for share in shares:
-        half_width = (margin(share, size, deviations) + 1) / size
+        half_width = (_margin(share, size, deviations) + 1) / size
         low, high = share - half_width, share + half_width
         first, last = running.searchsorted([low * total, high * total])
         spans.append((int(first) - 1, int(last)))

@@ -9,13 +9,12 @@ from quantext._basics._types import Scalar
 from quantext._select import _tuning
 from quantext._select._choice import Choice
 from quantext._select._kernels._bracket._by_weight import find_by_weight
-from quantext._select._kernels._bracket._filter import Filtered, filter_block, filter_lane
+from quantext._select._kernels._bracket._filter import Filtered, filter_lane
 from quantext._select._kernels._bracket._sample import draw_sample, place_brackets, sample_size
 from quantext._select._kernels._in_place import pick_flat
 from quantext._select._kernels._weight_sums import split_exactly
 from quantext._select._lanes._dtypes import sorting_dtype
 from quantext._select._lanes._lanes import Lanes
-from quantext._select._lanes._load import load_block
 from quantext._select._query import Picked, Query
 
 
@@ -25,22 +24,16 @@ def by_bracket(lane: Lanes, query: Query, choice: Choice) -> Picked | None:
         return None  # a Fraction has to be compared with sums of Fractions
     shares, split, dtype = _shares(lane, query), None, sorting_dtype(lane.data.dtype)
     found: dict[int, Scalar] = {}  # by their row in the result
-    # A lane of one block stays in the cache, so an extra pass may narrow its brackets.
-    recentred = lane.weights is None and lane.length <= choice.block_size
-    whole = load_block(lane) if recentred else None
 
     for attempt, deviations in enumerate(_tuning.BRACKET_DEVIATIONS):
         sought = sorted([share for row, share in enumerate(shares) if row not in found])
-        size = sample_size(lane.length, sought, recentred)
+        size = sample_size(lane.length, sought)
         sample = draw_sample(lane, size, seed=attempt)
         if sample.counts.has_nan:
             return np.zeros((len(shares), 1), dtype), Counts(0, has_nan=True)
-        brackets = place_brackets(sample, sought, deviations, whole)
-        if whole is None:
-            has_gaps = sample.values.size < size
-            counts, total, filtered = filter_lane(lane, brackets, choice, split, has_gaps)
-        else:
-            counts, total, filtered = filter_block(whole, brackets)
+        brackets = place_brackets(sample, sought, deviations)
+        has_gaps = sample.values.size < size
+        counts, total, filtered = filter_lane(lane, brackets, choice, split, has_gaps)
         if not counts.all_defined():
             return np.zeros((len(shares), 1), dtype), counts
 
