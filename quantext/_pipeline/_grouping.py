@@ -14,7 +14,8 @@ from quantext._select._lanes._tiles import in_shape
 
 
 def reduce_groups(a: Array, groups: Groups, request: Request) -> tuple[Array, Array]:
-    reduction = Reduction(a, request, groups)
+    has_weights = request.weights is not None or request.fweights is not None
+    reduction = Reduction(a, request, groups.in_no_group() if has_weights else None)
     plan = plan_for(request, a.dtype, one_lane=a.ndim == 1)
     lanes = reduction.lanes.viewed(groups.arranged)  # first, since it takes the most memory
     shape = (*lanes.kept_shape, groups.sizes.size)

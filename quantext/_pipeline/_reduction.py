@@ -10,7 +10,6 @@ from quantext._basics._types import Array
 from quantext._pipeline._numpy_rules import check_dtype
 from quantext._pipeline._request import Request
 from quantext._pipeline._results import ResultForm
-from quantext._select._drivers._groups import Groups
 
 
 class Reduction:
@@ -20,7 +19,7 @@ class Reduction:
     Python cannot compare.
     """
 
-    def __init__(self, a: Array, request: Request, groups: Groups | None = None) -> None:
+    def __init__(self, a: Array, request: Request, in_no_group: Array | None = None) -> None:
         if type(a) is not np.ndarray:
             refuse_foreign(a)
         nullable = type(a) is Nullable
@@ -33,7 +32,6 @@ class Reduction:
         if request.weights is not None or request.fweights is not None:
             named_axes = None if request.axis is None else axes
             weights = request.weights, request.fweights
-            in_no_group = None if groups is None else groups.in_no_group()
             lanes = with_weights(lanes, a.shape, named_axes, *weights, in_no_group)
         all_nan_if_empty = lanes.omits_nan and lanes.length > 0
         self.lanes = lanes
