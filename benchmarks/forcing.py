@@ -4,8 +4,10 @@ from contextlib import contextmanager
 from functools import cache
 from unittest.mock import patch
 
-from quantext._select import _choice, _tuning
-from quantext._select._drivers._slices import KERNELS
+from quantext._distribution import counting
+from quantext._rolling import ranges
+from quantext._select import choice, tuning
+from quantext._select.driver import KERNELS
 
 WEIGHTED_KERNELS = ("weighted sort", "bracket")
 
@@ -13,35 +15,35 @@ WEIGHTED_KERNELS = ("weighted sort", "bracket")
 @contextmanager
 def forced(kernel=None, **changes):
     """Use `kernel` on every input that it is for, and change any other fields of the choice."""
-    choose, choose_counting = _choice.choose, _choice.choose_counting
-    choose_for_ranges = _choice.choose_for_ranges
+    choose, choose_counting = choice.choose, counting.choose_counting
+    choose_for_ranges = ranges.choose_for_ranges
 
-    def changed(choice):
-        one_lane_at_a_time = {"lanes_per_tile": 1} if choice.lanes_per_tile == 1 else {}
-        return choice._replace(**changes | one_lane_at_a_time)
+    def changed(chosen):
+        one_lane_at_a_time = {"lanes_per_tile": 1} if chosen.lanes_per_tile == 1 else {}
+        return chosen._replace(**changes | one_lane_at_a_time)
 
     @cache
     def for_slices(job, processor):
         if kernel in (WEIGHTED_KERNELS if job.weighted else KERNELS.keys() - {"weighted sort"}):
-            return changed(_choice.arrange(kernel, job._replace(ordered=False), processor))
+            return changed(choice.arrange(kernel, job._replace(ordered=False), processor))
         return changed(choose(job, processor))
 
     def for_counting(job, neighbours):
-        choice = changed(choose_counting(job, neighbours))
+        chosen = changed(choose_counting(job, neighbours))
         if kernel == "scan":
-            return choice._replace(kernels=("scan",), lanes_per_tile=1)
-        return choice._replace(kernels=("sort",)) if kernel == "sort" else choice
+            return chosen._replace(kernels=("scan",), lanes_per_tile=1)
+        return chosen._replace(kernels=("sort",)) if kernel == "sort" else chosen
 
     def for_ranges(*arguments):
         return kernel if kernel in ("rows", "wavelet matrix") else choose_for_ranges(*arguments)
 
-    choosers = {
-        "choose": for_slices,
-        "_choose_roughly": cache(_choice._choose_roughly.__wrapped__),  # with nothing remembered
-        "choose_counting": for_counting,
-        "choose_for_ranges": for_ranges,
-    }
-    with patch.multiple(_choice, **choosers), patch.object(_tuning, "MAX_TINY_SIZE", 0):
+    with_nothing_remembered = cache(choice._choose_roughly.__wrapped__)
+    with (
+        patch.multiple(choice, choose=for_slices, _choose_roughly=with_nothing_remembered),
+        patch.object(counting, "choose_counting", for_counting),
+        patch.object(ranges, "choose_for_ranges", for_ranges),
+        patch.object(tuning, "MAX_TINY_SIZE", 0),
+    ):
         yield
 
 

@@ -8,15 +8,13 @@ from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
-from quantext._arguments._data import read_data
-from quantext._arguments._q import CheckedQ
-from quantext._basics._messages import check_choice
-from quantext._basics._types import Array, Axis, Count, NanPolicy, QLike, Result
-from quantext._definitions._methods import Method
-from quantext._definitions._ranks import MAX_LENGTH
-from quantext._pipeline._ends import finish_end, select_ends
-from quantext._pipeline._reduction import Reduction
-from quantext._pipeline._request import Request
+from quantext._core.arguments import CheckedQ, Request
+from quantext._core.arrays import Array, Axis, Count, NanPolicy, QLike, Result
+from quantext._core.data import Reduction, read_data
+from quantext._core.messages import check_choice
+from quantext._core.methods import Method
+from quantext._core.ranks import MAX_LENGTH
+from quantext._intervals import finish_end, select_ends
 
 Alternative: TypeAlias = Literal["two-sided", "less", "greater"]
 

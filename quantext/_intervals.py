@@ -8,16 +8,17 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from quantext._arguments._containers._libraries import is_dask
-from quantext._arguments._data import read_data, refuse_foreign
-from quantext._arguments._q import CheckedQ
-from quantext._basics._messages import check_choice
-from quantext._basics._types import NAN_POLICIES, Array, Axis, DType, NanPolicy, QLike, Result
-from quantext._definitions._methods import METHODS, MethodName
-from quantext._pipeline._ends import finish_end, select_ends
-from quantext._pipeline._reduction import Reduction
-from quantext._pipeline._request import Request
-from quantext._pipeline._route import run
+from quantext._containers import is_dask
+from quantext._core.arguments import CheckedQ, Request
+from quantext._core.arrays import NAN_POLICIES, Array, Axis, DType, NanPolicy, QLike, Result
+from quantext._core.data import Reduction, read_data, refuse_foreign
+from quantext._core.messages import check_choice
+from quantext._core.methods import METHODS, Method, MethodName
+from quantext._core.plan import Plan
+from quantext._core.results import ResultForm, missing_value, with_room_for_nan
+from quantext._core.route import run
+from quantext._select.driver import select
+from quantext._select.lanes import Counts
 
 _BOTH_ENDS = replace(METHODS["midpoint_empirical"], blend="both")
 NORMAL_IQR = 1.3489795003921634  # twice the standard normal's upper quartile
@@ -150,3 +151,24 @@ def _scaled_difference(quartiles: Array, data: DType, divisor: float) -> Result:
     if isinstance(quartiles, np.ma.MaskedArray):
         width = np.ma.MaskedArray(width, np.ma.getmaskarray(quartiles)[:1])
     return width[0]
+
+
+def select_ends(reduction: Reduction, checked: CheckedQ, method: Method) -> tuple[Array, Counts]:
+    """The values at both ranks of `method`, shaped `(2, q, lanes)`, and the counts."""
+    lanes, form = reduction.lanes, reduction.form
+    plan = Plan(method, checked, lanes.dtype, weighted=lanes.weights is not None)
+    with reduction:
+        values, counts = select(lanes, plan)
+    counts = counts._replace(n=np.broadcast_to(counts.n, values.shape[1]))
+    form.report(counts)
+    values = with_room_for_nan(values, exact_where=form.nullable & ~counts.undefined)
+    return values.reshape(2, checked.size, values.shape[1]), counts
+
+
+def finish_end(
+    form: ResultForm, checked: CheckedQ, values: Array, counts: Counts, is_open: Array, sign: int
+) -> Result:
+    """The low or the high ends as a result, with infinity of this `sign`, or NaT, where open."""
+    open_end = missing_value(values.dtype) if values.dtype.kind in "mM" else sign * np.inf
+    np.copyto(values, open_end, where=is_open)
+    return form.shaped(values, counts, checked.shape)

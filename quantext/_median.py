@@ -6,9 +6,9 @@ from typing import Literal, overload
 import numpy as np
 from numpy.typing import NDArray
 
-from quantext._basics._types import Array, Axis, Result
-from quantext._pipeline._request import Request
-from quantext._pipeline._route import run
+from quantext._core.arguments import Request
+from quantext._core.arrays import Array, Axis, Result
+from quantext._core.route import run
 
 _MIDDLE = "midpoint_empirical"
 

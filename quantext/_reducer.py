@@ -7,12 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from quantext._arguments._q import CheckedQ
-from quantext._basics._messages import check_choice
-from quantext._basics._types import NAN_POLICIES, Axis, NanPolicy, OneQ, Result, Scalar
-from quantext._definitions._methods import MethodName, find_method
-from quantext._pipeline._request import Request
-from quantext._pipeline._route import run
+from quantext._core.arguments import CheckedQ, Request
+from quantext._core.arrays import NAN_POLICIES, Axis, NanPolicy, OneQ, Result, Scalar
+from quantext._core.messages import check_choice
+from quantext._core.methods import MethodName, find_method
+from quantext._core.route import run
 
 _CONTAINER_METHODS = ("__len__", "__array__", "__next__")
 

@@ -9,16 +9,14 @@ from typing import Literal
 
 import numpy as np
 
-from quantext._arguments._axes import find_axes
-from quantext._arguments._containers._libraries import Foreign
-from quantext._arguments._data import check_length
-from quantext._basics._messages import check_choice
-from quantext._basics._types import Array, Axis, QLike
-from quantext._definitions._combine import step_for
-from quantext._definitions._methods import MethodName
-from quantext._pipeline._plan._cache import plan_for
-from quantext._pipeline._plan._plan import Plan
-from quantext._pipeline._request import Request
+from quantext._containers import Foreign
+from quantext._core.arguments import Request, find_axes
+from quantext._core.arrays import Array, Axis, QLike
+from quantext._core.data import check_length
+from quantext._core.interpolate import step_for
+from quantext._core.messages import check_choice
+from quantext._core.methods import MethodName
+from quantext._core.plan import Plan, plan_for
 
 try:
     import array_api_compat  # type: ignore[import-untyped,import-not-found,unused-ignore]

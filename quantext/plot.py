@@ -6,12 +6,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from quantext._arguments._data import read_data, refuse_foreign
-from quantext._arguments._q import CheckedQ
-from quantext._basics._types import Array
-from quantext._definitions._methods import Method, MethodName, find_method
-from quantext._pipeline._request import Request
-from quantext._pipeline._route import run
+from quantext._core.arguments import CheckedQ, Request
+from quantext._core.arrays import Array
+from quantext._core.data import read_data, refuse_foreign
+from quantext._core.methods import Method, MethodName, find_method
+from quantext._core.route import run
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

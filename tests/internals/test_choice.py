@@ -4,9 +4,8 @@ import numpy as np
 import pytest
 
 import quantext
-from quantext._select import _choice
-from quantext._select._job import Job
-from quantext._select._processor import NO_SIMD, Processor, probe_processor
+from quantext._select import choice
+from quantext._select.choice import NO_SIMD, Job, Processor, probe_processor
 from tests import oracle
 from tests.helpers import AWKWARD, IGNORE_ALL_NAN, assert_same, awkward
 
@@ -21,7 +20,7 @@ PROCESSORS = {
 
 @pytest.fixture(params=PROCESSORS)
 def processor(request, monkeypatch):
-    monkeypatch.setattr(_choice, "probe_processor", lambda: PROCESSORS[request.param])
+    monkeypatch.setattr(choice, "probe_processor", lambda: PROCESSORS[request.param])
 
 
 @pytest.mark.parametrize("kind", AWKWARD)
@@ -53,16 +52,16 @@ def test_the_probe_runs_once_and_not_for_tiny_calls(rng):
 )
 def test_a_zen_4_uses_simd_only_on_short_lanes_of_float64(length, n_lanes, kernel):
     job = Job(length, n_lanes, 1, np.dtype(float))
-    assert _choice.choose(job, PROCESSORS["Zen 4"]).kernels[0] == kernel
+    assert choice.choose(job, PROCESSORS["Zen 4"]).kernels[0] == kernel
 
 
 @pytest.mark.parametrize("length", [3000, 8000, 30_000, 10**6])
 @pytest.mark.parametrize("n_q", [1, 3, 99])
 def test_ties_never_meet_the_simd_partition(length, n_q):
     job = Job(length, 1, n_q, np.dtype(float), tied=True, max_threads=2)
-    choice = _choice.choose(job, PROCESSORS["AVX2"])
-    assert "partition" not in choice.kernels
-    assert choice.kernels[0] != "sort" or choice.block_size >= length
+    chosen = choice.choose(job, PROCESSORS["AVX2"])
+    assert "partition" not in chosen.kernels
+    assert chosen.kernels[0] != "sort" or chosen.block_size >= length
 
 
 @pytest.mark.parametrize(
@@ -71,11 +70,11 @@ def test_ties_never_meet_the_simd_partition(length, n_q):
 )
 @pytest.mark.parametrize("shape", [(6000,), (4, 6000), (30, 6000)])
 def test_one_q_of_medium_lanes_is_partitioned_and_not_sorted(name, kernel, shape, monkeypatch, rng):
-    monkeypatch.setattr(_choice, "probe_processor", lambda: PROCESSORS[name])
-    assert _choice.choice_for(rng.random(shape), len(shape) - 1, 1).kernels == (kernel,)
+    monkeypatch.setattr(choice, "probe_processor", lambda: PROCESSORS[name])
+    assert choice.choice_for(rng.random(shape), len(shape) - 1, 1).kernels == (kernel,)
 
 
 @pytest.mark.parametrize("name", ["AVX2", "ARM"])
 def test_many_q_are_sorted_where_that_is_fast(name):
     job = Job(6000, 4, 99, np.dtype(float))
-    assert _choice.choose(job, PROCESSORS[name]).kernels == ("sort",)
+    assert choice.choose(job, PROCESSORS[name]).kernels == ("sort",)

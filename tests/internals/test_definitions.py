@@ -2,8 +2,8 @@ from typing import get_args
 
 import numpy as np
 
-from quantext._definitions._methods import METHODS, MethodName
-from quantext._definitions._ranks import floor_and_ceil
+from quantext._core.methods import METHODS, MethodName
+from quantext._core.ranks import floor_and_ceil
 from tests import helpers, oracle
 
 

@@ -6,8 +6,8 @@ import scipy
 from numpy.lib.stride_tricks import sliding_window_view
 
 import quantext
-from quantext._select._drivers._windows import _ranges
-from quantext._select._drivers._windows._wavelet import WaveletMatrix
+from quantext._rolling import ranges
+from quantext._rolling.wavelet import WaveletMatrix
 from tests.behaviour import test_grouped, test_order_statistics, test_rolling
 from tests.helpers import IGNORE_ALL_NAN, assert_same, awkward
 
@@ -44,8 +44,8 @@ class TestWaveletMatrix:
             apart = rng.integers(stops - starts, size=(2, 300))
             neighbours = np.array([apart[0], np.minimum(apart[0] + 1, stops - starts - 1)])
             for ranks in (apart, neighbours):
-                ranges = zip(starts, stops, ranks.T, strict=True)
-                expected = [np.sort(values[i:j])[k] for i, j, k in ranges]
+                each = zip(starts, stops, ranks.T, strict=True)
+                expected = [np.sort(values[i:j])[k] for i, j, k in each]
                 assert_same(matrix.pick(starts, stops, ranks), np.array(expected).T)
 
 
@@ -67,7 +67,7 @@ def test_groups_with_every_kernel(kernel, force, rng):
 
 @pytest.mark.parametrize("dtype", ["f8", "f4", "i2", "l", "q", "u8", "m8[ns]"])
 def test_scipys_filter_is_used_only_where_it_is_exact(dtype, spy, rng):
-    uses, window = spy(_ranges, "_by_rank_filter"), 100
+    uses, window = spy(ranges, "_by_rank_filter"), 100
     a = np.frombuffer(rng.bytes(8 * 60_000), dtype)[:60_000].copy()
     if dtype[0] == "f":
         a[np.isnan(a)], a[::50] = np.inf, -np.inf

@@ -7,10 +7,9 @@ import pytest
 from numpy.testing import assert_array_equal
 
 import quantext
-from quantext._pipeline import _route
-from quantext._select._drivers._slices import KERNELS
-from quantext._select._kernels import _network
-from quantext._select._kernels._bracket import _sample, _search
+from quantext._core import route
+from quantext._select import bracket, network
+from quantext._select.driver import KERNELS
 from tests import oracle
 from tests.helpers import AWKWARD, IGNORE_ALL_NAN, METHODS, assert_same, awkward
 
@@ -107,7 +106,7 @@ def test_layouts(kernel, axis, force_in_pieces, rng):
 @pytest.mark.parametrize("length", range(1, 17))
 def test_the_network_sorts_every_input_of_zeros_and_ones(length):
     wires = np.arange(2**length) >> np.arange(length)[:, None] & 1
-    for low, high in _network._merge_exchange(length):
+    for low, high in network._merge_exchange(length):
         wires[[low, high]] = np.sort(wires[[low, high]], axis=0)
     assert (np.diff(wires, axis=0) >= 0).all()
 
@@ -120,11 +119,11 @@ def test_data_built_to_mislead_the_sample(
     misled_samples, decoy, weighted, block_size, force, spy, outcomes, rng
 ):
     force("bracket", block_size=block_size)
-    a, samples = rng.normal(size=20_000), spy(_search, "draw_sample")
+    a, samples = rng.normal(size=20_000), spy(bracket, "draw_sample")
     weights = rng.integers(1, 4, a.size) if weighted else None
-    size = _sample.sample_size(a.size, [0.5, 0.5])
+    size = bracket.sample_size(a.size, [0.5, 0.5])
     for attempt in range(misled_samples):
-        a[_sample.sample_positions(a.size, size, attempt)] = decoy
+        a[bracket.sample_positions(a.size, size, attempt)] = decoy
     expected = np.median(a.repeat(weights) if weighted else a)
     assert quantext.quantile(a, 0.5, method=MIDDLE, weights=weights) == expected
     assert len(samples) == min(misled_samples + 1, 3)
@@ -135,9 +134,9 @@ def test_data_built_to_mislead_the_sample(
 def test_a_sample_of_nothing_but_nan(block_size, force, spy, rng):
     """A shorter array would lose its NaN before it reached a kernel."""
     force("bracket", block_size=block_size)
-    a, placed = rng.normal(size=140_000), spy(_search, "place_brackets")
-    size = _sample.sample_size(a.size, [0.5, 0.5])
-    a[_sample.sample_positions(a.size, size, 0)] = np.nan
+    a, placed = rng.normal(size=140_000), spy(bracket, "place_brackets")
+    size = bracket.sample_size(a.size, [0.5, 0.5])
+    a[bracket.sample_positions(a.size, size, 0)] = np.nan
     assert quantext.nanmedian(a) == np.nanmedian(a)
     first_sample = placed[0][0]
     assert first_sample.values.size == 0
@@ -181,7 +180,7 @@ def test_ordinary_weights_need_no_sort(outcomes, rng):
 @pytest.mark.parametrize("kind", ["plain", "ties", "constant"])
 def test_a_nan_that_the_sample_misses_is_found(q, kind, force_in_pieces, monkeypatch, rng):
     force_in_pieces("bracket")
-    monkeypatch.setattr(_sample, "sample_positions", lambda length, *_: np.arange(5, length - 9, 9))
+    monkeypatch.setattr(bracket, "sample_positions", lambda length, *_: np.arange(5, length - 9, 9))
     a = awkward(rng, 3000, kind)
     a[[0, 1501, 2999]] = np.nan
     assert np.isnan(quantext.quantile(a, q)).all()
@@ -210,7 +209,7 @@ def test_the_small_route_agrees_with_the_general_one(dtype, extreme, monkeypatch
             for function in (quantext.quantile, quantext.nanquantile):
                 calls += [partial(function, a, q, 0, method=method) for method in METHODS]
     short = [call() for call in calls]
-    monkeypatch.setattr(_route, "run_small", lambda *_: None)
+    monkeypatch.setattr(route, "run_small", lambda *_: None)
     for call, result in zip(calls, short, strict=True):
         assert_same(result, call())
 
@@ -242,8 +241,8 @@ def test_nan_of_any_bit_pattern(kernel, dtype, force, rng):
 
 def test_a_second_try_seeks_only_the_ranks_that_were_missed(force, spy, rng):
     force("bracket", block_size=5000)
-    a, passes = rng.normal(size=20_000), spy(_search, "filter_lane")
-    sampled = _sample.sample_positions(a.size, 512, 0)
+    a, passes = rng.normal(size=20_000), spy(bracket, "filter_lane")
+    sampled = bracket.sample_positions(a.size, 512, 0)
     a[sampled] = np.where(a[sampled] > 0.3, 50 + a[sampled], a[sampled])
     assert_same(quantext.quantile(a, [0.2, 0.8]), np.quantile(a, [0.2, 0.8]))
     assert [len(brackets) for _, brackets, *_ in passes] == [2, 1]
@@ -253,8 +252,8 @@ def test_much_nan_that_the_sample_misses(force_in_pieces, spy, rng):
     """A shorter array would lose its NaN before it reached a kernel."""
     force_in_pieces("bracket")
     a = np.where(rng.random(140_000) < 0.7, np.nan, rng.normal(size=140_000))
-    size = _sample.sample_size(a.size, [0.5, 0.5])
-    placed = spy(_search, "place_brackets")
-    a[_sample.sample_positions(a.size, size, 0)] = rng.normal(size=size)
+    size = bracket.sample_size(a.size, [0.5, 0.5])
+    placed = spy(bracket, "place_brackets")
+    a[bracket.sample_positions(a.size, size, 0)] = rng.normal(size=size)
     assert (quantext.nanmedian(a), np.isnan(quantext.median(a))) == (np.nanmedian(a), True)
     assert [sample.values.size for sample, *_ in placed] == [size, size]

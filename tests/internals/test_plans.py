@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import quantext
-from quantext._pipeline._plan import _cache
+from quantext._core import plan
 from tests.helpers import assert_same
 
 EQUAL_Q = [
@@ -24,7 +24,7 @@ EQUAL_Q = [
 def test_q_that_compare_equal_are_told_apart(dtype, method):
     a, fresh = np.array([3, 1, 2], dtype), []
     for q in EQUAL_Q:
-        _cache.remembered_plans.clear()
+        plan.remembered_plans.clear()
         fresh.append(quantext.quantile(a, q, method=method))
     for q, expected in [*zip(EQUAL_Q, fresh, strict=True)] * 2:
         assert_same(quantext.quantile(a, q, method=method), expected)
@@ -61,7 +61,7 @@ def test_nothing_of_the_callers_is_kept_or_shared(rng):
 
 def test_the_cache_is_bounded_in_bytes(rng):
     a = rng.random(200)
-    _cache.remembered_plans.clear()
+    plan.remembered_plans.clear()
     tracemalloc.start()
     for n_q in (1, 8, 128, 20_000):
         q = rng.random(n_q)
@@ -69,10 +69,10 @@ def test_the_cache_is_bounded_in_bytes(rng):
             quantext.quantile(a[:n], q), quantext.quantile(a[np.newaxis, :n], q, 1)
     held = tracemalloc.get_traced_memory()[0]
     tracemalloc.stop()
-    assert held < 3 * 16e6 / _cache.MAX_PLANS  # three were small enough to be remembered
-    for q in rng.random(2 * _cache.MAX_PLANS).tolist():
+    assert held < 3 * 16e6 / plan.MAX_PLANS  # three were small enough to be remembered
+    for q in rng.random(2 * plan.MAX_PLANS).tolist():
         quantext.quantile(a, q)
-        assert 0 < len(_cache.remembered_plans) <= _cache.MAX_PLANS
+        assert 0 < len(plan.remembered_plans) <= plan.MAX_PLANS
 
 
 def test_threads_share_plans(rng):

@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 import quantext
-from quantext._pipeline._dask import _graph
-from quantext._pipeline._plan import _cache
+from quantext import _dask
+from quantext._core import plan
 from tests.helpers import assert_same
 
 SHAPE = (8, 8)
@@ -25,7 +25,7 @@ def call_with(function, a, **options):
 
 
 def alone(function, **options):
-    _cache.remembered_plans.clear()
+    plan.remembered_plans.clear()
     return call_with(function, **options)
 
 
@@ -114,7 +114,7 @@ LAZY = {
 @pytest.mark.parametrize("route", LAZY)
 def test_computed_together_on_dask(route, monkeypatch):
     if route == "two passes":
-        monkeypatch.setattr(_graph, "MIN_SUMMARISED_LENGTH", 0)
+        monkeypatch.setattr(_dask, "MIN_SUMMARISED_LENGTH", 0)
     calls = every_call(LAZY[route], one_change_at_a_time(LAZY[route])).values()
     expected = [alone(**call) for call in calls]
     for first, second in combinations(expected, 2):  # or a mix-up would not show

@@ -1,4 +1,4 @@
-"""Imports run downward only, and only the tests of the internals use private names."""
+"""The core stands apart from the features, and only the tests of the internals are private."""
 
 import ast
 import re
@@ -8,51 +8,86 @@ from importlib.util import resolve_name
 import pytest
 
 import quantext
-from tests.helpers import ROOT
+from tests.helpers import ROOT, run_python
 
-STAGES = ["_basics", "_definitions", "_select", "_arguments", "_pipeline"]
-MODULES = sorted(path.relative_to(ROOT) for path in (ROOT / "quantext").rglob("*.py"))
+PACKAGE = ROOT / "quantext"
+MODULES = sorted(path.relative_to(PACKAGE).as_posix() for path in PACKAGE.rglob("*.py"))
+BASICS = ["_core.arrays", "_core.messages"]
+CORE = ["_core", "_select", "_containers"]
+# What a part may import besides itself. Any other may import the core.
+MAY_IMPORT = {
+    "_select": [*BASICS, "_core.ranks"],
+    "_containers": [*BASICS, "_core.arguments"],
+    "_confidence": [*CORE, "_intervals"],
+    "_rolling": [*CORE, "_grouped"],
+    "_dask": [*CORE, "_grouped", "_rolling"],
+}
+# These import `_dask` within a function, once they have been given a Dask array.
+KNOW_OF_DASK = ["_core", "_grouped", "_rolling"]
+
+
+def imported(node, package):
+    if isinstance(node, ast.Import):
+        return [alias.name for alias in node.names]
+    if isinstance(node, ast.ImportFrom):
+        module = resolve_name("." * node.level + (node.module or ""), package)
+        return [f"{module}.{alias.name}" for alias in node.names]
+    return []
 
 
 def faults(path, source):
-    package = ".".join(path.parts[:-1])
-    stage = path.parts[1] if len(path.parts) > 2 else None
-    for node in ast.walk(ast.parse(source)):
-        if isinstance(node, ast.Import):
-            targets = [alias.name for alias in node.names]
-        elif isinstance(node, ast.ImportFrom):
-            module = resolve_name("." * node.level + (node.module or ""), package)
-            targets = (
-                [f"{module}.{x.name}" for x in node.names] if module == "quantext" else [module]
-            )
-        else:
-            continue
-        for target in targets:
-            top, *inner = target.split(".")
-            if top != "quantext" or inner[:1] == [stage] or path.parts[1] == "__init__.py":
-                continue
-            below = STAGES[: STAGES.index(stage)] if stage else STAGES
-            if not inner or inner[0] not in below:
-                yield target
+    *folders, file = path.removesuffix(".py").split("/")
+    part, tree = (*folders, file)[0], ast.parse(source)
+    for node in ast.walk(tree):
+        allowed = [part, *MAY_IMPORT.get(part, CORE)]
+        if part in KNOW_OF_DASK and node not in tree.body:
+            allowed.append("_dask")
+        for name in imported(node, ".".join(["quantext", *folders])):
+            library, _, inner = name.partition(".")
+            is_allowed = any(f"{inner}.".startswith(f"{one}.") for one in allowed)
+            if library == "quantext" and not is_allowed:
+                yield name
+            if library == "dask" and part != "_dask":
+                yield name
 
 
-@pytest.mark.parametrize("path", MODULES, ids=str)
-def test_imports(path):
-    assert list(faults(path, (ROOT / path).read_text("utf-8"))) == []
+@pytest.mark.parametrize("path", [path for path in MODULES if path != "__init__.py"])
+def test_imports_depth_and_length(path):
+    source = (PACKAGE / path).read_text("utf-8")
+    assert list(faults(path, source)) == []
+    assert path.count("/") <= 1
+    assert source.count("\n") <= 400
 
 
 @pytest.mark.parametrize(
-    ("name", "source"),
+    ("path", "source"),
     [
-        ("_select/_choice.py", "from .._pipeline._route import run"),
-        ("_select/_choice.py", "from quantext._arguments._q import CheckedQ"),
-        ("_confidence.py", "from ._intervals import iqr"),
+        ("_select/choice.py", "from .._core.route import run"),
+        ("_select/choice.py", "from quantext._core import plan"),
+        ("_core/data.py", "from quantext._grouped.groups import Groups"),
+        ("_core/data.py", "def f(): from quantext._rolling import bounds"),
+        ("_core/route.py", "from quantext._dask import lazy_quantile"),
+        ("_core/route.py", "import dask.array"),
         ("_confidence.py", "from . import plot"),
-        ("_basics/_types.py", "import quantext"),
+        ("_core/arrays.py", "import quantext"),
     ],
 )
-def test_a_wrong_import_is_noticed(name, source):
-    assert list(faults(MODULES[0].parent / name, source))
+def test_a_wrong_import_is_noticed(path, source):
+    assert list(faults(path, source))
+
+
+@pytest.mark.parametrize("shape", [(10, 3), (1000, 1000), (5, 100_000), (500_000, 2)])
+def test_a_first_plain_call_enters_few_files(shape):
+    script = f"""
+import sys, numpy as np, quantext
+a, entered = np.random.default_rng(0).random({shape}), set()
+sys.setprofile(lambda frame, *_: entered.add(frame.f_globals.get("__name__", "")))
+quantext.quantile(a, 0.99, axis=0)
+print(*[name for name in list(entered) if name.startswith("quantext")])
+"""
+    entered = run_python("-c", script).split()
+    assert {name.split(".")[1] for name in entered} == {"_quantile", "_core", "_select"}
+    assert len(entered) <= 18
 
 
 def test_only_the_tests_of_the_internals_import_private_names():

@@ -1,1 +1,0 @@
-"""The arguments, each checked once and turned into arrays."""

@@ -1,1 +1,0 @@
-"""What every stage uses: types, counts, nulls, errors and warnings."""

@@ -1,0 +1,141 @@
+"""The columns of pandas, polars and Arrow. Their own conversions lose nulls, orders and zones."""
+
+import sys
+from typing import NamedTuple
+
+import numpy as np
+
+from quantext._containers import Foreign, is_type
+from quantext._containers.meanings import PLAIN, Container, Ordered, Zoned, decode
+from quantext._containers.nulls import floats_if_exact, with_nulls
+from quantext._containers.units import PintColumn
+from quantext._core.arrays import Array, is_null
+
+
+class Categories(NamedTuple):
+    codes: Array  # -1 is a null
+    values: Array
+    container: Container
+    ordered: bool  # the order of the values says which is less
+    arranged: bool  # their order was chosen, and is not merely that of their first appearance
+
+
+def from_pandas(column: Foreign) -> tuple[Array, Container]:
+    dtype = column.dtype
+    if isinstance(dtype, np.dtype) and dtype.kind != "O":
+        return np.asarray(getattr(column, "values", column)), PLAIN
+    array: Foreign = column if hasattr(column, "levels") else getattr(column, "array", column)
+    if (categories := categories_of(array)) is not None:
+        return _from_categories(categories)
+    if is_type(type(array), "pint_pandas", "PintArray"):
+        magnitudes = floats_if_exact(from_pandas(sys.modules["pandas"].Series(array.data))[0])
+        return magnitudes, PintColumn(dtype.ureg.Quantity(1, dtype.units))
+    arrow_type = getattr(dtype, "pyarrow_dtype", dtype)
+    if dtype.kind in "mM" and hasattr(arrow_type, "unit"):
+        times = np.dtype(f"{dtype.kind}8[{arrow_type.unit}]")
+        values = column.to_numpy(times, na_value=times.type("NaT", arrow_type.unit))
+        zone = getattr(arrow_type, "tz", None)
+        return values, PLAIN if zone is None else Zoned(zone)
+    if dtype.kind in "biuf" and hasattr(dtype, "numpy_dtype"):
+        if not (null := np.asarray(array.isna())).any():
+            return column.to_numpy(dtype.numpy_dtype), PLAIN
+        filler = dtype.numpy_dtype.type(0).item()
+        return with_nulls(column.to_numpy(dtype.numpy_dtype, na_value=filler), null), PLAIN
+    return _with_null_objects(np.asarray(column)), PLAIN
+
+
+def from_polars(series: Foreign) -> tuple[Array, Container]:
+    polars, dtype = sys.modules["polars"], series.dtype
+    if dtype == polars.Enum and (categories := categories_of(series)) is not None:
+        return _from_categories(categories)
+    if str(dtype) in ("Int128", "UInt128"):  # NumPy has no such dtype
+        return np.array(series.to_list(), object), PLAIN
+    if dtype.is_integer() and series.null_count():
+        return with_nulls(np.asarray(series.fill_null(0)), np.asarray(series.is_null())), PLAIN
+    zoned = getattr(dtype, "time_zone", None)
+    return _with_null_objects(np.asarray(series)), Zoned() if zoned else PLAIN
+
+
+def from_arrow(array: Foreign) -> tuple[Array, Container]:
+    arrow = sys.modules["pyarrow"]
+    if isinstance(array, arrow.Scalar):
+        values, container = from_arrow(arrow.repeat(array, 1))
+        return values.reshape(()), container
+    if (categories := categories_of(array)) is not None:
+        return _from_categories(categories)
+    if arrow.types.is_run_end_encoded(array.type):
+        import pyarrow.compute  # type: ignore[import-untyped,import-not-found,unused-ignore]
+
+        array = pyarrow.compute.run_end_decode(array)
+    if arrow.types.is_integer(array.type) and array.null_count:
+        return with_nulls(np.asarray(array.fill_null(0)), np.asarray(array.is_null())), PLAIN
+    zoned = getattr(array.type, "tz", None)
+    return _with_null_objects(np.asarray(array)), Zoned() if zoned else PLAIN
+
+
+def categories_of(column: Foreign, encode_text: bool = False) -> Categories | None:
+    """The codes of a categorical column. With `encode_text`, its library encodes text too."""
+    kind = type(column)
+    if is_type(kind, "polars", "Series"):
+        polars, ordered = sys.modules["polars"], column.dtype == sys.modules["polars"].Enum
+        if not ordered:
+            if not (encode_text and column.dtype in (polars.String, polars.Categorical)):
+                return None
+            column = column.cast(polars.String)
+            column = column.cast(polars.Enum(column.drop_nulls().unique()))
+        codes = np.asarray(column.to_physical().cast(polars.Int32).fill_null(-1))
+        return Categories(codes, column.dtype.categories.to_numpy(), PLAIN, ordered, ordered)
+    if is_type(kind, "pyarrow", "Array", "ChunkedArray"):
+        text = encode_text and "string" in str(column.type).partition("<")[0]
+        return _arrow_categories(column.dictionary_encode() if text else column)
+    if is_type(kind, "pandas", "Series", "CategoricalIndex"):
+        return categories_of(column.array, encode_text)
+    if is_type(kind, "pandas", "Categorical"):
+        return Categories(column.codes, *from_pandas(column.categories), column.ordered, True)
+    if is_type(kind, "pandas.arrays", "ArrowExtensionArray"):
+        return categories_of(column.__arrow_array__(), encode_text)
+    return None
+
+
+def levels_of(index: Foreign) -> tuple[Foreign, ...]:
+    """A column for each level of a MultiIndex. `get_level_values` rounds integers beside NaN."""
+    pandas = sys.modules["pandas"]
+    levels = [pandas.array(x) if x.dtype.kind in "biu" else x.array for x in index.levels]
+    pairs = zip(levels, index.codes, strict=True)
+    return tuple(level.take(codes, allow_fill=True) for level, codes in pairs)
+
+
+def _arrow_categories(array: Foreign) -> Categories | None:
+    arrow = sys.modules["pyarrow"]
+    if not arrow.types.is_dictionary(array.type):
+        return None
+    ordered = array.type.ordered
+    if isinstance(array, arrow.ChunkedArray):
+        first, *others = [chunk.dictionary for chunk in array.chunks] or [None]
+        if ordered and not all(other.equals(first) for other in others):
+            raise ValueError("the chunks of an ordered dictionary array list different categories")
+        array = array.unify_dictionaries().combine_chunks()
+    codes = np.asarray(array.indices.cast(arrow.int64()).fill_null(-1))
+    values, container = from_arrow(array.dictionary)
+    if array.dictionary.null_count:
+        valid = np.asarray(array.dictionary.is_valid())
+        codes = np.append(np.where(valid, valid.cumsum() - 1, -1), -1)[codes]
+        values = from_arrow(array.dictionary.drop_null())[0]
+    return Categories(codes, values, container, ordered, ordered)
+
+
+def _from_categories(categories: Categories) -> tuple[Array, Container]:
+    codes, values, container, ordered, _ = categories
+    if ordered and values.size:
+        try:
+            natural = bool((values[:-1] < values[1:]).all())
+        except TypeError:
+            natural = False
+        # Numbers and times in their natural order have values between them, as any others do.
+        if not natural or isinstance(values[0], str):
+            return with_nulls(codes, codes < 0), Ordered(values, container, natural)
+    return decode(codes, values), container
+
+
+def _with_null_objects(values: Array) -> Array:
+    return with_nulls(values, is_null(values)) if values.dtype.hasobject else values

@@ -1,0 +1,202 @@
+"""What a container says beyond its bare values: a class, a zone, an order or a narrow dtype."""
+
+import sys
+from bisect import bisect
+from datetime import UTC, datetime
+
+import numpy as np
+
+from quantext._containers import Foreign, is_dask
+from quantext._containers.nulls import floats_if_exact, with_nulls
+from quantext._core.arrays import Array, DType, Result, Scalar, is_null
+
+
+class Container:
+    """What to put back around a result. This base class puts nothing back."""
+
+    # For messages: what it adds to the bare values, if that matters for comparing them.
+    meaning = ""
+
+    def wrap(self, result: Result, difference: bool = False) -> Result:
+        return result
+
+    def write(self, result: Array, out: Array) -> Result:
+        out[...] = result
+        return out
+
+    def express(self, name: str, values: Array, source: "Container") -> Array:
+        """The `values` of the argument `name`, converted from `source` to our unit or zone."""
+        values, source = source.decoded(values)
+        if source.meaning:
+            raise TypeError(f"{name} has {source.meaning}, but {measured_against(name)} has none")
+        return values
+
+    def matches(self, other: "Container") -> bool:
+        """Whether the values of the two can stand in one array, once their units are the same."""
+        return self.meaning == other.meaning
+
+    def decoded(self, values: Array) -> tuple[Array, "Container"]:
+        """The values that codes stand for."""
+        return values, self
+
+    def as_objects(self, values: Array) -> Array:
+        """Objects that each carry the meaning on their own."""
+        return values.astype(object)
+
+    def refuse_values_between(self, need: str, advice: str) -> None:
+        """Raise if the values have an order and nothing more."""
+
+
+PLAIN = Container()
+
+
+def measured_against(name: str) -> str:
+    """The argument whose unit or zone the argument `name` must share."""
+    return "times" if name == "window" else "a"
+
+
+class Subclass(Container):
+    def __init__(self, original: Array) -> None:
+        self.original = original
+
+    def wrap(self, result: Result, difference: bool = False) -> Result:
+        return self.original.__array_wrap__(result) if type(result) is np.ndarray else result
+
+
+class Zoned(Container):
+    """Times with a zone are reduced in UTC. With `zone`, results are pandas' Timestamps in it."""
+
+    meaning = "a time zone"
+
+    def __init__(self, zone: Foreign = None) -> None:
+        self.zone = zone
+
+    def wrap(self, result: Result, difference: bool = False) -> Result:
+        if self.zone is None:
+            return result
+        pandas, flat = sys.modules["pandas"], np.ravel(result)
+        if difference:
+            times = pandas.TimedeltaIndex(flat)
+        else:
+            times = pandas.DatetimeIndex(flat).tz_localize("UTC").tz_convert(self.zone)
+        return times.to_numpy(object).reshape(np.shape(result))[()]
+
+    def write(self, result: Array, out: Array) -> Result:
+        return super().write(self.wrap(result) if out.dtype.kind == "O" else result, out)
+
+    def express(self, name: str, values: Array, source: Container) -> Array:
+        values, source = source.decoded(values)
+        of_numpy = values.dtype.kind == "M" or all(type(x) is np.datetime64 for x in values.flat)
+        if isinstance(source, Zoned) or (self.zone is None and of_numpy):
+            return values
+        return in_utc(name, values)
+
+    def as_objects(self, values: Array) -> Array:
+        if "pandas" in sys.modules:
+            return np.asarray(Zoned(UTC).wrap(values), object)
+        aware = np.frompyfunc(lambda time: time and time.replace(tzinfo=UTC), 1, 1)
+        return np.asarray(aware(values.astype("M8[us]")), object)
+
+
+def in_utc(name: str, times: Array) -> Array:
+    """Zoned objects as `np.datetime64` in UTC, in an object array since their units may differ."""
+    converted = np.empty_like(times, object)
+    for index, time in np.ndenumerate(np.ma.filled(times.astype(object), np.nan)):
+        if isinstance(time, datetime) and time == time and (offset := time.utcoffset()) is not None:
+            if hasattr(time, "to_datetime64"):  # pandas' have nanoseconds
+                converted[index] = time.to_datetime64()
+            else:
+                converted[index] = np.datetime64(time.replace(tzinfo=None)) - np.timedelta64(offset)
+        elif not is_null(np.array(time, object)):
+            raise TypeError(f"{name} must have a time zone, as a has, but holds {time!r}")
+    return converted
+
+
+class Ordered(Container):
+    """Categories are reduced as their codes, which have their order."""
+
+    meaning = "an order of its own"
+
+    def __init__(self, categories: Array, inner: Container, natural: bool) -> None:
+        self.categories, self.inner = categories, inner
+        self.natural = natural  # the order is the values' own, so any other value has a place
+
+    def wrap(self, result: Result, difference: bool = False) -> Result:
+        codes = np.asarray(result)
+        values = self.decoded(codes)[0]
+        if (is_open := np.isinf(codes)).any() and values.dtype.kind not in "mM":
+            values = np.where(is_open, codes, values)
+        return self.inner.wrap(values if isinstance(result, np.ndarray) else values[()])
+
+    def write(self, result: Array, out: Array) -> Result:
+        return self.inner.write(self.decoded(result)[0], out)
+
+    def matches(self, other: Container) -> bool:
+        return isinstance(other, Ordered) and np.array_equal(self.categories, other.categories)
+
+    def decoded(self, values: Array) -> tuple[Array, Container]:
+        null = ~np.isfinite(values)
+        found = floats_if_exact(decode(np.where(null, -1, values).astype(np.intp), self.categories))
+        if np.ma.isMaskedArray(found):
+            found = np.where(null, np.nan, np.asarray(found, object))
+        return found, self.inner
+
+    def express(self, name: str, values: Array, source: Container) -> Array:
+        known = self.inner.as_objects(self.categories).tolist()
+        codes = {category: code for code, category in enumerate(known)}
+        values, source = source.decoded(values)
+        if values.dtype.kind == self.categories.dtype.kind == "M":  # in the same unit
+            same = values.astype(self.categories.dtype)
+            values = same if (np.isnat(values) | (same == values)).all() else values
+        objects = np.ma.filled(source.as_objects(values), np.nan)
+
+        def code_of(value: Scalar, null: bool) -> float:
+            if null or value in codes:
+                return np.nan if null else codes[value]
+            if self.natural and isinstance(value, str):
+                return bisect(known, value) - 0.5
+            raise ValueError(f"{name} has {value!r}, which is not among the categories of a")
+
+        return np.asarray(np.frompyfunc(code_of, 2, 1)(objects, is_null(objects)), np.float64)
+
+    def refuse_values_between(self, need: str, advice: str) -> None:
+        raise TypeError(
+            f"ordered categories have no values between them, which {need} needs: {advice}"
+        )
+
+
+def decode(codes: Array, categories: Array) -> Array:
+    """The categories at `codes`, where -1 is a null."""
+    if not categories.size:
+        return np.full(codes.shape, np.nan)
+    values = np.asarray(categories).take(codes.reshape(-1)).reshape(codes.shape)
+    return with_nulls(values, (codes < 0) | np.ma.getmaskarray(categories)[codes])
+
+
+_USER_DEFINED = 2  # as `dtype.isbuiltin` reports it
+
+
+def standard_dtype(dtype: DType) -> DType:
+    """A dtype of NumPy's own that holds every value of `dtype`, if there is one."""
+    if dtype.isbuiltin == _USER_DEFINED:
+        for candidate in (np.int8, np.float32, np.float64):
+            if np.can_cast(dtype, candidate):
+                return np.dtype(candidate)
+    return dtype
+
+
+class Narrow(Container):
+    """Results that have the standard dtype go back to the caller's."""
+
+    def __init__(self, dtype: DType) -> None:
+        self.dtype = dtype
+
+    @np.errstate(all="ignore")
+    def wrap(self, result: Result, difference: bool = False) -> Result:
+        if difference or result is np.ma.masked or result.dtype != standard_dtype(self.dtype):
+            return result
+        # Some of these dtypes lack NaN or infinity. A lazy result may turn out to need NaN.
+        values = np.array([np.nan]) if is_dask(result) else np.asarray(result).reshape(-1)
+        special = values[~np.isfinite(values)]
+        survives = np.array_equal(special.astype(self.dtype).astype(float), special, equal_nan=True)
+        return result.astype(self.dtype) if survives else result

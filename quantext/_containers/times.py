@@ -1,0 +1,153 @@
+"""Times of any spelling: among Python objects, and as exact counts of a dtype's ticks."""
+
+import datetime
+import sys
+from fractions import Fraction
+from typing import TypeAlias
+
+import numpy as np
+
+from quantext._containers import is_type
+from quantext._containers.meanings import PLAIN, Container
+from quantext._core.arrays import Array, DType, Result, Scalar, is_null_object
+
+# Each fixed offset and the zone that it stands in for. Equal offsets are told apart by their id.
+Zones: TypeAlias = dict[int, tuple[datetime.tzinfo, datetime.tzinfo]]
+_TIMES = (datetime.date, datetime.timedelta, np.datetime64, np.timedelta64)
+
+
+class TimeObjects(Container):
+    def __init__(self, zones: Zones, missing: Scalar) -> None:
+        self.zones = zones
+        self.missing = missing
+
+    def wrap(self, result: Result, difference: bool = False) -> Result:
+        if result is np.ma.masked:
+            return result
+        if not isinstance(result, np.ndarray):
+            return self._restored(result)
+        objects = result.astype(object)
+        objects_data = np.asarray(objects)
+        for index, value in np.ndenumerate(objects_data):
+            objects_data[index] = self._restored(value)
+        return objects
+
+    def write(self, result: Array, out: Array) -> Result:
+        return super().write(self.wrap(result) if out.dtype.hasobject else result, out)
+
+    def _restored(self, value: Scalar) -> Scalar:
+        if isinstance(value, float) and value != value:
+            return self.missing
+        _, zone = self.zones.get(id(getattr(value, "tzinfo", None)), (None, None))
+        return value if zone is None else value.astimezone(zone)
+
+
+def read_time_objects(objects: Array) -> tuple[Array, Container]:
+    """An array of objects, made fit to compare if they are times."""
+    first = next((value for value in objects.flat if not is_null_object(value)), None)
+    if not (first is None or isinstance(first, _TIMES) or is_type(type(first), "pandas", "Period")):
+        return objects, PLAIN
+    zones: Zones = {}
+    if getattr(first, "tzinfo", None):
+        objects, zones = _with_fixed_offsets(objects)
+    missing = _missing_time(first, objects)
+    return objects, PLAIN if missing is np.nan and not zones else TimeObjects(zones, missing)
+
+
+def _with_fixed_offsets(objects: Array) -> tuple[Array, Zones]:
+    """Python compares and subtracts times of one zone by the clock, which repeats and skips hours.
+
+    With a fixed offset in the place of each zone, it treats them as instants.
+    """
+    stand_ins: dict[tuple[int, datetime.timedelta], datetime.tzinfo] = {}
+    zones, fixed = {}, objects.copy()
+    for index, time in np.ndenumerate(np.asarray(objects)):
+        is_pandas = hasattr(time, "to_datetime64")  # those are instants already
+        if is_pandas or not isinstance(time, datetime.datetime) or time.tzinfo is None:
+            continue
+        if (offset := time.utcoffset()) is not None:
+            if (key := (id(time.tzinfo), offset)) not in stand_ins:
+                # With a name, even an offset of 0 is an object of its own.
+                stand_ins[key] = datetime.timezone(offset, str(time.tzinfo))
+                zones[id(stand_ins[key])] = stand_ins[key], time.tzinfo
+            np.asarray(fixed)[index] = time.replace(tzinfo=stand_ins[key])
+    return fixed, zones
+
+
+def _missing_time(first: Scalar, objects: Array) -> Scalar:
+    if isinstance(first, np.datetime64 | np.timedelta64):
+        return np.array("NaT", first.dtype)[()]
+    if (pandas := sys.modules.get("pandas")) is None:
+        return np.nan
+    of_pandas = isinstance(first, pandas.Timestamp | pandas.Timedelta | pandas.Period)
+    return pandas.NaT if of_pandas or any(x is pandas.NaT for x in objects.flat) else np.nan
+
+
+_SECONDS = {
+    "W": Fraction(7 * 86400),
+    "D": Fraction(86400),
+    "h": Fraction(3600),
+    "m": Fraction(60),
+    **{
+        unit: Fraction(1, 1000**i)
+        for i, unit in enumerate(["s", "ms", "us", "ns", "ps", "fs", "as"])
+    },
+}
+_MONTHS = {"Y": Fraction(12), "M": Fraction(1)}
+
+
+def in_ticks(name: str, times: Array, dtype: DType, owner: str = "a") -> Array:
+    """Integers, or Fractions and Python's integers. NumPy's own casts would wrap around."""
+    if times.dtype.kind in "OUS":
+        each = [_one_in_ticks(name, time, dtype, owner) for time in times.ravel().tolist()]
+        return np.array(each, object).reshape(times.shape)
+    if times.dtype.kind != dtype.kind:
+        raise TypeError(f"{name} must be of the same kind as {owner}, {dtype}, not {times.dtype}")
+    (unit, step), (wanted, wanted_step) = np.datetime_data(times.dtype), np.datetime_data(dtype)
+    if "generic" in (unit, wanted) or (unit, step) == (wanted, wanted_step):
+        return times.astype(np.int64)
+    if (unit in _MONTHS) != (wanted in _MONTHS):
+        if dtype.kind == "m":
+            raise TypeError(f"{name} has dtype {times.dtype}, but months have no fixed length")
+        if unit in _MONTHS:
+            return in_ticks(name, times.astype("M8[D]"), dtype)
+        return _days_in_months(in_ticks(name, times, np.dtype("M8[D]")), dtype)
+    lengths = _MONTHS if unit in _MONTHS else _SECONDS
+    ratio, ticks = lengths[unit] * step / (lengths[wanted] * wanted_step), times.astype(np.int64)
+    if ratio.denominator == 1 and (int(np.abs(ticks).max(initial=0)) + 1) * ratio < 2**63:
+        return ticks * int(ratio)
+    return np.asarray(ticks.astype(object) * ratio, object)
+
+
+def _days_in_months(days: Array, dtype: DType) -> Array:
+    months = (days // 1).astype(np.int64).astype("M8[D]").astype(dtype).astype(np.int64)
+    start, stop = ((months + i).astype(dtype).astype("M8[D]").astype(np.int64) for i in (0, 1))
+    passed = (days.astype(object) - start.astype(object)) * Fraction(1)
+    return np.asarray(months.astype(object) + passed / (stop - start).astype(object), object)
+
+
+def _one_in_ticks(name: str, time: Scalar, dtype: DType, owner: str) -> Fraction:
+    def ticks(value: Scalar) -> Fraction:
+        return Fraction(in_ticks(name, np.array([value]), dtype, owner).item())
+
+    if isinstance(time, datetime.datetime) and time.tzinfo:
+        raise TypeError(f"{name} has a time zone, but {owner} has none")
+    if hasattr(time, "to_numpy"):
+        return ticks(time.to_numpy())
+    if isinstance(time, datetime.timedelta):  # the longest have more microseconds than int64
+        rest = time.seconds * 10**6 + time.microseconds
+        return ticks(np.timedelta64(time.days, "D")) + ticks(np.timedelta64(rest, "us"))
+    digits = ""
+    if isinstance(time, str) and dtype.kind == "M":
+        time_of_day = time.replace(" ", "T").partition("T")[2]
+        if time.endswith("Z") or "+" in time_of_day or "-" in time_of_day:
+            raise TypeError(f"{name} has a time zone, but {owner} has none")
+        time, _, digits = time.partition(".")  # nanoseconds reach only a few centuries
+    try:
+        whole = time if isinstance(time, np.datetime64 | np.timedelta64) else dtype.type(time)
+        part = Fraction(f"0.{digits}0")
+    except ValueError:
+        raise TypeError(
+            f"{name} must be of the same kind as {owner}, {dtype}, but has {time!r}"
+        ) from None
+    return ticks(whole) + (part and part * (ticks(whole + np.timedelta64(1, "s")) - ticks(whole)))

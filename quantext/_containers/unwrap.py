@@ -1,0 +1,310 @@
+"""Which reader a container needs, and those for plain Python, subclasses, lists and frames."""
+
+import array
+import struct
+import sys
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping, Sequence, Sized
+from functools import lru_cache, reduce
+from operator import iadd
+from typing import TypeAlias, cast
+
+import numpy as np
+
+from quantext._containers import Foreign, is_dask, is_foreign, is_type
+from quantext._containers.columns import from_arrow, from_pandas, from_polars
+from quantext._containers.meanings import PLAIN, Container, Narrow, Subclass, standard_dtype
+from quantext._containers.nulls import (
+    Nullable,
+    fits_float64,
+    floats_if_exact,
+    from_objects,
+    may_have_rounded,
+    with_nulls,
+)
+from quantext._containers.times import read_time_objects
+from quantext._containers.units import Astropy, AstropyColumn, PintColumn, Remasked, Units, Unyt
+from quantext._core.arrays import Array, DType, is_null
+
+Unwrapped: TypeAlias = tuple[Array, Container]
+
+
+class UnreadableError(Exception):
+    """Its message follows the argument's name."""
+
+
+_PACKED = {float: "d", np.float64: "d", int: "q"}
+_PIECE = 2**12  # so many objects stay in cache between being checked and packed
+
+
+def unwrap(a: Foreign, name: str = "a", keep_whole: bool = False) -> Unwrapped:
+    """The ndarray, masked array, `Nullable` or foreign array inside `a`, and its container.
+
+    With `keep_whole`, integers and bools beside nulls stay `Nullable` even if floats would do.
+    """
+    if isinstance(a, Counter) and name == "a":
+        raise TypeError(
+            "a is a Counter, whose values are counts. Pass its keys, and the counts as fweights: "
+            "quantile(list(a), q, fweights=list(a.values()))"
+        )
+    try:
+        values, container = (a, PLAIN) if type(a) is np.ndarray else _read(a)
+    except UnreadableError as error:
+        raise TypeError(f"{name} {error}") from None
+    if not (isinstance(values, np.ndarray) or is_dask(values)):
+        return values, container
+    inner, dtype = PLAIN, values.dtype
+    if type(values) is Nullable:
+        values = values if keep_whole else floats_if_exact(values)
+    elif dtype.kind == "O" and isinstance(values, np.ndarray):
+        values, inner = read_time_objects(values)
+    elif (standard := standard_dtype(dtype)) is not dtype:
+        values, inner = values.astype(standard), Narrow(dtype)
+    return values, inner if container is PLAIN else container
+
+
+def in_memory(name: str, value: object, keep_whole: bool = False) -> Unwrapped:
+    """`unwrap` for an argument other than the data."""
+    values, container = unwrap(value, name, keep_whole)
+    if type(values) is np.ndarray:
+        return values, container
+    if is_dask(values):
+        raise TypeError(f"{name} cannot be a Dask array: pass {name}.compute()")
+    return (np.asarray(values) if is_foreign(values) else values), container
+
+
+def refuse_set(name: str, value: object) -> object:
+    """Return `value`, unless its items have no order in which to pair them with those of `a`."""
+    if isinstance(value, set | frozenset):
+        raise TypeError(f"{name} is a set, which has no order to match that of a")
+    return value
+
+
+def as_numbers(name: str, value: object, unit: str | None) -> Array:
+    """Plain or masked numbers, in a dimensionless `unit`. With None, any unit is dropped."""
+    values, container = in_memory(name, value)
+    if container is not PLAIN:
+        values, container = container.decoded(values)
+    if type(values) is Nullable:
+        values = values.as_floats()
+    if unit is not None and isinstance(container, Units):
+        return container.convert(values, unit, f"{name} must be a pure number, with no dimension")
+    return values
+
+
+def _read(a: Foreign) -> Unwrapped:
+    return _reader(a.__class__)(a)
+
+
+@lru_cache(maxsize=256)
+def _reader(kind: type) -> Callable[[Foreign], Unwrapped]:
+    for module, names, reader in _READERS:
+        if is_type(kind, module, *names.split()):
+            return reader
+    return _from_array if issubclass(kind, np.ndarray) else _from_anything
+
+
+def _from_array(a: Array) -> Unwrapped:
+    if type(a) is np.ndarray or is_foreign(a):
+        return a, PLAIN
+    if isinstance(a, np.ma.MaskedArray):
+        values, inner = _read(a.data)
+        if not inner.meaning:
+            return a, PLAIN
+        return np.ma.MaskedArray(values, a.mask), Remasked(inner, np.ma.MaskedArray)
+    return np.asarray(a), PLAIN if isinstance(a, np.matrix) else Subclass(a)
+
+
+def _from_anything(a: Foreign) -> Unwrapped:
+    if is_foreign(a):
+        return a, PLAIN
+    if hasattr(a, "__dask_graph__") and a.__dask_graph__() is not None:
+        raise UnreadableError(
+            f"is a Dask {type(a).__name__}, not an array: call compute() on it, "
+            "or for the data to stay lazy, to_dask_array()"
+        )
+    if hasattr(a, "__dlpack__") or hasattr(a, "__array_namespace__"):
+        return _from_tensor(a), PLAIN
+    if hasattr(a, "__array__"):
+        values = np.asanyarray(a)  # it may return a masked array, as a netCDF variable does
+        return (values if np.ma.is_masked(values) else np.asarray(values)), PLAIN
+    indexable = hasattr(a, "__getitem__")
+    plain = isinstance(a, str | bytes | range | bytearray | memoryview | array.array)
+    if plain or not (indexable or isinstance(a, Iterable)):
+        return np.asarray(a), PLAIN
+    if isinstance(a, Sequence) or (isinstance(a, Sized) and not indexable):
+        return _from_list(list(cast(Iterable[object], a)))
+    if isinstance(a, Mapping) or not (values := np.asarray(a)).ndim:
+        raise UnreadableError(f"is a {type(a).__name__}: make a list or an array of its values")
+    return values, PLAIN
+
+
+def _from_tensor(a: Foreign) -> Array:
+    try:
+        values = np.asarray(a)
+        if values.dtype.hasobject and values.shape != tuple(a.shape):
+            raise TypeError("it took the array for a single object")
+    except (TypeError, ValueError, RuntimeError, BufferError) as error:
+        raise UnreadableError(
+            f"is a {type(a).__name__} that NumPy cannot read. For quantiles of data that is "
+            "traced, needs a gradient or is on another device, use quantext.array_api; otherwise "
+            f"make it a NumPy array first. The cause: {error}"
+        ) from error
+    return values
+
+
+def _from_sparse(a: Foreign) -> Unwrapped:
+    raise UnreadableError("is a sparse array, whose zeros count too: call .toarray() on it")
+
+
+def _from_list(items: Sequence[object]) -> Unwrapped:
+    """NumPy's own conversion would drop the masks and units of the items."""
+    shape, leaves = [len(items)], items
+    while leaves and type(leaves[0]) in (list, tuple):
+        rows: Sequence[Foreign] = leaves
+        if not _all_alike(rows) or len(set(map(len, rows))) > 1:
+            break
+        shape.append(len(rows[0]))
+        leaves = reduce(iadd, rows, [])
+    if leaves and (packed := _packed(leaves, shape)) is not None:
+        return packed, PLAIN
+    kinds = set(map(type, leaves))
+    if any(map(_may_mean_more, kinds)):
+        values, container = stack(leaves, [*map(_read, leaves)], "items")
+        return values.reshape(*shape, *values.shape[1:]), container
+    values = np.asarray(items)
+    if len(kinds) > 1 and values.dtype.kind in "US":  # NumPy has spelt out numbers and NaN as text
+        text = all(issubclass(kind, str | bytes | np.ndarray) for kind in kinds)
+        return (values if text else np.array(items, object)), PLAIN
+    if type(None) in kinds or may_have_rounded(values):
+        exact = from_objects(np.array(items, object))
+        values = exact if type(None) in kinds or type(exact) is Nullable else values
+    return values, PLAIN
+
+
+def _packed(items: Sequence[object], shape: list[int]) -> Array | None:
+    """The items as an array if all are floats, or all integers. `struct` is quicker than NumPy."""
+    kind, pieces = type(items[0]), []
+    if (code := _PACKED.get(kind)) is None:
+        return None
+    for start in range(0, len(items), _PIECE):
+        piece = items[start : start + _PIECE] if len(items) > _PIECE else items
+        if type(piece[0]) is not kind or not _all_alike(piece):
+            return None
+        try:
+            pieces.append(struct.Struct(f"{len(piece)}{code}").pack(*piece))
+        except struct.error:  # an integer beyond 64 bits
+            return None
+    return np.ndarray(shape, np.float64 if code == "d" else np.int64, b"".join(pieces))
+
+
+def _all_alike(items: Sequence[object]) -> bool:
+    return [type(item) for item in items].count(type(items[0])) == len(items)
+
+
+def _may_mean_more(kind: Foreign) -> bool:
+    if kind is np.ndarray or issubclass(kind, np.generic):
+        return False
+    return hasattr(kind, "__array__") or _reader(kind) is not _from_anything
+
+
+def _from_frame(frame: Foreign) -> Unwrapped:
+    if hasattr(frame, "items"):  # pandas
+        dtypes = set(frame.dtypes)
+        are_plain = all(isinstance(one, np.dtype) and one.kind != "O" for one in dtypes)
+        if are_plain and len(dtypes) <= 1:
+            return frame.to_numpy(), PLAIN
+        columns = [column for _, column in frame.items()]
+    else:
+        columns = frame.get_columns() if hasattr(frame, "get_columns") else frame.columns
+    if not columns:
+        return np.empty((0, 0)), PLAIN
+    values, container = stack(columns, [*map(_read, columns)], "columns")
+    return values.T, container
+
+
+def _from_masked(a: Foreign) -> Unwrapped:
+    values, inner = _read(a.unmasked)
+    masked = sys.modules["astropy.utils.masked"].Masked
+    return np.ma.MaskedArray(values, a.mask), Remasked(inner, masked)
+
+
+def _from_column(column: Foreign) -> Unwrapped:
+    values = np.asarray(column)
+    if isinstance(column, np.ma.MaskedArray):
+        values = np.ma.MaskedArray(values, np.ma.getmaskarray(column))
+    return values, PLAIN if getattr(column, "unit", None) is None else AstropyColumn(column)
+
+
+_READERS: list[tuple[str, str, Callable[[Foreign], Unwrapped]]] = [
+    ("builtins", "list tuple", _from_list),
+    ("scipy.sparse", "sparray spmatrix", _from_sparse),
+    ("pandas", "Series Index", from_pandas),
+    ("pandas.api.extensions", "ExtensionArray", from_pandas),
+    ("polars", "Series", from_polars),
+    ("pyarrow", "Array ChunkedArray Scalar", from_arrow),
+    ("pandas", "DataFrame", _from_frame),
+    ("polars", "DataFrame", _from_frame),
+    ("pyarrow", "Table RecordBatch", _from_frame),
+    ("xarray", "DataArray Variable", lambda a: _read(a.data)),
+    ("pint.facets.plain", "PlainQuantity", lambda a: (_read(a.magnitude)[0], Units(a))),
+    ("astropy.utils.masked", "Masked", _from_masked),
+    ("astropy.table", "Column", _from_column),
+    ("astropy.units", "Quantity", lambda a: (np.asarray(a), Astropy(a))),
+    ("unyt", "unyt_array", lambda a: (np.asarray(a), Unyt(a))),
+]
+
+
+def stack(items: Sequence[object], parts: list[Unwrapped], what: str) -> Unwrapped:
+    """Join `items`, read as `parts`, in the unit of the first. A null or masked one fits any."""
+    blank = list(map(_is_blank, items, parts))
+    real = [part for part, is_blank in zip(parts, blank, strict=True) if not is_blank]
+    first = real[0][1] if real and real[0][1].meaning else PLAIN
+    units = (getattr(container, "unit", None) for _, container in real)
+    if isinstance(first, PintColumn) and any(unit != first.unit for unit in units):
+        return np.array([container.as_objects(values) for values, container in real]), PLAIN
+    arrays = [np.asanyarray(values) for values, _ in real]
+    kinds = {part.dtype.kind if part.dtype.kind in "mM" else "" for part in arrays}
+    if len(kinds) > 1 or not all(first.matches(container) for _, container in real):
+        found = {f"{part.dtype} {c.meaning and 'with ' + c.meaning}".strip() for part, c in real}
+        raise UnreadableError(f"has {what} that cannot be compared: {sorted(found)}")
+    if first.meaning == "units":
+        arrays = [first.express(f"each of the {what}", *part) for part in real]
+    dtype = _common_dtype(arrays)
+    shape = (len(items), *(arrays[0].shape if arrays else ()))
+    values, masked, null = np.zeros(shape, dtype), np.zeros(shape, bool), np.zeros(shape, bool)
+    remaining = iter(arrays)
+    for index, (item, is_blank) in enumerate(zip(items, blank, strict=True)):
+        if is_blank:
+            (masked if item is np.ma.masked else null)[index] = True
+            continue
+        part = next(remaining)
+        if part.shape != shape[1:]:
+            raise ValueError(f"the {what} have different shapes: {shape[1:]} and {part.shape}")
+        values[index, ...] = np.asarray(part)
+        (null if type(part) is Nullable else masked)[index] = np.ma.getmaskarray(part)
+    numbers = dtype.hasobject and all(part.dtype.kind in "biuf" for part in arrays)
+    values = Nullable(values, null | is_null(values)) if numbers else with_nulls(values, null)
+    if not masked.any():
+        return values, first
+    values = values.as_floats() if type(values) is Nullable else values
+    if type(first) in (Astropy, Unyt):  # their quantities would drop the mask of a result
+        first = Remasked(first, np.ma.MaskedArray)
+    return np.ma.MaskedArray(values, masked), first
+
+
+def _common_dtype(arrays: list[Array]) -> DType:
+    """NumPy's promotion; but objects where that would spell numbers out or round integers."""
+    if len({part.dtype.kind in "US" for part in arrays}) > 1:
+        return np.dtype(object)
+    dtype = np.result_type(*{part.dtype for part in arrays} or [np.float64])
+    whole = (np.asarray(part) for part in arrays if part.dtype.kind in "iu")
+    rounds = dtype.kind == "f" and not all(fits_float64(part).all() for part in whole)
+    return np.dtype(object) if rounds else dtype
+
+
+def _is_blank(item: object, part: Unwrapped) -> bool:
+    """Whether `item` is masked, or a single null that has no unit or zone."""
+    values, container = part
+    bare = type(values) is np.ndarray and not values.ndim and not container.meaning
+    return item is np.ma.masked or (bare and bool(is_null(values.astype(object))))

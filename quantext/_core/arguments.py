@@ -1,0 +1,146 @@
+"""What a caller asks of the data, and the checks of `q`, `axis` and `keepdims`."""
+
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+from functools import lru_cache
+from numbers import Rational, Real
+from typing import NamedTuple, SupportsIndex
+
+import numpy as np
+from numpy.lib.array_utils import normalize_axis_tuple
+
+from quantext._containers.unwrap import as_numbers
+from quantext._core.arrays import Array, Axis, Scalar, Shape, greatest, least
+
+
+@dataclass(slots=True)
+class Request:
+    q: object
+    method: str = "linear"
+    axis: Axis = None
+    keepdims: bool = False
+    out: Array | None = None
+    overwrite_input: bool = False
+    weights: object = None
+    fweights: object = None
+    nan_policy: str = "propagate"
+    percent: bool = False
+    median: bool = False  # follow np.median where it differs from np.quantile
+
+
+class CheckedQ:
+    """The caller's `q`, which it gives as columns of numbers from 0 to 1."""
+
+    def __init__(
+        self, q: object, percent: bool = False, name: str = "q", has_percent_form: bool = False
+    ) -> None:
+        """`has_percent_form` says whether an error may suggest `percentile`."""
+        self.weak = type(q) in (int, float)  # a Python number leaves the result dtype to the data
+        given = np.array(q) if self.weak else _copied(name, q, percent)
+        _check(given, percent, name, has_percent_form)
+        self.shape, self.size, self.percent = given.shape, given.size, percent
+        self._column = given.reshape(-1, 1)
+        self.as_given = self._from_percent(self._column)
+
+    def copy_of_q(self) -> object:
+        """A q that means the same, and that the caller cannot change."""
+        return self._column.item() if self.weak else self._column.reshape(self.shape)
+
+    def widened(self) -> Array:
+        return self._from_percent(self._column.astype(np.float64))
+
+    def as_meant(self) -> Array:
+        """The numbers that the exact methods read: float64, or objects if any is a Fraction."""
+        column = self._column
+        if column.dtype.char == "d" and column.dtype.isnative:
+            return self.as_given
+        if column.dtype.kind == "O":
+            return self._from_percent(np.asarray(np.frompyfunc(_as_meant, 1, 1)(column)))
+        if column.dtype.kind == "f" and column.itemsize < 8:
+            column = np.array([_as_meant(q) for q in column.flat]).reshape(column.shape)
+        return self._from_percent(column.astype(np.float64))
+
+    def _from_percent(self, column: Array) -> Array:
+        if not self.percent:
+            return column
+        with np.errstate(under="ignore"):
+            return column / 100
+
+
+def _copied(name: str, q: object, percent: bool) -> Array:
+    """A copy, since plans and lazy results read it later."""
+    values = as_numbers(name, q, "percent" if percent else "")
+    if type(values) is not np.ndarray and np.ma.is_masked(values):
+        raise ValueError(f"{name} has a masked value")
+    return np.array(values)
+
+
+def _as_meant(q: Scalar) -> float | Fraction:
+    if isinstance(q, np.floating):
+        return float(np.format_float_scientific(q))
+    return Fraction(q) if isinstance(q, Rational | Decimal) else float(q)
+
+
+def _check(q: Array, percent: bool, name: str, has_percent_form: bool) -> None:
+    top = 100 if percent else 1
+    if q.dtype.kind not in "biufO":
+        raise TypeError(f"{name} must hold real numbers, not {q.dtype}")
+    if q.ndim > 2:
+        raise ValueError(f"{name} must be a scalar, 1-D or 2-D, but has shape {q.shape}")
+    # A loop beats two reductions on a few values; on many it only runs to name the culprit.
+    if q.size > 16 and q.dtype.kind != "O" and least(q) >= 0 and greatest(q) <= top:
+        return
+    for value in q.ravel().tolist():
+        if type(value) is not float and not issubclass(type(value), Real | Decimal):
+            raise TypeError(f"{name} must hold real numbers, but has {value!r}")
+        if value != value or not 0 <= value <= top:
+            kind = "Percentiles" if percent else "Quantiles"
+            hint = ""
+            if value == value and top < value <= 100:
+                hint = f"; for {value}%, pass {float(value) / 100:.12g}"
+                hint += " or use percentile" if has_percent_form else ""
+            raise ValueError(
+                f"{kind} must be in the range [0, {top}], but {name} has {value}{hint}"
+            )
+
+
+class Axes(NamedTuple):
+    reduced: tuple[int, ...]  # as the caller ordered them, which is how weights are shaped
+    order: tuple[int, ...]  # the kept axes, then the reduced ones
+    n_kept: int
+
+    def result_shape(self, shape: Shape, keepdims: object) -> tuple[int, ...]:
+        if keeps_dims(keepdims):
+            return tuple([1 if axis in self.reduced else size for axis, size in enumerate(shape)])
+        return tuple([shape[axis] for axis in self.order[: self.n_kept]])
+
+
+def find_axes(axis: Axis, ndim: int) -> Axes:
+    try:
+        if axis is None or type(axis) is int:
+            return _remembered(ndim, axis)
+        if type(axis) is tuple and axis and None not in axis:
+            return _remembered(ndim, *axis)
+    except TypeError:
+        pass
+    try:
+        return _axes(normalize_axis_tuple(axis, ndim), ndim)  # type: ignore[arg-type]
+    except TypeError:
+        raise TypeError(f"axis must be None, an integer or a tuple of integers: {axis!r}") from None
+
+
+def keeps_dims(keepdims: object) -> bool:
+    # Wrappers of NumPy's nan functions pass on its truthy marker for "not given".
+    return bool(keepdims) and (keepdims is True or keepdims is not getattr(np, "_NoValue", None))
+
+
+@lru_cache(maxsize=256, typed=True)
+def _remembered(ndim: int, *axes: SupportsIndex | None) -> Axes:
+    every = axes == (None,)
+    return _axes(tuple(range(ndim)) if every else normalize_axis_tuple(axes, ndim), ndim)  # type: ignore[arg-type]
+
+
+def _axes(reduced: tuple[int, ...], ndim: int) -> Axes:
+    kept = [axis for axis in range(ndim) if axis not in reduced]
+    return Axes(reduced, (*kept, *sorted(reduced)), len(kept))

@@ -1,0 +1,63 @@
+"""Names for the types of arrays, and the small questions that every part asks of one."""
+
+from collections.abc import Sequence
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any, Literal, SupportsIndex, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Array: TypeAlias = NDArray[Any]
+Axis: TypeAlias = SupportsIndex | Sequence[SupportsIndex] | None
+Box: TypeAlias = tuple[slice, ...]
+DType: TypeAlias = np.dtype[Any]
+Shape: TypeAlias = tuple[int, ...]
+OneQ: TypeAlias = float | Fraction | Decimal
+QLike: TypeAlias = ArrayLike | OneQ | Sequence[OneQ] | Sequence[Sequence[OneQ]]
+NanPolicy: TypeAlias = Literal["propagate", "omit", "raise"]
+NAN_POLICIES = ("propagate", "omit", "raise")
+# One value of an array, of whatever dtype.
+Scalar: TypeAlias = Any
+# What a caller gets: a scalar, an array, a lazy array or a container, as the input decides.
+Result: TypeAlias = Any
+
+# A number of values: an array with one for each lane, or one int that holds for all of them.
+Count: TypeAlias = int | Array
+# NaT, as the integer that it is stored as.
+NAT = -(2**63)
+
+
+def native(dtype: DType) -> DType:
+    return dtype if dtype.isnative else dtype.newbyteorder()
+
+
+def as_ticks(times: Array) -> Array:
+    """A view of times or durations as the integers that they are stored as."""
+    return times.view(np.dtype(np.int64).newbyteorder(times.dtype.byteorder))
+
+
+_MAX_COPIED_SIZE = 2**11
+
+
+def least(values: Array) -> Scalar:
+    return values.item(values.argmin()) if values.size <= _MAX_COPIED_SIZE else values.min()
+
+
+def greatest(values: Array) -> Scalar:
+    return values.item(values.argmax()) if values.size <= _MAX_COPIED_SIZE else values.max()
+
+
+@np.errstate(invalid="ignore")
+def is_null(objects: Array) -> Array:
+    """Where `objects` are None, NaN, NaT, `np.ma.masked`, pandas' NA or a null scalar of Arrow."""
+    return np.asarray(np.frompyfunc(is_null_object, 1, 1)(objects), bool)
+
+
+def is_null_object(value: Scalar) -> bool:
+    if value is None or value is np.ma.masked:
+        return True
+    try:
+        return bool(value != value) or getattr(value, "is_valid", True) is False
+    except (TypeError, ArithmeticError):  # NA has no truth value; a signalling Decimal raises
+        return True

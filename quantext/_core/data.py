@@ -1,0 +1,145 @@
+"""The argument `a`: from what the caller passed to checked lanes."""
+
+import math
+
+import numpy as np
+
+from quantext._containers import Foreign, is_dask, is_foreign
+from quantext._containers.alignment import warn_if_misaligned
+from quantext._containers.meanings import Container
+from quantext._containers.nulls import Nullable
+from quantext._containers.unwrap import unwrap
+from quantext._core.arguments import Axes, CheckedQ, Request, find_axes
+from quantext._core.arrays import NAN_POLICIES, Array, Axis, Shape, as_ticks
+from quantext._core.messages import check_choice
+from quantext._core.numpy_rules import check_dtype, refuse_order_alone
+from quantext._core.plan import plan_for
+from quantext._core.ranks import MAX_LENGTH
+from quantext._core.results import ResultForm
+from quantext._core.weights import with_weights
+from quantext._select.lanes import Lanes
+
+
+class Reduction:
+    """One call's data, checked and laid out as lanes, and the form of its result.
+
+    Work on the lanes goes in a `with` block, which names the argument if it holds objects that
+    Python cannot compare.
+    """
+
+    def __init__(self, a: Array, request: Request, in_no_group: Array | None = None) -> None:
+        if type(a) is not np.ndarray:
+            refuse_foreign(a)
+        nullable = type(a) is Nullable
+        masked = type(a) is not np.ndarray and not nullable
+        check_dtype(a.dtype, request)
+        self.axes = axes = find_axes(request.axis, a.ndim)
+        lanes = read_lanes(a, axes, request.nan_policy)
+        keepdims = request.keepdims
+        shape = axes.result_shape(a.shape, keepdims) if keepdims else lanes.kept_shape
+        if request.weights is not None or request.fweights is not None:
+            named_axes = None if request.axis is None else axes
+            weights = request.weights, request.fweights
+            lanes = with_weights(lanes, a.shape, named_axes, *weights, in_no_group)
+        all_nan_if_empty = lanes.omits_nan and lanes.length > 0
+        self.lanes = lanes
+        self.form = ResultForm(request, shape, masked, nullable, all_nan_if_empty)
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
+        if isinstance(error, TypeError) and self.lanes.data.dtype.hasobject:
+            raise TypeError(
+                f"a has values that cannot be ordered or combined, with each other, q or y: {error}"
+            ) from error
+
+
+def read_data(
+    a: Foreign, axis: Axis, weights: object = None, fweights: object = None
+) -> tuple[Array, Container]:
+    """The values of `a` and its container."""
+    # Reading may copy, so a slice that is too long has to be refused first.
+    shape = (len(a),) if type(a) is range else getattr(a, "shape", None)
+    if isinstance(shape, tuple) and {*map(type, shape)} == {int} and math.prod(shape) > MAX_LENGTH:
+        check_length(shape, find_axes(axis, len(shape)))
+    if weights is not None:
+        warn_if_misaligned(a, axis, "weights", weights)
+    if fweights is not None:
+        warn_if_misaligned(a, axis, "fweights", fweights)
+    return unwrap(a)
+
+
+def read_lanes(a: Array, axes: Axes, nan_policy: str) -> Lanes:
+    check_choice("nan_policy", nan_policy, NAN_POLICIES)
+    if a.size > MAX_LENGTH:
+        check_length(a.shape, axes)
+
+    def as_lanes(array: Array) -> Array:
+        array = array.transpose(axes.order)
+        return array if axes.reduced else array[..., np.newaxis]
+
+    data = np.asarray(a)
+    if a.dtype.kind not in "biufcO":
+        data = as_ticks(data) if a.dtype.kind in "mM" else data.astype(object)
+    lanes = Lanes(as_lanes(data), axes.n_kept, a.dtype, nan_policy == "omit")
+    if type(a) is np.ndarray or np.ma.getmask(a) is np.ma.nomask:
+        return lanes
+    flags = as_lanes(np.ma.getmaskarray(a))
+    return lanes._replace(nulls=flags) if type(a) is Nullable else lanes._replace(mask=flags)
+
+
+def check_length(shape: Shape, axes: Axes) -> None:
+    if (length := math.prod([shape[axis] for axis in axes.reduced])) > MAX_LENGTH:
+        raise ValueError(f"a slice of a may hold at most 2**46 values, but holds {length}")
+
+
+def refuse_foreign(a: object) -> None:
+    if is_dask(a):
+        raise TypeError(
+            "a is a Dask array, which this call cannot keep lazy: only unweighted quantiles, "
+            "medians and iqr can. Pass a.compute() if it fits in memory; if each slice does, "
+            "rechunk to whole slices and call this function through map_blocks"
+        )
+    if is_foreign(a):
+        raise TypeError(
+            f"a is a {type(a).__module__}.{type(a).__name__}, whose own library computes only "
+            "NumPy's functions and methods. Convert it to a NumPy array first, or for quantiles "
+            "by any method in its own library, use quantext.array_api"
+        )
+
+
+def read_along_one_axis(
+    a: object, request: Request, **paired: object
+) -> tuple[Array, Container, int]:
+    """The data, which may be a Dask array, its container and the axis.
+
+    `paired` are the labels and the times. Whatever can be checked without them is checked first.
+    """
+    CheckedQ(request.q)  # the plan's own check would suggest percentile, which has no such form
+    check_choice("nan_policy", request.nan_policy, NAN_POLICIES)
+    if not hasattr(request.axis, "__index__"):
+        raise TypeError(f"axis must be one integer, not {request.axis!r}")
+    for name, other in paired.items():
+        warn_if_misaligned(a, request.axis, name, other)
+    data, container = read_data(a, request.axis, request.weights, request.fweights)
+    if is_dask(data) and request.weights is request.fweights is None:
+        from quantext._dask.chunks import check_known_chunks
+
+        check_known_chunks(data)
+    else:
+        refuse_foreign(data)
+    check_dtype(data.dtype, request)
+    (axis,) = find_axes(request.axis, data.ndim).reduced
+    return fit_to_method(data, container, request), container, axis
+
+
+def fit_to_method(data: Array, container: Container, request: Request) -> Array:
+    """Prepare the data for a method that needs values between two, or refuse it.
+
+    Integers with nulls become floats. Ordered categories have no such values.
+    """
+    if plan_for(request, data.dtype, one_lane=False).blend == "pick":
+        return data
+    refuse_order_alone(container, request)
+    return data.as_floats() if type(data) is Nullable else data

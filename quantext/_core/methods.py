@@ -1,0 +1,151 @@
+"""The table of methods.
+
+A method is arithmetic on `n` and `q`, as Python numbers or as arrays; it never sees data. It gives
+two ranks in the sorted slice, from 0 and not yet clamped, and the weight of the upper one.
+NumPy's methods keep NumPy's order of operations, because its rounding is part of their results.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import Literal, TypeAlias
+
+from quantext._core.messages import check_choice
+from quantext._core.ranks import Numbers, ceil, floor, floor_and_ceil
+
+MethodName: TypeAlias = Literal[
+    "empirical_min",
+    "empirical_max",
+    "midpoint_empirical",
+    "inverted_cdf",
+    "averaged_inverted_cdf",
+    "closest_observation",
+    "interpolated_inverted_cdf",
+    "hazen",
+    "weibull",
+    "linear",
+    "median_unbiased",
+    "normal_unbiased",
+    "lower",
+    "higher",
+    "midpoint",
+    "nearest",
+    "casella_berger",
+    "mendenhall_sincich",
+    "cunnane",
+]
+# What is done with the two values: one is picked, they are combined, or both are returned.
+Blend: TypeAlias = Literal["pick", "interpolate", "mean", "both"]
+Position: TypeAlias = tuple[Numbers, Numbers, Numbers]
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class Method:
+    locate: Callable[[Numbers, Numbers], Position]
+    blend: Blend
+    exact: bool = False  # reads q by the rule in _ranks
+    in_numpy: bool = False
+    # If it takes weights: the ends of the quantile interval (0 low, 1 high) that it needs.
+    ends: tuple[int, ...] = ()
+    # Its formula has no float in it, so NumPy lets an integer or Fraction q set the result's dtype.
+    rational: bool = False
+
+
+def _at(index: Numbers) -> Position:
+    return index, index, 0
+
+
+def _between(index: Numbers) -> Position:
+    lower = floor(index)
+    return lower, ceil(index), index - lower
+
+
+def _plotting_position(alpha: float, beta: float) -> Callable[[Numbers, Numbers], Position]:
+    return lambda n, q: _between(n * q + (alpha + q * (1 - alpha - beta)) - 1)
+
+
+def _empirical(n: Numbers, q: Numbers) -> Position:
+    below, above = floor_and_ceil(n, q)
+    return above - 1, below, 0.5
+
+
+def _empirical_min(n: Numbers, q: Numbers) -> Position:
+    return _at(_empirical(n, q)[0])
+
+
+def _empirical_max(n: Numbers, q: Numbers) -> Position:
+    return _at(_empirical(n, q)[1])
+
+
+def _averaged_inverted_cdf(n: Numbers, q: Numbers) -> Position:
+    index = n * q - 1
+    return ceil(index), floor(index) + 1, 0.5
+
+
+def _closest_observation(n: Numbers, q: Numbers) -> Position:
+    index = n * q - 1 - 0.5
+    lower = floor(index)
+    return _at(lower + ((index != lower) | (lower % 2 == 0)))
+
+
+def _midpoint(n: Numbers, q: Numbers) -> Position:
+    index = (n - 1) * q
+    return _between(0.5 * (floor(index) + ceil(index)))
+
+
+def _nearest(n: Numbers, q: Numbers) -> Position:
+    lower, _, excess = _between((n - 1) * q)
+    return _at(lower + ((excess > 0.5) | ((excess == 0.5) & (lower % 2 == 1))))
+
+
+def _casella_berger(n: Numbers, q: Numbers) -> Position:
+    below, above = floor_and_ceil(2 * n, q)
+    from_bottom, from_top = (below - 1) // 2, above // 2
+    apart = from_top - from_bottom
+    return from_bottom + apart * (above > n), from_top - apart * (below < n), 0.5
+
+
+def _mendenhall_sincich(n: Numbers, q: Numbers) -> Position:
+    return _at((floor_and_ceil(2 * (n + 1), q)[0] - 1) // 2)
+
+
+_numpy = partial(Method, in_numpy=True)
+
+METHODS: dict[str, Method] = {
+    "empirical_min": Method(_empirical_min, "pick", exact=True, ends=(0,)),
+    "empirical_max": Method(_empirical_max, "pick", exact=True, ends=(1,)),
+    "midpoint_empirical": Method(_empirical, "mean", exact=True, ends=(0, 1), rational=True),
+    "inverted_cdf": _numpy(lambda n, q: _at(ceil(n * q - 1)), "pick", ends=(0,)),
+    "averaged_inverted_cdf": _numpy(_averaged_inverted_cdf, "interpolate", rational=True),
+    "closest_observation": _numpy(_closest_observation, "pick"),
+    "interpolated_inverted_cdf": _numpy(_plotting_position(0, 1), "interpolate", rational=True),
+    "hazen": _numpy(_plotting_position(0.5, 0.5), "interpolate"),
+    "weibull": _numpy(_plotting_position(0, 0), "interpolate", rational=True),
+    "linear": _numpy(lambda n, q: _between((n - 1) * q), "interpolate", rational=True),
+    "median_unbiased": _numpy(_plotting_position(1 / 3, 1 / 3), "interpolate"),
+    "normal_unbiased": _numpy(_plotting_position(3 / 8, 3 / 8), "interpolate"),
+    "lower": _numpy(lambda n, q: _at(floor((n - 1) * q)), "pick"),
+    "higher": _numpy(lambda n, q: _at(ceil((n - 1) * q)), "pick"),
+    "midpoint": _numpy(_midpoint, "interpolate"),
+    "nearest": _numpy(_nearest, "pick"),
+    "casella_berger": Method(_casella_berger, "mean", exact=True, rational=True),
+    "mendenhall_sincich": Method(_mendenhall_sincich, "pick", exact=True),
+    "cunnane": Method(_plotting_position(0.4, 0.4), "interpolate"),
+}
+
+
+def find_method(name: str, weighted: bool = False) -> Method:
+    try:
+        method = METHODS[name]
+    except KeyError:
+        check_choice("method", name, METHODS)
+    except TypeError:
+        raise TypeError(f"method must be a string, not {type(name).__name__}") from None
+    if weighted and not method.ends:
+        ours = ", ".join(repr(key) for key, row in METHODS.items() if row.ends and row.exact)
+        raise ValueError(
+            f"Only method 'inverted_cdf' supports weights among NumPy's methods, and {ours} "
+            f"among the others. Got: {name!r}. For a value between two, use 'midpoint_empirical'; "
+            "if the weights count occurrences, pass them as fweights, which every method takes"
+        )
+    return method

@@ -1,0 +1,177 @@
+"""NumPy's quirks: its result dtypes, what it takes for `out`, its warnings and its dispatch.
+
+`np.median` differs from `np.quantile` in each of these, and only this module knows how.
+"""
+
+from functools import partial
+
+import numpy as np
+
+from quantext._containers.meanings import Container, Subclass
+from quantext._core.arguments import CheckedQ, Request
+from quantext._core.arrays import Array, DType, Result, Shape, native
+from quantext._core.interpolate import ScalarType
+from quantext._core.messages import warn
+from quantext._core.methods import METHODS, Blend, Method, find_method
+from quantext._select.lanes import Counts
+
+_NUMBERS = (int, float, np.number)
+# Taken at import, since a program may then assign our functions over NumPy's.
+_ORIGINALS = {
+    name: getattr(np, name)
+    for base in ("quantile", "percentile", "median")
+    for name in (base, f"nan{base}")
+}
+
+
+def blend_and_dtype(method: Method, checked: CheckedQ, data: DType) -> tuple[Blend, DType]:
+    """How to combine, and into which dtype: NumPy's promotion of the data with q."""
+    q, blend = checked.as_given.dtype, method.blend
+    if blend in ("pick", "both"):
+        return blend, data
+    # A q of whole numbers is 0 or 1, where a formula without floats lands on a value.
+    lands_on_a_value = q.kind in "biu" and method.rational
+    if lands_on_a_value and (
+        method is METHODS["linear"] or (data.kind == "O" and not checked.weak)
+    ):
+        return "pick", data
+    if data.kind not in "biufcmMO":
+        raise TypeError(
+            f"a has dtype {data}, with no values between its values. Convert a to numbers, or "
+            "pick one with method='empirical_min'; for a median, in quantile(a, 0.5)"
+        )
+    if data.kind in "mMO":
+        return blend, native(data)
+    if data.kind == "b":
+        return blend, np.dtype(np.float64)
+    # NumPy computes with an array of Fractions as objects, and with a single one as Python does.
+    fractions, is_array = q.kind == "O", bool(checked.shape)
+    if fractions and data.kind in "iu" and method.in_numpy and (method.rational or is_array):
+        return blend, q
+    if checked.weak or (fractions and method.exact and not is_array):
+        return blend, np.dtype(data.char if data.kind in "fc" else np.float64)
+    if lands_on_a_value:
+        return "pick", np.result_type(data, np.result_type(q, 1))
+    return blend, np.result_type(data, q if q.kind == "f" else np.float64)
+
+
+def scalar_type_of_q(checked: CheckedQ, q: Array) -> ScalarType:
+    """What turns a number into the type that q has in NumPy's arithmetic on scalars."""
+    if checked.weak:
+        return float
+    return partial(np.asarray, dtype=None if q.dtype.hasobject else q.dtype)
+
+
+def check_dtype(dtype: DType, request: Request) -> None:
+    if dtype.kind == "c" and not request.median:
+        raise TypeError("a must be an array of real numbers, not complex ones")
+
+
+def refuse_order_alone(container: Container, request: Request) -> None:
+    need, advice = repr(request.method), "use a method that picks one, such as 'empirical_min'"
+    if request.median:
+        need, advice = "the median", "call quantile(a, 0.5, method='empirical_min')"
+    container.refuse_values_between(need, advice)
+
+
+def wrap_result(result: Result, container: Container, request: Request) -> Result:
+    of_subclass = request.median and isinstance(container, Subclass)
+    if of_subclass and np.asarray(result).dtype.kind in "fcm":
+        # np.median ends with the subclass's own mean, which makes even a scalar one of its kind.
+        return np.mean(container.wrap(np.asarray(result)[np.newaxis]), axis=0)
+    return container.wrap(result)
+
+
+def is_in_numpy(request: Request) -> bool:
+    """Whether one of NumPy's functions computes this."""
+    known = find_method(request.method, request.weights is not None).in_numpy or request.median
+    return known and request.nan_policy != "raise" and request.fweights is None
+
+
+def as_if_from_scalars(result: Array, counts: Counts, data: DType, one_lane: bool) -> Array:
+    """`result` in the dtype that it has if NumPy computes each of its values as a scalar."""
+    dtype = result.dtype
+    if data.kind == "f" and one_lane and counts.any_nan():
+        dtype = data
+    elif dtype.hasobject and result.ndim and all(isinstance(x, _NUMBERS) for x in result.flat):
+        dtype = np.array(result.tolist()).dtype
+    return result.astype(native(dtype), copy=False)
+
+
+def check_out(request: Request, shape: Shape, method: Method, blend: Blend, dtype: DType) -> None:
+    """Refuse an `out` that NumPy would refuse."""
+    out = request.out
+    if not isinstance(out, np.ndarray):
+        raise TypeError(f"out must be a NumPy array, not {type(out).__name__}")
+    if not out.flags.writeable:
+        raise ValueError("out is read-only")
+    assigns = _assigns_to_out(request, method)
+    broadcasts = assigns or blend == "interpolate"
+    sizes = zip(reversed(shape), reversed(out.shape), strict=False)
+    fits = len(shape) <= out.ndim and all(size in (1, room) for size, room in sizes)
+    if out.shape != shape and not (broadcasts and fits):
+        raise ValueError(f"out has shape {out.shape}, but the result has shape {shape}")
+    # NumPy's median also casts freely, and so does its `take` into a dtype that is narrower.
+    takes = blend == "pick" and (request.weights is not None or np.can_cast(out.dtype, dtype))
+    casts_freely = assigns or request.median or (method.in_numpy and takes)
+    into_numbers = out.dtype.kind in "biuf" and not (request.median and dtype.kind in "mM")
+    holds = np.can_cast(dtype, out.dtype, "same_kind") or dtype.kind == "O"
+    if not (holds or (casts_freely and into_numbers)):
+        raise TypeError(f"out has dtype {out.dtype}, which cannot hold a result of {dtype}")
+
+
+def dtype_for_out(request: Request, method: Method, blend: Blend, dtype: DType) -> DType:
+    """NumPy interpolates floats in the precision of `out`."""
+    assert request.out is not None
+    both_floats = request.out.dtype.kind == dtype.kind == "f"
+    if blend == "interpolate" and both_floats and not _assigns_to_out(request, method):
+        return np.dtype(request.out.dtype.type)
+    return dtype
+
+
+def _assigns_to_out(request: Request, method: Method) -> bool:
+    """NumPy's nan functions assign their result to `out`, which broadcasts and casts freely."""
+    return (method.in_numpy or request.median) and request.nan_policy == "omit"
+
+
+def write_out(result: Array, out: Array, container: Container) -> Result:
+    if out.dtype.kind in "biu":
+        if np.ma.is_masked(result) and not np.ma.isMaskedArray(out):
+            raise ValueError("out must be a masked or float array: a slice of a is wholly masked")
+        if result.dtype.kind == "f" and not np.isfinite(np.ma.filled(result, 0)).all():
+            raise TypeError(f"out has dtype {out.dtype}, but the result has NaN or infinity")
+    if np.ma.is_masked(result) and result.dtype.kind in "biu" and out.dtype.kind == "f":
+        floats = np.ma.filled(result.astype(out.dtype), np.nan)
+        result = np.ma.MaskedArray(floats, np.ma.getmask(result))
+    return container.write(result, out)
+
+
+def warn_of_empty_slices(request: Request, one_lane: bool) -> None:
+    """The medians use NumPy's texts, by which other libraries filter them."""
+    warn("Mean of empty slice" if request.median else "Empty slice encountered")
+    if request.median and request.nan_policy != "omit" and np.geterr()["invalid"] != "ignore":
+        warn(f"invalid value encountered in {'scalar ' * one_lane}divide")
+
+
+def hand_to_numpy(a: object, request: Request) -> Result:
+    """Let the library of a foreign array compute NumPy's function."""
+    options: dict[str, object] = {"axis": request.axis}
+    # Other libraries accept only some of NumPy's options, so leave out those at their default.
+    for key in ("out", "overwrite_input", "keepdims", "weights"):
+        if (value := getattr(request, key)) is not None and value is not False:
+            options[key] = value
+    if not request.median and request.method != "linear":
+        options["method"] = request.method
+    name = "median" if request.median else "percentile" if request.percent else "quantile"
+    name = f"nan{name}" if request.nan_policy == "omit" else name
+    arguments = (a,) if request.median else (a, request.q)
+    try:
+        return _ORIGINALS[name](*arguments, **options)
+    except TypeError:
+        # A library that was imported after such an assignment knows our function, not NumPy's.
+        patched, dispatch = getattr(np, name), getattr(a, "__array_function__")  # noqa: B009
+        if patched is not _ORIGINALS[name] and not isinstance(a, np.ndarray):
+            result = dispatch(patched, (type(a),), arguments, options)
+            if result is not NotImplemented:
+                return result
+        raise

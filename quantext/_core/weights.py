@@ -1,0 +1,147 @@
+"""The arguments `weights` and `fweights`: NumPy's shapes and checks."""
+
+import math
+
+import numpy as np
+
+from quantext._containers.unwrap import as_numbers, refuse_set
+from quantext._core.arguments import Axes
+from quantext._core.arrays import Array, Shape, greatest, is_null, least
+from quantext._core.ranks import MAX_LENGTH
+from quantext._select.lanes import Lanes, find_gaps, union
+
+
+def with_weights(
+    lanes: Lanes,
+    shape: Shape,
+    axes: Axes | None,
+    weights: object,
+    fweights: object,
+    in_no_group: Array | None = None,
+) -> Lanes:
+    """`lanes` with the one of the two that is not None. `axes` is None if no axis was named.
+
+    For groups, `in_no_group` flags the positions without a label, and a lane may have no weight.
+    """
+    if weights is not None and fweights is not None:
+        raise ValueError("weights and fweights cannot be combined: pass one of them")
+    are_counts = fweights is not None
+    name, given = ("fweights", fweights) if are_counts else ("weights", weights)
+    array = as_numbers(name, refuse_set(name, given), "" if are_counts else None)
+    if type(array) is not np.ndarray:
+        array = np.asarray(np.ma.filled(array, 0))
+    if array.dtype.kind not in "biufO":
+        raise TypeError(f"{name} must hold real numbers, not {array.dtype}")
+    if array.shape != shape:
+        array = _broadcast(name, array, shape, axes)
+    array = (array if axes is None else array.transpose(axes.order)).reshape(lanes.data.shape)
+    if array.size:
+        array = _checked(name, array, lanes, in_no_group)
+    data, n_kept, dtype, omits_nan, mask, nulls, *_ = lanes  # `_replace` would slow a small call
+    return Lanes(data, n_kept, dtype, omits_nan, mask, nulls, array, are_counts)
+
+
+def _broadcast(name: str, array: Array, shape: Shape, axes: Axes | None) -> Array:
+    if axes is None or array.shape != tuple([shape[axis] for axis in axes.reduced]):
+        raise _shape_error(name, array.shape, shape, axes)
+    transposed = array.transpose(sorted(range(array.ndim), key=axes.reduced.__getitem__))
+    index = [slice(None) if axis in axes.reduced else None for axis in range(len(shape))]
+    return np.broadcast_to(transposed[(*index, ...)], shape)
+
+
+def _shape_error(name: str, given: Shape, shape: Shape, axes: Axes | None) -> Exception:
+    """The types of these errors, and their opening words where those are true, are NumPy's."""
+    along = shape if axes is None else tuple([shape[axis] for axis in axes.reduced])
+    if axes is not None:
+        expected = shape if along == shape else f"{along} or {shape}"
+        problem = (
+            f"Shape of {name} must be consistent with shape of a along specified axis: "
+            f"expected {expected}, got {given}"
+        )
+    elif len(given) < len(shape) and given:
+        problem = f"Axis must be specified when shapes of a and {name} differ"
+        problem += f": they are {shape} and {given}"
+    else:
+        problem = f"{name} must have one entry for each value of a"
+        problem += f": a has shape {shape} and {name} {given}"
+    if len(given) == 1 and along == (given[0] + 1,):
+        problem += (
+            ". If a holds the edges of a histogram, there is one edge more than there are counts: "
+            "pass the upper edges, edges[1:], or the centres of the bins"
+        )
+    elif len(given) > len(shape) and given[len(given) - len(shape) :] == shape:
+        problem += (
+            f". For several histograms of the same values, pass np.broadcast_to(a, {given}) "
+            "and axis=-1"
+        )
+    return TypeError(problem) if axes is None else ValueError(problem)
+
+
+def _checked(name: str, weights: Array, lanes: Lanes, in_no_group: Array | None) -> Array:
+    """The weights, if they are good. Those of values left out need not be finite, and become 0."""
+    try:
+        floats = weights
+        if weights.dtype.hasobject:
+            floats = np.where(is_null(weights), np.nan, weights).astype(np.float64)
+    except (TypeError, ValueError, OverflowError) as error:
+        raise TypeError(f"{name} must hold real numbers: {error}") from None
+    lowest, highest = float(least(floats)), float(greatest(floats))
+    if not lowest >= 0 and (negative := floats[floats < 0]).size:
+        subject = "Weights" if name == "weights" else name  # NumPy's tests look for this
+        raise ValueError(f"{subject} must be non-negative, but {name} has {negative.min()}")
+
+    # Finding the values that are left out takes a pass over the data, which is seldom needed.
+    if name == "fweights":
+        plainly_good = highest < np.inf and in_no_group is None
+    else:
+        sums_fit = lowest > 0 and highest * lanes.length < 1e308
+        plainly_good = sums_fit or _has_usable_totals(floats, lanes, may_be_zero=False)
+    if not plainly_good and (left_out := _left_out(lanes, in_no_group)) is not None:
+        weights = np.where(left_out, np.zeros((), weights.dtype), weights)
+        floats = np.where(left_out, 0, floats)
+    if name == "fweights":
+        _check_counts(weights, floats, lanes, highest)
+    elif not plainly_good:
+        all_left_out = left_out is not None and left_out.all(_reduced_axes(lanes))
+        if not _has_usable_totals(floats, lanes, in_no_group is not None or all_left_out):
+            raise ValueError(
+                "Weights included NaN, inf or were all zero: "
+                "the weights of each slice must have a positive, finite sum"
+            )
+    return weights
+
+
+def _left_out(lanes: Lanes, in_no_group: Array | None) -> Array | None:
+    masked, nan = find_gaps(lanes, lanes.data)
+    left_out = union(masked, nan if lanes.omits_nan else None)
+    if in_no_group is not None and in_no_group.any():
+        return union(left_out, np.broadcast_to(in_no_group, lanes.data.shape))
+    return left_out
+
+
+def _check_counts(counts: Array, floats: Array, lanes: Lanes, highest: float) -> None:
+    if counts.dtype.kind in "fO":
+        # A Fraction may round to a whole float, but a null among objects cannot be compared.
+        whole = np.floor(floats) == (floats if math.isnan(highest) else counts)
+        if np.count_nonzero(whole) < whole.size:
+            raise ValueError(
+                f"fweights must hold whole numbers, but has {counts[~whole][0]}. "
+                "For shares of a total, pass weights and a method such as 'empirical_min'"
+            )
+    surely_fits = highest * lanes.length <= MAX_LENGTH
+    if not surely_fits and (total := _totals(floats, lanes).max()) > MAX_LENGTH:
+        raise ValueError(f"fweights may add up to at most 2**46 in a slice, but reach {total:g}")
+
+
+def _has_usable_totals(weights: Array, lanes: Lanes, may_be_zero: Array | bool | np.bool_) -> bool:
+    totals = _totals(weights, lanes)
+    return bool((((totals > 0) | may_be_zero) & (totals < np.inf)).all())
+
+
+@np.errstate(all="ignore")
+def _totals(weights: Array, lanes: Lanes) -> Array:
+    return np.asarray(weights.sum(_reduced_axes(lanes), np.float64))
+
+
+def _reduced_axes(lanes: Lanes) -> tuple[int, ...]:
+    return tuple(range(lanes.n_kept, lanes.data.ndim))

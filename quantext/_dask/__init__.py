@@ -1,0 +1,81 @@
+"""Lazy, exact results for Dask arrays. Imported only when given such an array.
+
+A quantile takes whole slices in one task each, or makes two passes over their chunks.
+"""
+
+import math
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import dask
+import numpy as np
+from dask.utils import parse_bytes
+
+from quantext._core.arguments import Axes, Request, find_axes, keeps_dims
+from quantext._core.arrays import Array
+from quantext._core.data import check_length
+from quantext._core.plan import plan_for
+from quantext._dask.chunks import (
+    check_lazy,
+    is_masked,
+    is_planned,
+    map_with_axes_of_q,
+    refuse_planned,
+    with_whole_lanes,
+)
+from quantext._dask.two_passes import LazyCall, in_two_passes
+from quantext._select._threads import serial
+from quantext._select.driver import select
+from quantext._select.lanes import Counts
+
+# Below this many values of a lane in a chunk, a summary saves too little to pay for its loop.
+MIN_SUMMARISED_LENGTH = 2**14
+
+
+def lazy_quantile(a: Any, request: Request) -> Any:
+    check_lazy(a, request)
+    axes = find_axes(request.axis, a.ndim)
+    check_length(a.shape, axes)
+    plan, keepdims = plan_for(request, a.dtype, not axes.n_kept), keeps_dims(request.keepdims)
+    request = replace(request, q=plan.checked_q.copy_of_q(), axis=axes.reduced)
+    call = LazyCall(request, axes, a.dtype, is_masked(a))
+    length = math.prod(a.shape[axis] for axis in axes.reduced)
+    # Finishing a made-up result shows the dtype of the real one, and whether it is masked.
+    form = call.form((1,) * axes.n_kept, has_values=True)
+    meta = form.marked(np.zeros(1, plan.dtype), Counts(int(length != 0)))
+
+    if _is_split(a, axes) and _should_join(a, axes, length):
+        a = with_whole_lanes(a, axes.reduced)
+    chunks = [(1,) if axis in axes.reduced else sizes for axis, sizes in enumerate(a.chunks)]
+    if not _is_split(a, axes):
+        work = partial(reduce_whole_lanes, call)
+        result = map_with_axes_of_q(work, a, plan.checked_q.shape, chunks, meta)
+    elif is_planned(a):
+        refuse_planned("a slice that is larger than a chunk")
+    else:
+        result = in_two_passes(a, call, chunks, meta)
+    index = [0 if axis in axes.reduced and not keepdims else slice(None) for axis in range(a.ndim)]
+    return result[(*[slice(None)] * len(plan.checked_q.shape), *index)]
+
+
+def _is_split(a: Any, axes: Axes) -> bool:
+    return any(a.numblocks[axis] > 1 for axis in axes.reduced)
+
+
+def _should_join(a: Any, axes: Axes, length: float) -> bool:
+    """Whether to rechunk to whole lanes. An unknown `length` is NaN, and fails every test."""
+    if is_planned(a):  # there is no other way then
+        return bool(length * a.dtype.itemsize <= parse_bytes(dask.config.get("array.chunk-size")))
+    length_in_chunk = math.prod(a.chunksize[axis] for axis in axes.reduced)
+    thinly_spread = length_in_chunk < MIN_SUMMARISED_LENGTH and length <= math.prod(a.chunksize)
+    return bool(length <= MIN_SUMMARISED_LENGTH or thinly_spread)
+
+
+def reduce_whole_lanes(call: LazyCall, chunk: Array) -> Array:
+    lanes, plan = call.lanes(chunk), call.plan()
+    with serial():
+        values, counts = select(lanes, plan)
+    return call.form(lanes.kept_shape, lanes.length > 0).finish(
+        values, counts, plan.checked_q.shape
+    )

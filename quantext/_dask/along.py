@@ -1,0 +1,103 @@
+"""Groups and windows on Dask arrays, through Dask's own rechunking and overlap."""
+
+from dataclasses import replace
+from functools import partial
+from itertools import accumulate, pairwise
+from operator import itemgetter
+from typing import Any
+
+import dask.array as da
+import numpy as np
+from dask.delayed import delayed
+
+from quantext._core.arguments import Request, find_axes
+from quantext._core.arrays import Array, DType
+from quantext._core.plan import plan_for
+from quantext._dask.chunks import (
+    as_declared,
+    check_lazy,
+    in_dtype,
+    map_with_axes_of_q,
+    with_whole_lanes,
+)
+from quantext._grouped import reduce_groups
+from quantext._grouped.groups import Groups
+from quantext._rolling import reduce_windows
+from quantext._rolling.bounds import CountedReach, Windows
+from quantext._select._threads import serial
+
+
+def lazy_grouped(a: Any, groups: Groups, request: Request) -> tuple[Any, Any]:
+    """Each task takes whole lanes. One lane fits in memory, since its labels do."""
+    axis, request, q_shape = _prepare(a, request)
+    no_groups = Groups(np.zeros(0, np.int32), 0)
+    meta, _ = reduce_groups(a._meta.reshape((0,) * a.ndim), no_groups, request)
+    if not (groups.sizes.size and a.size):
+        shape = (*a.shape[:axis], groups.sizes.size, *a.shape[axis + 1 :])
+        return da.zeros(q_shape + shape, dtype=meta.dtype), da.zeros(shape, dtype=np.int64)
+    a = with_whole_lanes(a, (axis,))
+    chunks = (*a.chunks[:axis], (groups.sizes.size,), *a.chunks[axis + 1 :])
+    # As a node of the graph, the groups are sent to each worker once, not with every task.
+    shared = delayed(groups, pure=True, traverse=False)
+    work = partial(_reduce_groups, request)
+    pairs = a.map_blocks(work, shared, chunks=chunks, meta=np.empty((0,) * a.ndim, object))
+    values = map_with_axes_of_q(itemgetter(0), pairs, q_shape, chunks, meta)
+    return values, pairs.map_blocks(itemgetter(1), meta=np.empty((0,) * a.ndim, np.int64))
+
+
+def lazy_rolling(a: Any, windows: Windows, request: Request) -> Any:
+    """Each task takes a chunk, with as much of its neighbours as its windows reach into."""
+    assert isinstance(windows.reach, CountedReach)
+    axis, request, q_shape = _prepare(a, request)
+    no_windows = windows._replace(length=0, positions=range(0))
+    meta = reduce_windows(a._meta.reshape((0,) * a.ndim), no_windows, request)
+    back, ahead = windows.reach.back, max(windows.reach.ahead, 0)
+    lengths = _no_shorter_than(max(back, ahead, 1), a.chunks[axis])
+    a = as_declared(a).rechunk({axis: lengths}, method="tasks")  # peer-to-peer drops masks
+
+    step, positions = windows.positions.step, []
+    for start, stop in pairwise(accumulate(lengths, initial=0)):
+        lent = back if start else 0
+        positions.append(range(lent + -start % step, lent + stop - start, step))
+    chunks = (*a.chunks[:axis], tuple(map(len, positions)), *a.chunks[axis + 1 :])
+    if len(lengths) > 1 and (back or ahead):
+        a = da.overlap.overlap(a, {axis: (back, ahead)}, "none", allow_rechunk=False)
+    work = partial(_reduce_windows, request, windows, positions, meta.dtype)
+    return map_with_axes_of_q(work, a, q_shape, chunks, meta)
+
+
+def _prepare(a: Any, request: Request) -> tuple[int, Request, tuple[int, ...]]:
+    """The axis, a request that the caller cannot change any more, and the shape of q."""
+    check_lazy(a, request)
+    checked = plan_for(request, a.dtype, one_lane=False).checked_q
+    (axis,) = find_axes(request.axis, a.ndim).reduced
+    return axis, replace(request, q=checked.copy_of_q(), axis=axis), checked.shape
+
+
+def _no_shorter_than(least: int, lengths: tuple[int, ...]) -> tuple[int, ...]:
+    """Chunks joined until each is as long as what its neighbours need of it."""
+    edges, total = [0], sum(lengths)
+    for edge in np.cumsum(lengths).tolist():
+        if edges[-1] + least <= edge <= total - least:
+            edges.append(edge)
+    return tuple(stop - start for start, stop in pairwise([*edges, total]))
+
+
+def _reduce_groups(request: Request, chunk: Array, groups: Groups) -> tuple[Array, Array]:
+    with serial():
+        return reduce_groups(chunk, groups, request)
+
+
+def _reduce_windows(
+    request: Request,
+    windows: Windows,
+    positions: list[range],
+    dtype: DType,
+    chunk: Array,
+    block_id: tuple[int, ...] = (),
+) -> Array:
+    assert isinstance(request.axis, int)
+    number = block_id[request.axis - chunk.ndim]  # from the end, since the axes of q come first
+    own = windows._replace(length=chunk.shape[request.axis], positions=positions[number])
+    with serial():
+        return in_dtype(reduce_windows(chunk, own, request), dtype)

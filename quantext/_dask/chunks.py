@@ -1,0 +1,129 @@
+"""The chunks of a Dask array: whether they are what it declares, and joining them into lanes."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import dask.array as da
+import numpy as np
+
+from quantext._containers.nulls import Nullable
+from quantext._containers.unwrap import unwrap
+from quantext._core.arguments import Request
+from quantext._core.arrays import Array, DType, Shape, is_null
+from quantext._core.data import refuse_foreign
+from quantext._core.numpy_rules import check_dtype
+
+
+def check_lazy(a: Any, request: Request) -> None:
+    refuse_foreign(a._meta)
+    check_dtype(a.dtype, request)
+
+
+def check_known_chunks(a: Any) -> None:
+    if is_planned(a):
+        refuse_planned("groups or windows")
+    if any(map(math.isnan, a.shape)):
+        raise ValueError("a has chunks of unknown size: call a.compute_chunk_sizes() first")
+
+
+def is_planned(a: Any) -> bool:
+    """Whether `a` was made under Dask's setting array.query-planning."""
+    return hasattr(a, "expr")
+
+
+def refuse_planned(what: str) -> None:
+    raise TypeError(
+        f"a is a Dask array under the setting array.query-planning, whose public interface cannot "
+        f"serve {what}. Set it to False before dask.array is imported, or pass a.compute()"
+    )
+
+
+def as_declared(a: Any) -> Any:
+    """`a` with chunks of its declared dtype, and all masked arrays if it is declared as one.
+
+    When Dask joins chunks of different kinds it casts them unchecked, and may drop their masks.
+    """
+    return a.map_blocks(_as_declared, a.dtype, is_masked(a), meta=a._meta)
+
+
+def is_masked(a: Any) -> bool:
+    return isinstance(a._meta, np.ma.MaskedArray)
+
+
+def _as_declared(chunk: object, dtype: DType, masked: bool) -> Array:
+    values = in_dtype(chunk, dtype)
+    return np.ma.asarray(values) if masked else values
+
+
+def in_dtype(chunk: object, dtype: DType) -> Array:
+    values, container = unwrap(chunk, "a chunk of a")
+    if container.meaning:
+        raise TypeError(
+            f"a chunk of a has {container.meaning}, which its Dask array does not declare"
+        )
+    if type(values) is Nullable:
+        values = np.where(values.mask, np.nan, np.asarray(values, object))
+    if values.dtype == dtype:
+        return values
+    present = np.ma.compressed(values)
+    try:
+        with np.errstate(all="ignore"):
+            null = is_null(present) if present.dtype.hasobject else present != present
+            if present.dtype.hasobject and dtype.kind == "f":
+                values = np.where(is_null(values), np.nan, values) if null.any() else values
+            cast = values.astype(dtype)
+            new, old = np.ma.compressed(cast), present[~null]
+            kept = (new[null] != new[null]).all() and (new[~null] == old).all()
+            if kept and (new[~null].astype(old.dtype) == old).all():  # == may round integers
+                return cast
+    except (TypeError, ValueError, OverflowError):
+        pass
+    raise TypeError(
+        f"a is declared as {dtype}, but has a chunk of {values.dtype} with values that {dtype} "
+        "cannot hold. Declare the true dtype, as with a.map_blocks(np.asarray, dtype=...)"
+    )
+
+
+def map_with_axes_of_q(
+    work: Callable[..., Array], a: Any, q_shape: Shape, chunks: Any, meta: Array
+) -> Any:
+    """`a.map_blocks` for `work` that puts the axes of q first. `chunks` are those of the others."""
+    return a.map_blocks(
+        work,
+        chunks=(*[(size,) for size in q_shape], *chunks),
+        new_axis=list(range(len(q_shape))) or None,
+        meta=meta.reshape(-1)[:0].reshape((0,) * (len(q_shape) + a.ndim)),
+    )
+
+
+# A new chunk may hold this many values, however small or unknown the old ones are.
+_MIN_CHUNK_LIMIT = 2**16
+
+
+def with_whole_lanes(a: Any, reduced: tuple[int, ...]) -> Any:
+    """`a` with no lane split. Its chunks keep about their size, unless one lane is larger."""
+    a = as_declared(a)
+    if all(a.numblocks[axis] == 1 for axis in reduced):
+        return a
+    if is_planned(a):
+        return _rechunked(a, reduced)
+    # Dask's peer-to-peer transfer drops masks, and any chunk may have one, whatever is declared.
+    # So the masks travel as an array of their own.
+    data = _rechunked(a.map_blocks(np.asarray, meta=np.asarray(a._meta)), reduced)
+    mask = a.map_blocks(np.ma.getmaskarray, meta=np.zeros((0,) * a.ndim, bool))
+    return da.map_blocks(_with_mask, data, mask.rechunk(data.chunks), is_masked(a), meta=a._meta)
+
+
+def _rechunked(a: Any, reduced: tuple[int, ...]) -> Any:
+    largest_chunk = math.prod(map(max, a.chunks))  # NaN if the sizes are unknown
+    limit = int(largest_chunk) if largest_chunk > _MIN_CHUNK_LIMIT else _MIN_CHUNK_LIMIT
+    chunks: dict[int, Any] = dict.fromkeys(reduced, -1)
+    joined = math.prod(a.shape[i] if i in reduced else max(a.chunks[i]) for i in range(a.ndim))
+    if joined > limit and a.dtype.kind != "O":
+        chunks = dict.fromkeys(range(a.ndim), "auto") | chunks
+    return a.rechunk(chunks, block_size_limit=limit * a.dtype.itemsize)
+
+
+def _with_mask(data: Array, mask: Array, declared: bool) -> Array:
+    return np.ma.MaskedArray(data, mask) if declared or mask.any() else data

@@ -1,1 +1,0 @@
-"""The mathematics: the methods, the rule for q, and the value between two others."""

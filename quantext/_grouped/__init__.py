@@ -1,0 +1,105 @@
+"""Quantiles of each group."""
+
+from typing import NamedTuple, SupportsIndex
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from quantext._containers import is_dask
+from quantext._core.arguments import Request
+from quantext._core.arrays import Array, NanPolicy, QLike, Result
+from quantext._core.data import Reduction, read_along_one_axis
+from quantext._core.methods import MethodName
+from quantext._core.plan import plan_for
+from quantext._grouped.groups import Groups
+from quantext._grouped.labels import Labels
+from quantext._select.driver import in_shape, select
+from quantext._select.lanes import Counts, count_present
+
+
+class GroupedQuantiles(NamedTuple):
+    groups: Result
+    values: Result
+    counts: Result
+
+
+def grouped_quantile(
+    a: object,
+    q: QLike,
+    by: object,
+    axis: SupportsIndex = 0,
+    *,
+    method: MethodName = "linear",
+    weights: ArrayLike | None = None,
+    fweights: ArrayLike | None = None,
+    nan_policy: NanPolicy = "propagate",
+) -> GroupedQuantiles:
+    """Compute the q-th quantiles of each group of positions along an axis.
+
+    Each result is that of `quantile` for the group's values, bit for bit.
+
+    Parameters
+    ----------
+    a, q, method, weights, fweights
+        As for `quantile`.
+    by : array_like, or tuple of array_like
+        A label for each position along `axis`: numbers, text, times, bools or categories. A tuple
+        of such arrays groups by all of them. A missing label leaves its value out.
+    axis : int, optional
+        The axis to group along.
+    nan_policy : {"propagate", "omit", "raise"}, optional
+        As for `cdf`.
+
+    Returns
+    -------
+    groups : ndarray, or tuple of ndarray
+        The labels that occur, sorted. Categories keep their own order.
+    values : ndarray
+        The axes of `q`, then those of `a`, with a place for each group along `axis`.
+    counts : ndarray
+        How many values went into each result, shaped like the results of one q.
+
+    See Also
+    --------
+    rolling_quantile, reducer
+
+    Examples
+    --------
+    >>> quantext.grouped_quantile([4, 80, 1, 95, 2], 0.5, ["a", "b", "a", "b", "a"])
+    GroupedQuantiles(groups=array(['a', 'b'], dtype='<U1'), values=array([ 2. , 87.5]),
+                     counts=array([3, 2]))
+    """
+    request = Request(q, method, axis, weights=weights, fweights=fweights, nan_policy=nan_policy)
+    data, container, axis = read_along_one_axis(a, request, by=by)
+    labels = Labels(by, data.shape[axis])
+    groups = Groups(labels.codes, labels.n_codes)
+    if is_dask(data):
+        from quantext._dask.along import lazy_grouped
+
+        values, counts = lazy_grouped(data, groups, request)
+    else:
+        values, counts = reduce_groups(data, groups, request)
+    return GroupedQuantiles(labels.named(groups.occurring), container.wrap(values), counts)
+
+
+def reduce_groups(a: Array, groups: Groups, request: Request) -> tuple[Array, Array]:
+    has_weights = request.weights is not None or request.fweights is not None
+    reduction = Reduction(a, request, groups.in_no_group() if has_weights else None)
+    plan = plan_for(request, a.dtype, one_lane=a.ndim == 1)
+    lanes = reduction.lanes.viewed(groups.arranged)  # first, since it takes the most memory
+    shape = (*lanes.kept_shape, groups.sizes.size)
+    values = np.zeros((plan.size, *shape), plan.dtype)
+    n, has_nan = np.zeros(shape, np.int64), np.zeros(shape, bool)
+    with reduction:
+        for chosen, tile in groups.tiles(lanes):
+            found, counts = select(tile, plan)
+            if counts.any_nan():
+                has_nan[..., chosen] = in_shape(counts.has_nan, tile.kept_shape)
+                counts = counts._replace(n=count_present(tile))
+            values[..., chosen] = found.reshape(plan.size, *tile.kept_shape)
+            n[..., chosen] = in_shape(counts.n, tile.kept_shape)
+
+    (axis,), q_shape = reduction.axes.reduced, plan.checked_q.shape
+    counts, form = Counts(n.reshape(-1), has_nan.reshape(-1)), reduction.form._replace(shape=shape)
+    values = form.finish(values.reshape(plan.size, n.size), counts, q_shape)
+    return np.moveaxis(values, -1, len(q_shape) + axis), np.moveaxis(n, -1, axis)

@@ -1,1 +1,0 @@
-"""The path of a call: request, plan, selection in memory or on Dask, and result."""

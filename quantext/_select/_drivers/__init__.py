@@ -1,1 +1,0 @@
-"""What feeds the kernels: whole slices, small arrays, groups, windows, counting and chunks."""

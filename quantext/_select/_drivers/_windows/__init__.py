@@ -1,1 +1,0 @@
-"""Moving windows, as ranges of a lane that each have a start and a stop."""

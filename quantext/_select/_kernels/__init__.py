@@ -1,1 +1,0 @@
-"""The ways to find the values at given ranks, one in each file."""

@@ -1,1 +1,0 @@
-"""The slices to reduce: viewing them, reading them, and cutting them into tiles."""

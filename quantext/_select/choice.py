@@ -1,0 +1,315 @@
+"""The choice of kernel, tile size and threads. No other module makes it.
+
+The numbers are in `_tuning`. `python run.py compare --tables random --kernels` shows how often the
+choice is within 1.5 times the best kernel's time.
+"""
+
+import math
+import operator
+import random
+import time
+from collections.abc import Callable
+from functools import cache, lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from quantext._core.arrays import Array, DType
+from quantext._select import tuning
+from quantext._select._threads import available_threads
+from quantext._select.lanes import sorting_dtype
+
+
+class Choice(NamedTuple):
+    kernels: tuple[str, ...]  # to try in turn on each tile, until one succeeds
+    lanes_per_tile: int
+    block_size: int  # how many values of one lane to handle at once
+    threads: int = 1  # that share the tiles
+    threads_per_lane: int = 1  # that share the blocks of a lane
+
+
+# The dtypes that NumPy may sort with SIMD, once those below 32 bits are widened.
+SIMD_CODES = "?bBhHiIlLqQefd"
+
+
+class Job(NamedTuple):
+    length: int
+    n_lanes: int
+    n_q: int
+    dtype: DType  # as the lanes store it
+    weighted: bool = False
+    max_threads: int = 1
+    contiguous: bool = False  # so its blocks can be read without a copy
+    # From the glance, which may be wrong at no cost but time:
+    ordered: bool = False  # the values only rise, or only fall
+    tied: bool = False  # a good share of them are one value
+    has_gaps: bool = False  # some are NaN or masked
+
+
+class Processor(NamedTuple):
+    """Whether each beats a partition with several `kth`, which is scalar code everywhere."""
+
+    fast_short_sort: bool
+    fast_long_sort: bool
+    fast_partition: bool
+
+    @property
+    def is_like_a_zen_4(self) -> bool:
+        """It sorts fast while a row fits its registers, and slowly beyond that."""
+        return self.fast_short_sort and not self.fast_long_sort
+
+
+NO_SIMD = Processor(False, False, False)
+
+
+def choice_for(
+    data: Array, n_kept: int, n_q: int, masked: bool = False, weighted: bool = False
+) -> Choice:
+    """`data` has its kept axes first, as in `Lanes`."""
+    size = data.size
+    # A tiny call is sorted on any processor, so it does not wait for the probe.
+    processor = NO_SIMD if size <= tuning.MAX_TINY_SIZE else probe_processor()
+    if size >= tuning.MIN_GLANCED_SIZE:
+        return choose(describe_job(data, n_kept, n_q, masked, weighted), processor)
+    length_bits = math.prod(data.shape[n_kept:]).bit_length()
+    return _choose_roughly(length_bits, size.bit_length(), n_q, data.dtype, weighted, processor)
+
+
+@lru_cache(maxsize=256)
+def _choose_roughly(
+    length_bits: int, size_bits: int, n_q: int, dtype: DType, weighted: bool, processor: Processor
+) -> Choice:
+    """Choosing would be much of a small call. So sizes within a factor of 2 share one choice."""
+    length, n_lanes = round(0.75 * 2**length_bits), 2 ** (size_bits - length_bits)
+    return choose(Job(length, n_lanes, n_q, dtype, weighted), processor)
+
+
+@lru_cache(maxsize=256)
+def choose(job: Job, processor: Processor) -> Choice:
+    if job.dtype.char not in SIMD_CODES:
+        processor = NO_SIMD
+    return arrange(_choose_kernel(job, processor), job, processor)
+
+
+def _choose_kernel(job: Job, processor: Processor) -> str:
+    """The first rule that holds decides."""
+    if job.weighted:
+        return "bracket" if _filtering_beats_argsort(job) else "weighted sort"
+    if job.dtype.kind in "biuf" and job.length * job.n_lanes >= tuning.MIN_GLANCED_SIZE:
+        if _has_many_short_lanes(job, processor):
+            return "network"
+        if _is_too_long_to_copy(job):
+            return "bracket"
+        if _lane_is_worth_filtering(job, processor):
+            return "bracket"
+        if _has_many_q_and_no_fast_sort(job, processor):
+            return "histogram"
+    return _choose_in_place_kernel(job, processor)
+
+
+def in_place_kernel_for(job: Job) -> str:
+    """For values that another kernel has copied and narrowed down."""
+    return _choose_in_place_kernel(job, probe_processor())
+
+
+def _choose_in_place_kernel(job: Job, processor: Processor) -> str:
+    if _sorting_beats_partitioning(job, processor):
+        return "sort"
+    return "partition" if _suits_one_kth_at_a_time(job, processor) else "scalar partition"
+
+
+def _filtering_beats_argsort(job: Job) -> bool:
+    if job.dtype.kind not in "biuf" or job.n_q > _most_brackets(job):
+        return False
+    return _is_long_enough_alone(
+        job, tuning.MIN_WEIGHTED_FILTERED * job.n_q**tuning.FILTERING_GROWTH
+    )
+
+
+def _has_many_short_lanes(job: Job, processor: Processor) -> bool:
+    """A network makes about n log² n NumPy calls, which only many lanes repay."""
+    longest, lanes_per_wire = tuning.NETWORK_BESIDE_SIMD
+    if not processor.fast_short_sort:
+        longest, lanes_per_wire = tuning.NETWORK_BESIDE_SCALAR
+    many = job.n_lanes >= max(lanes_per_wire * job.length, tuning.MIN_NETWORK_LANES)
+    return many and job.length <= longest and job.n_q <= longest // 2
+
+
+def _is_too_long_to_copy(job: Job) -> bool:
+    """Here memory decides, since filtering holds only a few percent of a lane."""
+    return job.length >= tuning.MIN_UNCOPIED_LENGTH and job.n_q <= _most_brackets(job)
+
+
+def _lane_is_worth_filtering(job: Job, processor: Processor) -> bool:
+    """Each q costs a pass and its setting up, which a lane repays sooner if its rival is slow."""
+    if not processor.fast_partition:
+        zen_4 = processor.is_like_a_zen_4
+        least = tuning.MIN_FILTERED_ON_ZEN_4 if zen_4 else tuning.MIN_FILTERED_BESIDE_SCALAR
+    elif job.tied:
+        least = tuning.MIN_FILTERED_BESIDE_SORT
+    elif job.dtype.kind == "f":
+        least = tuning.MIN_FILTERED_FLOATS
+    else:
+        least = tuning.MIN_FILTERED_INTEGERS
+    # Where values are tied, many q fall on the same one and share a bracket.
+    cost = job.n_q if job.tied else job.n_q**tuning.FILTERING_GROWTH
+    return _is_long_enough_alone(job, least * cost) and job.n_q <= _most_brackets(job)
+
+
+def _has_many_q_and_no_fast_sort(job: Job, processor: Processor) -> bool:
+    """Ties would crowd one bin, which would then be sorted."""
+    long = _is_long_enough_alone(job, tuning.MIN_HISTOGRAM_LENGTH)
+    return long and job.n_q > 1 and not (processor.fast_long_sort or job.tied)
+
+
+def _sorting_beats_partitioning(job: Job, processor: Processor) -> bool:
+    length, size, n_q = job.length, job.length * job.n_lanes, job.n_q
+    # Sorting puts NaN last at no cost, while a partition needs it replaced and counted.
+    gaps = tuning.GAPS_FAVOUR_SORTING if job.has_gaps else 1
+    if processor.fast_partition:
+        # NumPy's SIMD partition makes no progress on a run of ties, and its SIMD sort does.
+        few = size < tuning.MIN_PARTITIONED_SIZE * n_q**tuning.PARTITIONING_GROWTH * gaps
+        short = length < tuning.MIN_PARTITIONED_LENGTH * n_q**tuning.PARTITIONING_GROWTH
+        return job.tied or few or short or (job.has_gaps and job.n_lanes > 1 and n_q > 1)
+    if processor.fast_long_sort:
+        return True
+    if processor.fast_short_sort:
+        return length * sorting_dtype(job.dtype).itemsize ** 2 <= tuning.ZEN_4_SORTED_ROW * n_q
+    few = size <= tuning.MAX_SCALAR_SORTED_SIZE * min(n_q, tuning.MAX_COSTLY_KTH) * gaps
+    return few or length <= tuning.MAX_SCALAR_SORTED_LENGTH * n_q * gaps**2
+
+
+def _suits_one_kth_at_a_time(job: Job, processor: Processor) -> bool:
+    if processor.fast_partition:
+        return True
+    if job.has_gaps and job.n_lanes > 1 and job.n_q == 1:  # the other kernel would loop over lanes
+        return True
+    # A Zen 4's SIMD partition is slow for 64 bits, but still pays for 32.
+    narrow_simd = processor.fast_short_sort and job.dtype.itemsize <= 4
+    return narrow_simd and job.n_q <= tuning.MAX_NARROW_SIMD_Q and not job.tied
+
+
+def _is_long_enough_alone(job: Job, least: float) -> bool:
+    """For kernels that take one lane at a time. Their rivals gain if they have a tile of lanes."""
+    in_tiles = job.n_lanes > 1 and least < tuning.TILE_SIZE // 4
+    return job.length >= least * (tuning.TILE_ADVANTAGE if in_tiles else 1)
+
+
+def _most_brackets(job: Job) -> float:
+    """Brackets narrow with the cube root of the length. More than these would keep too much."""
+    return max(tuning.MIN_MOST_BRACKETS, math.cbrt(job.length) / tuning.CUBE_ROOTS_PER_BRACKET)
+
+
+def arrange(kernel: str, job: Job, processor: Processor) -> Choice:
+    """The fallbacks, the tile size and the threads that go with `kernel`."""
+    kernels = [kernel]
+    if kernel in ("bracket", "histogram", "presorted"):
+        fallback = "sort" if processor.fast_long_sort else "scalar partition"
+        kernels.append("weighted sort" if job.weighted else fallback)
+    if job.ordered and not job.weighted:
+        kernels.insert(0, "presorted")
+
+    # Each result passes through several temporary arrays, so many q make a tile smaller too.
+    lanes_per_tile = max(tuning.TILE_SIZE // max(job.length, 2 * job.n_q), 1)
+    if kernel in ("bracket", "histogram"):
+        lanes_per_tile = 1
+
+    work = job.length * job.n_lanes
+    if kernel == "bracket" and not job.weighted:
+        work = work * job.dtype.itemsize * job.n_q // tuning.BYTES_FILTERED_PER_SORTED_VALUE
+    # Short NumPy calls are not worth handing over the GIL for.
+    has_short_calls = lanes_per_tile == 1 and job.length < tuning.TILE_SIZE // 2
+    threads = 1 if has_short_calls or kernel == "network" else threads_for(work, job.max_threads)
+
+    # A very long lane is shared among the threads, so that Ctrl-C never waits for a whole one.
+    if job.n_lanes > lanes_per_tile and job.length < tuning.MAX_LENGTH_PER_THREAD:
+        # Each thread holds a copy of a tile, and those should stay a small share of the input.
+        threads = min(threads, max(2, job.n_lanes // lanes_per_tile // tuning.TILES_PER_THREAD))
+        return Choice(tuple(kernels), lanes_per_tile, _block_size(kernel, job, 1), threads)
+    return Choice(tuple(kernels), lanes_per_tile, _block_size(kernel, job, threads), 1, threads)
+
+
+def _block_size(kernel: str, job: Job, threads: int) -> int:
+    if kernel == "sort":  # blocks are split off by partitions, which ties would slow down
+        per_thread = min(-(-job.length // threads), tuning.MAX_SORTED_BLOCK)
+        return max(job.length if job.tied else per_thread, tuning.TILE_SIZE)
+    if job.weighted:  # each value brings a weight, and several temporary arrays
+        return tuning.BLOCK_SIZE // 4
+    if threads == 1 or (job.has_gaps and not job.contiguous):  # masked blocks are copied twice
+        return tuning.BLOCK_SIZE // 2
+    # Threads wait for the GIL between NumPy calls, so make those as long as memory allows.
+    roomy = job.contiguous and job.length >= tuning.MAX_LENGTH_PER_THREAD
+    return tuning.BLOCK_SIZE * (2 if roomy else 1)
+
+
+def threads_for(size: int, max_threads: int) -> int:
+    if size < tuning.MIN_THREADED_SIZE:
+        return 1
+    # Each thread has its own scratch memory, which has to stay a small share of the input.
+    return min(max_threads, max(2, math.isqrt(size // tuning.MIN_THREADED_SIZE)))
+
+
+def describe_job(
+    data: Array, n_kept: int, n_q: int, masked: bool = False, weighted: bool = False
+) -> Job:
+    """`data` has its kept axes first, as in `Lanes`."""
+    size, dtype = data.size, data.dtype
+    length = math.prod(data.shape[n_kept:]) if n_kept else size
+    sizes = length, size // length, n_q
+    if size < tuning.MIN_GLANCED_SIZE or dtype.char not in SIMD_CODES:
+        return Job(*sizes, dtype, weighted)
+    max_threads = available_threads() if size >= tuning.MIN_THREADED_SIZE else 1
+    ordered = tied = has_nan = False
+    if length > tuning.GLANCE_SIZE:
+        middle_lane = data[tuple([n // 2 for n in data.shape[:n_kept]])] if n_kept else data
+        closer = size >= tuning.MIN_CLOSER_GLANCE
+        n_seen = tuning.CLOSER_GLANCE_SIZE if closer else tuning.GLANCE_SIZE
+        ordered, tied, has_nan = _glance(middle_lane, n_seen)
+    contiguous = data.flags.forc and dtype.isnative and not masked
+    return Job(*sizes, dtype, weighted, max_threads, contiguous, ordered, tied, masked or has_nan)
+
+
+def _glance(lane: Array, size: int) -> tuple[bool, bool, bool]:
+    """Whether `size` evenly spaced values are in order, are often the same one, and hold NaN."""
+    odd_stride = lane.size // size | 1  # seldom a multiple of the data's period
+    flat = lane if lane.ndim == 1 else lane.flat
+    seen = flat[::odd_stride].tolist()
+    if has_nan := math.isnan(sum(seen)):
+        seen = [value for value in seen if value == value]
+    rising = sorted(seen)
+    # If two sorted values this far apart are equal, so are all between them.
+    distance = int(len(seen) * tuning.MIN_SHARE_OF_TIES) + 1
+    tied = any(map(operator.eq, rising, rising[distance:]))
+    if ordered := not has_nan and rising in (seen, seen[::-1]):
+        neighbours = flat[:size].tolist()  # a trend with noise looks sorted only from afar
+        ordered = sorted(neighbours) in (neighbours, neighbours[::-1])
+    return ordered, tied, has_nan
+
+
+@cache
+def probe_processor() -> Processor:
+    length = tuning.PROBED_LENGTH
+    data = random_shares(3 * length, 0).reshape(3, length)
+
+    def seconds(reorder: Callable[[Array], None]) -> float:
+        times = []
+        for row in data.copy():  # fresh values each time, or the branches would be learnt
+            start = time.perf_counter()
+            reorder(row)
+            times.append(time.perf_counter() - start)
+        return min(times)
+
+    scalar = seconds(lambda row: row.partition([length // 4, length // 2, 3 * length // 4]))
+    short_sort = seconds(lambda row: row.reshape(12, -1).sort())
+    long_sort = seconds(lambda row: row.sort())
+    partition = seconds(lambda row: row.partition(length // 2))
+    return Processor(
+        short_sort < tuning.FAST_SORT * scalar,
+        long_sort < tuning.FAST_SORT * scalar,
+        partition < tuning.FAST_PARTITION * scalar,
+    )
+
+
+def random_shares(size: int, seed: int) -> Array:
+    """Uniform in [0, 1). Importing `np.random` would take longer than most calls."""
+    return np.frombuffer(random.Random(seed).randbytes(4 * size), np.uint32) / 2**32

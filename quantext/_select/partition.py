@@ -1,0 +1,95 @@
+"""Partition a copy of each lane at the ranks.
+
+NumPy partitions with SIMD only when it is given a single `kth`, and `np.quantile` always gives it
+several. So one kernel takes the ranks one by one. The other gives them all at once, which is less
+Python, and does not slow down when many values are equal.
+"""
+
+from bisect import bisect_left
+
+import numpy as np
+
+from quantext._core.arrays import Array, Scalar
+from quantext._select import Picked, Query
+from quantext._select.choice import Choice, describe_job, in_place_kernel_for
+from quantext._select.lanes import Lanes, load_rows, sorting_dtype
+from quantext._select.sort import sort_and_take, take_ranks
+
+
+def by_partition(lanes: Lanes, query: Query, choice: Choice) -> Picked:
+    rows, counts, _ = load_rows(lanes)
+    return partition_one_by_one(rows, query.ranks(counts.n)), counts
+
+
+def by_scalar_partition(lanes: Lanes, query: Query, choice: Choice) -> Picked:
+    rows, counts, _ = load_rows(lanes)
+    return partition_at_once(rows, query.ranks(counts.n)), counts
+
+
+def partition_one_by_one(rows: Array, ranks: Array) -> Array:
+    if ranks.shape[1] > 1:
+        # Each row has ranks of its own, but a partition has one for all. Sort what spans them.
+        first, last = int(ranks.min()), int(ranks.max())
+        rows.partition(last)
+        rows[:, : last + 1].partition(first)
+        rows[:, first : last + 1].sort()
+        return take_ranks(rows, ranks)
+    wanted = ranks.ravel().tolist()
+    found: dict[int, Array] = {}
+    _partition_at(rows, sorted(set(wanted)), 0, found)
+    return np.array([found[rank] for rank in wanted], rows.dtype)
+
+
+def partition_at_once(rows: Array, ranks: Array) -> Array:
+    if ranks.shape[1] == 1:
+        rows.partition(ranks[:, 0])
+    else:
+        for row, own_ranks in zip(rows, ranks.T, strict=True):
+            row.partition(own_ranks)
+    return take_ranks(rows, ranks)
+
+
+def _partition_at(rows: Array, ranks: list[int], first: int, found: dict[int, Array]) -> None:
+    """Add sorted `ranks` to those `found`, from `rows` that hold the ranks from `first` on."""
+    last = first + rows.shape[1] - 1
+    if ranks == [first] or ranks == [last]:
+        found[ranks[0]] = (np.minimum if ranks == [first] else np.maximum).reduce(rows, 1)
+        return
+    # Splitting near the middle leaves the least to read again.
+    index = min(bisect_left(ranks, (first + last) // 2), len(ranks) - 1)
+    kth = ranks[index] - first
+    rows.partition(kth)
+    found[ranks[index]] = rows[:, kth]
+    if index:
+        _partition_at(rows[:, :kth], ranks[:index], first, found)
+    if index + 1 < len(ranks):
+        _partition_at(rows[:, kth + 1 :], ranks[index + 1 :], ranks[index] + 1, found)
+
+
+# What these kernels do once they have copied their lanes and replaced the gaps.
+IN_PLACE_KERNELS = {
+    "sort": sort_and_take,
+    "partition": partition_one_by_one,
+    "scalar partition": partition_at_once,
+}
+
+
+def pick_flat(values: Array, ranks: list[int]) -> list[Scalar]:
+    """The values at `ranks` of a flat array, by whichever of these kernels suits it."""
+    job = describe_job(values, 0, n_q=(len(ranks) + 1) // 2)
+    values = values.astype(sorting_dtype(values.dtype), copy=False)
+    return reorder_flat(values, ranks, in_place_kernel_for(job))
+
+
+def reorder_flat(values: Array, ranks: list[int], kernel: str) -> list[Scalar]:
+    """`IN_PLACE_KERNELS` for one row and a list of ranks, in half as many NumPy calls."""
+    if kernel == "sort":
+        values.sort()
+    elif kernel == "scalar partition":
+        values.partition(ranks)
+    elif max(ranks) - (low := min(ranks)) <= 1:
+        values.partition(low)
+        return [values.item(low if k == low else k + values[k:].argmin()) for k in ranks]
+    else:
+        return list(partition_one_by_one(values[np.newaxis], np.array([ranks]).T).ravel().tolist())
+    return [*map(values.item, ranks)]

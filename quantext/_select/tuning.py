@@ -1,0 +1,81 @@
+"""Every number that was set by measuring. None of them affects a result.
+
+In brackets is the benchmark that sets each: a table of `python run.py compare`, or words to pass to
+its `--only`. [random] is the random calls with `--kernels`, on seeds other than the published one.
+Rules for a Zen 4 were measured on one, and the others on a Zen 3 with and without its SIMD sort.
+"""
+
+# The probe of the processor, which compares with a partition at three ranks. [--kinds]
+PROBED_LENGTH = 1536
+FAST_SORT = 0.6  # a sort is fast if it takes less than this share of that time
+FAST_PARTITION = 0.3
+
+# Small calls. [everyday]
+MAX_TINY_SIZE = 160  # sorted in less time than it takes to choose
+MAX_SMALL_SIZE = 2**17  # beyond this, setting up lanes is a small part of a call
+MAX_SCALAR_Q = 8  # up to here Python's arithmetic beats NumPy's
+MAX_TAKEN_SIZE = 1024  # `take` beats indexing
+
+# The glance at the data. It is worth its 3 µs from where a partition could be chosen. [rainfall]
+MIN_GLANCED_SIZE = 2000
+GLANCE_SIZE = 16
+CLOSER_GLANCE_SIZE = 48
+MIN_CLOSER_GLANCE = 2**15  # the size of a call from which it looks that closely
+MIN_SHARE_OF_TIES = 0.25
+
+# Tiles, blocks and threads. [axis; 1e7]
+TILE_SIZE = 2**17  # so many float64 and their scratch arrays stay in a core's cache
+TRANSPOSED_BAND = 512
+BLOCK_SIZE = 2**18
+MAX_SORTED_BLOCK = 2**22  # NumPy cannot be interrupted within a sort, and this takes about 0.1 s
+MAX_LENGTH_PER_THREAD = 2**23
+MIN_THREADED_SIZE = 2**19  # a thread costs about 0.1 ms, a tenth of the quickest job of this size
+BYTES_FILTERED_PER_SORTED_VALUE = 32  # these two take equally long
+TILES_PER_THREAD = 16
+
+# The network: the longest lane, and how many lanes each of its positions needs. [random]
+NETWORK_BESIDE_SIMD = (20, 230)
+NETWORK_BESIDE_SCALAR = (64, 64)
+MIN_NETWORK_LANES = 900
+
+# Sorting against partitioning, for one q. [random]
+MIN_PARTITIONED_SIZE = 2000  # with SIMD for both
+MIN_PARTITIONED_LENGTH = 64
+MAX_SCALAR_SORTED_SIZE = 330  # with SIMD for neither
+MAX_SCALAR_SORTED_LENGTH = 6
+PARTITIONING_GROWTH = 2  # the first two sizes grow as this power of the number of q
+MAX_COSTLY_KTH = 3  # a scalar partition costs little more for further q
+GAPS_FAVOUR_SORTING = 5  # the factor on these sizes where there is NaN or a mask
+
+# The shortest lane that is filtered for one q, by what would be done with it otherwise. [random]
+MIN_FILTERED_FLOATS = 130_000  # a SIMD partition, which is quicker for integers
+MIN_FILTERED_INTEGERS = 1_000_000
+MIN_FILTERED_BESIDE_SORT = 70_000  # a SIMD sort of tied values
+MIN_FILTERED_BESIDE_SCALAR = 14_000
+MIN_WEIGHTED_FILTERED = 7000  # an argsort [weighted]
+MIN_UNCOPIED_LENGTH = 2**22  # from here, whatever the speed [asv's Memory]
+FILTERING_GROWTH = 1.5  # these lengths grow as this power of the number of q
+TILE_ADVANTAGE = 2.3  # and by this factor, if the rival could take many lanes at once
+MIN_MOST_BRACKETS = 9
+CUBE_ROOTS_PER_BRACKET = 16
+
+# Bracket and filter. [100,000 values; 1e7]
+BRACKET_DEVIATIONS = (2.7, 4.0, 8.0)  # for each attempt; the first misses about once in 100 calls
+MIN_SAMPLE_SIZE = 256
+MAX_SAMPLE_SIZE = 2**22
+MAX_REMEMBERED_SAMPLE = 2**15
+BYTES_COMPARED_PER_KEPT_VALUE = 800  # these two take equally long
+
+# A Zen 4, whose SIMD sort is fast only while a row fits its registers. [axis; random]
+ZEN_4_SORTED_ROW = 24_576  # the length of a lane, times the square of its itemsize
+MIN_FILTERED_ON_ZEN_4 = 10_000
+MAX_NARROW_SIMD_Q = 2  # up to here its SIMD partition of 32 bits beats the scalar one
+
+# The histogram. [1,001 q, without a SIMD sort]
+MIN_HISTOGRAM_LENGTH = 14_000
+VALUES_PER_BIN = 8
+MAX_BINS = 2**16  # so many counts stay in a core's cache
+
+# Searching the sorted rows of a tile. [asv's Weights]
+MAX_COMPARED_SIZE = 2**14  # comparing with every value beats searching
+SEARCHES_PER_BISECTION_STEP = 4  # one step of bisecting all rows takes as long as these
