@@ -1,4 +1,16 @@
-"""Exact, fast quantiles: a drop-in for `np.percentile` and `np.quantile`."""
+"""Exact, fast quantiles: a drop-in for `np.percentile` and `np.quantile`.
+
+It adds the methods ``"empirical_min"``, ``"empirical_max"`` and ``"midpoint_empirical"``, which
+are never a rank off. ``help(quantext.percentile)`` has their formulas.
+
+To read the source, start with these:
+
+- ``_quantile.py``, the wrapper, and ``_core/route.py``, which takes a call to its result.
+- ``_core/methods.py``, which opens with the three formulas.
+- ``_select/partition.py``, the kernel on `np.partition`.
+
+Each other folder is one feature, and may be left unread.
+"""
 
 from . import plot
 from ._confidence import confidence_interval, min_sample_size

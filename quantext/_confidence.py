@@ -10,7 +10,7 @@ import numpy as np
 
 from quantext._core.arguments import CheckedQ, Request
 from quantext._core.arrays import Array, Axis, Count, NanPolicy, QLike, Result
-from quantext._core.data import Reduction, read_data
+from quantext._core.data import lanes_and_form, read_data
 from quantext._core.messages import check_choice
 from quantext._core.methods import Method
 from quantext._core.ranks import MAX_LENGTH
@@ -75,16 +75,15 @@ def confidence_interval(
     tails = _Tails(checked, confidence, alternative)
     request = Request(q, axis=axis, keepdims=keepdims, nan_policy=nan_policy)
     data, container = read_data(a, axis)
-    reduction = Reduction(data, request)
+    lanes, form = lanes_and_form(data, request)
 
     def locate(n: Count, _: Array) -> tuple[Array, Array, int]:
         low, high = tails.ranks(n)
         return low - 1, high - 1, 0
 
-    values, counts = select_ends(reduction, checked, Method(locate, "both", exact=True))
+    values, counts = select_ends(lanes, form, checked, Method(locate, "both", exact=True))
     sizes, lane_size = np.unique(np.maximum(counts.n, 1).astype(np.int64), return_inverse=True)
     low, high = tails.ranks(sizes)
-    form = reduction.form
     low_end = finish_end(form, checked, values[0], counts, (low < 1)[:, lane_size], -1)
     high_end = finish_end(form, checked, values[1], counts, (high > sizes)[:, lane_size], 1)
     coverage = form.shaped(tails.coverage(sizes, low, high)[:, lane_size], counts, checked.shape)

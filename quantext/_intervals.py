@@ -1,7 +1,6 @@
 """Pairs of order statistics: the interval of quantiles, and the interquartile range."""
 
 import math
-from dataclasses import replace
 from numbers import Real
 from typing import Literal, NamedTuple
 
@@ -11,16 +10,15 @@ from numpy.typing import ArrayLike
 from quantext._containers import is_dask
 from quantext._core.arguments import CheckedQ, Request
 from quantext._core.arrays import NAN_POLICIES, Array, Axis, DType, NanPolicy, QLike, Result
-from quantext._core.data import Reduction, read_data, refuse_foreign
+from quantext._core.data import explaining_objects, lanes_and_form, read_data, refuse_foreign
 from quantext._core.messages import check_choice
-from quantext._core.methods import METHODS, Method, MethodName
+from quantext._core.methods import BOTH_ENDS, Method, MethodName
 from quantext._core.plan import Plan
 from quantext._core.results import ResultForm, missing_value, with_room_for_nan
 from quantext._core.route import run
 from quantext._select.driver import select
-from quantext._select.lanes import Counts
+from quantext._select.lanes import Counts, Lanes
 
-_BOTH_ENDS = replace(METHODS["midpoint_empirical"], blend="both")
 NORMAL_IQR = 1.3489795003921634  # twice the standard normal's upper quartile
 
 
@@ -61,10 +59,10 @@ def quantile_interval(
     checked = CheckedQ(q)
     request = Request(q, axis=axis, keepdims=keepdims, weights=weights, nan_policy=nan_policy)
     data, container = read_data(a, axis, weights=weights)
-    reduction = Reduction(data, request)
-    values, counts = select_ends(reduction, checked, _BOTH_ENDS)
-    low = finish_end(reduction.form, checked, values[0], counts, checked.as_meant() == 0, -1)
-    high = finish_end(reduction.form, checked, values[1], counts, checked.as_meant() == 1, 1)
+    lanes, form = lanes_and_form(data, request)
+    values, counts = select_ends(lanes, form, checked, BOTH_ENDS)
+    low = finish_end(form, checked, values[0], counts, checked.as_meant() == 0, -1)
+    high = finish_end(form, checked, values[1], counts, checked.as_meant() == 1, 1)
     return Interval(container.wrap(low), container.wrap(high))
 
 
@@ -153,11 +151,12 @@ def _scaled_difference(quartiles: Array, data: DType, divisor: float) -> Result:
     return width[0]
 
 
-def select_ends(reduction: Reduction, checked: CheckedQ, method: Method) -> tuple[Array, Counts]:
+def select_ends(
+    lanes: Lanes, form: ResultForm, checked: CheckedQ, method: Method
+) -> tuple[Array, Counts]:
     """The values at both ranks of `method`, shaped `(2, q, lanes)`, and the counts."""
-    lanes, form = reduction.lanes, reduction.form
     plan = Plan(method, checked, lanes.dtype, weighted=lanes.weights is not None)
-    with reduction:
+    with explaining_objects(lanes):
         values, counts = select(lanes, plan)
     counts = counts._replace(n=np.broadcast_to(counts.n, values.shape[1]))
     form.report(counts)

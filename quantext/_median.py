@@ -45,8 +45,7 @@ def median(
     >>> quantext.median([[10, 7, 4], [3, 2, 1]], axis=1)
     array([7., 2.])
     """
-    request = Request(0.5, _MIDDLE, axis, keepdims, out, overwrite_input)
-    request.median = True
+    request = Request(0.5, _MIDDLE, axis, keepdims, out, overwrite_input, median=True)
     return run(a, request)
 
 
@@ -74,7 +73,8 @@ def nanmedian(
     >>> quantext.nanmedian([1, np.nan, 2])
     np.float64(1.5)
     """
-    request = Request(0.5, _MIDDLE, axis, keepdims, out, overwrite_input)
-    request.median, request.nan_policy = True, "omit"
+    request = Request(
+        0.5, _MIDDLE, axis, keepdims, out, overwrite_input, nan_policy="omit", median=True
+    )
     return run(a, request)
 # fmt: on

@@ -146,8 +146,9 @@ def percentile(
     """
     if interpolation is not None:
         method = _renamed(interpolation, method)
-    request = Request(q, method, axis, keepdims, out, overwrite_input, weights, fweights)
-    request.percent = True
+    request = Request(
+        q, method, axis, keepdims, out, overwrite_input, weights, fweights, percent=True
+    )
     return run(a, request)
 
 
@@ -181,8 +182,9 @@ def nanquantile(
     """
     if interpolation is not None:
         method = _renamed(interpolation, method)
-    request = Request(q, method, axis, keepdims, out, overwrite_input, weights, fweights)
-    request.nan_policy = "omit"
+    request = Request(
+        q, method, axis, keepdims, out, overwrite_input, weights, fweights, nan_policy="omit"
+    )
     return run(a, request)
 
 
@@ -216,8 +218,10 @@ def nanpercentile(
     """
     if interpolation is not None:
         method = _renamed(interpolation, method)
-    request = Request(q, method, axis, keepdims, out, overwrite_input, weights, fweights)
-    request.percent, request.nan_policy = True, "omit"
+    request = Request(
+        q, method, axis, keepdims, out, overwrite_input, weights, fweights,
+        nan_policy="omit", percent=True,
+    )  # fmt: skip
     return run(a, request)
 
 

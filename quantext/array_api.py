@@ -13,7 +13,7 @@ from quantext._containers import Foreign
 from quantext._core.arguments import Request, find_axes
 from quantext._core.arrays import Array, Axis, QLike
 from quantext._core.data import check_length
-from quantext._core.interpolate import step_for
+from quantext._core.interpolate import from_nearer
 from quantext._core.messages import check_choice
 from quantext._core.methods import MethodName
 from quantext._core.plan import Plan, plan_for
@@ -120,7 +120,7 @@ def _reduce_rows(
     # The counts stay on the device, so to omit NaN the host works out the ranks for every count.
     counts_vary = may_have_nan and omits_nan
     every_count = np.arange(length + 1).clip(1) if counts_vary else np.array([length])
-    ranks, step = plan.ranker.as_arrays(every_count)
+    ranks, gamma, _ = plan.ranker.as_arrays(every_count)
 
     def for_each_row(table: Array, dtype: Foreign = None) -> Foreign:
         on_device = xp.asarray(table, dtype=dtype, device=device)
@@ -129,9 +129,9 @@ def _reduce_rows(
     places = xp.broadcast_to(for_each_row(ranks), (len(ranks), rows.shape[0]))
     values = xp.take_along_axis(xp.matrix_transpose(xp.sort(rows, stable=False)), places, axis=0)
     if plan.blend != "pick":
-        if plan.blend == "mean" or step is None:
-            step = step_for(np.full((1, every_count.size), 0.5))
-        from_high, fraction = step
+        if plan.blend == "mean":
+            gamma = from_nearer(np.full((1, every_count.size), 0.5))
+        from_high, fraction = gamma
         values = xp.astype(values, dtype)
         low, high = values[: plan.size, :], values[plan.size :, :]
         values = _between(xp, low, high, for_each_row(from_high), for_each_row(fraction, dtype))

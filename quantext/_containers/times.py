@@ -103,8 +103,11 @@ def in_ticks(name: str, times: Array, dtype: DType, owner: str = "a") -> Array:
         return np.array(each, object).reshape(times.shape)
     if times.dtype.kind != dtype.kind:
         raise TypeError(f"{name} must be of the same kind as {owner}, {dtype}, not {times.dtype}")
-    (unit, step), (wanted, wanted_step) = np.datetime_data(times.dtype), np.datetime_data(dtype)
-    if "generic" in (unit, wanted) or (unit, step) == (wanted, wanted_step):
+    (unit, multiple), (wanted, wanted_multiple) = (
+        np.datetime_data(times.dtype),
+        np.datetime_data(dtype),
+    )
+    if "generic" in (unit, wanted) or (unit, multiple) == (wanted, wanted_multiple):
         return times.astype(np.int64)
     if (unit in _MONTHS) != (wanted in _MONTHS):
         if dtype.kind == "m":
@@ -113,7 +116,8 @@ def in_ticks(name: str, times: Array, dtype: DType, owner: str = "a") -> Array:
             return in_ticks(name, times.astype("M8[D]"), dtype)
         return _days_in_months(in_ticks(name, times, np.dtype("M8[D]")), dtype)
     lengths = _MONTHS if unit in _MONTHS else _SECONDS
-    ratio, ticks = lengths[unit] * step / (lengths[wanted] * wanted_step), times.astype(np.int64)
+    ratio = lengths[unit] * multiple / (lengths[wanted] * wanted_multiple)
+    ticks = times.astype(np.int64)
     if ratio.denominator == 1 and (int(np.abs(ticks).max(initial=0)) + 1) * ratio < 2**63:
         return ticks * int(ratio)
     return np.asarray(ticks.astype(object) * ratio, object)

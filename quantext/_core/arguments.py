@@ -1,6 +1,6 @@
 """What a caller asks of the data, and the checks of `q`, `axis` and `keepdims`."""
 
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
@@ -16,6 +16,8 @@ from quantext._core.arrays import Array, Axis, Scalar, Shape, greatest, least
 
 @dataclass(slots=True)
 class Request:
+    """The arguments of a call, other than the data, as the caller gave them."""
+
     q: object
     method: str = "linear"
     axis: Axis = None
@@ -24,6 +26,7 @@ class Request:
     overwrite_input: bool = False
     weights: object = None
     fweights: object = None
+    _: KW_ONLY
     nan_policy: str = "propagate"
     percent: bool = False
     median: bool = False  # follow np.median where it differs from np.quantile

@@ -37,10 +37,12 @@ def as_ticks(times: Array) -> Array:
     return times.view(np.dtype(np.int64).newbyteorder(times.dtype.byteorder))
 
 
+# `argmax` starts in a quarter of the time of `max`, but copies an array that is not contiguous.
 _MAX_COPIED_SIZE = 2**11
 
 
 def least(values: Array) -> Scalar:
+    """Of an array that is not empty. As with `greatest`, it is NaN if any value is."""
     return values.item(values.argmin()) if values.size <= _MAX_COPIED_SIZE else values.min()
 
 

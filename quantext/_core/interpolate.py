@@ -10,31 +10,51 @@ from typing import TypeAlias
 import numpy as np
 
 from quantext._core.arrays import Array, DType, Scalar, greatest, least
-from quantext._core.methods import Blend
 from quantext._core.ranks import Numbers
 
-# Whether to start from the upper value, and the signed fraction of the difference to add to it.
-Step: TypeAlias = tuple[Numbers, Numbers]
-NO_STEP: Step = (False, 0)
+# Gamma as NumPy applies it: whether to start from the upper value, and the signed fraction of the
+# difference to add to that start.
+Gamma: TypeAlias = tuple[Numbers, Numbers]
+ScalarType: TypeAlias = Callable[[Scalar], Scalar]
 _HALF = np.array(0.5)  # NumPy multiplies by a 0-d array faster than by a Python float
 
 
-def step_for(weight: Numbers) -> Step:
+def from_nearer(gamma: Numbers) -> Gamma:
     """NumPy starts from the nearer value. Doing the same gives the same rounding."""
-    from_high = weight >= 0.5
-    return from_high, weight - from_high
+    from_high = gamma >= 0.5
+    return from_high, gamma - from_high
 
 
-def lerp(low: Numbers, high: Numbers, step: Step) -> Numbers:
-    """`low + (high - low) * weight`, for scalars or arrays whose difference does not overflow."""
-    from_high, fraction = step
+def lerp(low: Numbers, high: Numbers, gamma: Gamma) -> Numbers:
+    """`low + (high - low) * gamma`, for scalars or arrays whose difference does not overflow."""
+    from_high, fraction = gamma
     return _either(from_high, high, low) + (high - low) * fraction
 
 
+def interpolate(
+    pairs: Array, gamma: Gamma, dtype: DType, out_dtype: DType, scalar_type: ScalarType | None
+) -> Array:
+    """The values between the first half of the rows, which have the data's dtype, and the second.
+
+    They are computed in `dtype`. For `scalar_type`, see `_interpolate_objects`.
+    """
+    half = len(pairs) // 2
+    whole_into_float64 = pairs.dtype.kind in "iu" and dtype.char == out_dtype.char == "d"
+    if whole_into_float64 and (floats := _exact_floats(pairs)) is not None:
+        return np.asarray(lerp(floats[:half], floats[half:], gamma), np.float64)
+    if pairs.dtype.kind == "b":
+        pairs = pairs.view(np.uint8)
+    if dtype.hasobject:
+        return _interpolate_objects(pairs[:half], pairs[half:], gamma, scalar_type)
+    return _interpolate_arrays(pairs[:half], pairs[half:], gamma, dtype, out_dtype)
+
+
 @np.errstate(all="ignore")
-def interpolate(low: Array, high: Array, step: Step, dtype: DType, out_dtype: DType) -> Array:
+def _interpolate_arrays(
+    low: Array, high: Array, gamma: Gamma, dtype: DType, out_dtype: DType
+) -> Array:
     """`lerp` for arrays of any numbers and times, also where their difference overflows."""
-    from_high, fraction = step
+    from_high, fraction = gamma
     if times := dtype.kind in "mM":
         low, high = low.view(np.int64), high.view(np.int64)
     start, difference = _either(from_high, high, low), high - low
@@ -52,7 +72,7 @@ def interpolate(low: Array, high: Array, step: Step, dtype: DType, out_dtype: DT
     return result.view(dtype) if times else result.astype(out_dtype, copy=False)
 
 
-def exact_floats(whole: Array) -> Array | None:
+def _exact_floats(whole: Array) -> Array | None:
     """Integers as float64, if that also holds the sum and the difference of any two exactly."""
     floats = whole.astype(np.float64)
     return floats if whole.itemsize < 8 or greatest(np.abs(floats)) < 2**52 else None
@@ -64,8 +84,10 @@ def mean(pairs: Array, dtype: DType) -> Array:
     They are correctly rounded for floats, and cut toward zero for times.
     """
     half, kind = len(pairs) // 2, pairs.dtype.kind
+    if dtype.hasobject:
+        return _mean_of_objects(pairs)
     if kind in "biu":
-        if (floats := exact_floats(pairs)) is not None:
+        if (floats := _exact_floats(pairs)) is not None:
             return np.asarray((floats[:half] + floats[half:]) * _HALF, dtype)
         whole, rest = _halve_sum(pairs[:half], pairs[half:])
         return np.asarray(whole + 0.5 * rest, dtype)
@@ -100,16 +122,16 @@ def _despite_overflow(
 ) -> Array:
     """An end is infinite, or the two have opposite signs: a weighted sum cannot overflow."""
     wide = np.result_type(low, np.float64)
-    a, b, weight = low.astype(wide), high.astype(wide), fraction.astype(wide) + from_high
-    result = np.where(a == b, a, a * (1 - weight) + b * weight)
+    a, b, from_low = low.astype(wide), high.astype(wide), fraction.astype(wide) + from_high
+    result = np.where(a == b, a, a * (1 - from_low) + b * from_low)
     if whole:
         result = result.astype(np.int64)
     elif low.dtype.kind != "f":
         result = lerp(a, b, (from_high, fraction.astype(wide)))
     if low.itemsize == 8:  # no wider float is sure to exist, so use exact arithmetic
         for i in np.flatnonzero(np.isfinite(a) & np.isfinite(b)):
-            step = bool(from_high[i]), Fraction(float(fraction[i]))
-            exact = lerp(Fraction(low[i].item()), Fraction(high[i].item()), step)
+            gamma = bool(from_high[i]), Fraction(float(fraction[i]))
+            exact = lerp(Fraction(low[i].item()), Fraction(high[i].item()), gamma)
             result[i] = int(exact) if whole else float(exact)
     return result
 
@@ -122,37 +144,36 @@ def _halve_sum(low: Array, high: Array) -> tuple[Array, Array]:
     return floor + rounded_away, odd - 2 * rounded_away
 
 
-ScalarType: TypeAlias = Callable[[Scalar], Scalar]
-
-
 @np.errstate(all="ignore")
-def interpolate_objects(low: Array, high: Array, step: Step, scalar_as: ScalarType | None) -> Array:
+def _interpolate_objects(
+    low: Array, high: Array, gamma: Gamma, scalar_type: ScalarType | None
+) -> Array:
     """For objects, and for integers at an exact q.
 
-    Where NumPy would compute each result as a scalar, `scalar_as` gives the fraction the type that
-    it has there, so that the result is promoted in the same way.
+    Where NumPy would compute each result as a scalar, `scalar_type` gives the fraction the type
+    that it has there, so that the result is promoted in the same way.
     """
-    add, subtract = (operator.add, operator.sub) if scalar_as is None else (np.add, np.subtract)
+    add, subtract = (operator.add, operator.sub) if scalar_type is None else (np.add, np.subtract)
 
     def between(low: Scalar, high: Scalar, from_high: bool, fraction: Scalar) -> Scalar:
         difference = high - low
         if isinstance(difference, Decimal):  # it mixes with neither floats nor fractions
             exact = Fraction(str(fraction + from_high)) - from_high
             fraction = Decimal(exact.numerator) / exact.denominator
-        elif scalar_as is not None:
-            fraction = scalar_as(fraction)
+        elif scalar_type is not None:
+            fraction = scalar_type(fraction)
         if difference != difference or difference == np.inf:
-            weight = fraction + from_high
-            return low if low == high else low * (1 - weight) + high * weight
+            from_low = fraction + from_high
+            return low if low == high else low * (1 - from_low) + high * from_low
         if from_high:  # a date drops the hours of what is added to it, so this has to subtract
             return subtract(high, difference * -fraction)
         return add(low, difference * fraction)
 
-    return np.asarray(np.frompyfunc(between, 4, 1)(low, high, *step))
+    return np.asarray(np.frompyfunc(between, 4, 1)(low, high, *gamma))
 
 
 @np.errstate(all="ignore")
-def mean_of_objects(pairs: Array) -> Array:
+def _mean_of_objects(pairs: Array) -> Array:
     return np.asarray(np.frompyfunc(_midpoint, 2, 1)(*np.split(pairs, 2)))
 
 
@@ -168,63 +189,3 @@ def _midpoint(low: Scalar, high: Scalar) -> Scalar:
     if abs(middle) == np.inf:
         middle = low / 2 + high / 2
     return np.float64(middle) if type(middle) is float else middle
-
-
-# The dtypes that can be combined as scalars, and how large their values may be. The sum and the
-# difference of two must neither overflow nor, for integers, be rounded as a float.
-_SCALAR_LIMITS = {
-    **{code: float(np.finfo(code).max) / 2 for code in "fd"},
-    **dict.fromkeys("?bhilqBHILQ", 2**52),
-}
-_LEAST_FLOAT32 = 2.0**-125  # that does not underflow, with a factor of 2 to spare for rounding
-
-
-class Combiner:
-    def __init__(
-        self, blend: Blend, data_dtype: DType, dtype: DType, scalar_as: ScalarType | None
-    ) -> None:
-        """`dtype` is that of the results. For `scalar_as`, see `interpolate_objects`."""
-        self._blend, self._data_dtype, self._dtype = blend, data_dtype, dtype
-        self._scalar_as, self._limit = scalar_as, _SCALAR_LIMITS.get(data_dtype.char, 0)
-        self.suits_scalars = self._limit > 0 and dtype.char in (data_dtype.char, "d")
-
-    def arrays(self, picked: Array, step: Step | None, out_dtype: DType) -> Array:
-        """`picked` has the rows of the ranks. `step` is None if its two halves are the same."""
-        data_dtype, dtype, half = self._data_dtype, self._dtype, len(picked) // 2
-        if data_dtype.kind in "mM":
-            picked = picked.view(data_dtype)
-        if self._blend in ("pick", "both"):
-            return picked.astype(dtype, copy=False)
-        if step is None:
-            return picked[:half].astype(dtype).astype(out_dtype, copy=False)
-        if self._blend == "mean":
-            return mean_of_objects(picked) if dtype.hasobject else mean(picked, dtype)
-        whole_into_float64 = data_dtype.kind in "iu" and dtype.char == out_dtype.char == "d"
-        if whole_into_float64 and (floats := exact_floats(picked)) is not None:
-            return np.asarray(lerp(floats[:half], floats[half:], step), np.float64)
-        # NumPy takes the difference in the data's own dtype, which shows in the rounding.
-        picked = picked.astype(np.uint8 if data_dtype.kind == "b" else data_dtype, copy=False)
-        if dtype.hasobject:
-            return interpolate_objects(picked[:half], picked[half:], step, self._scalar_as)
-        return interpolate(picked[:half], picked[half:], step, dtype, out_dtype)
-
-    def scalars(self, picked: list[Scalar], steps: list[Step]) -> list[Scalar] | None:
-        """The same for one lane. None if a value is too extreme for such plain arithmetic."""
-        if self._blend == "pick":
-            return picked
-        results = []
-        for index, step in enumerate(steps):
-            low, high = picked[index], picked[index + len(steps)]
-            if not (-self._limit < low and high < self._limit):
-                return None
-            if self._blend == "mean":
-                results.append((low + high) / 2)
-            elif self._data_dtype.char != "f":
-                results.append(lerp(low, high, step))
-            else:  # each operation has to be rounded to 32 bits, as NumPy's is
-                from_high, fraction = step
-                if fraction and high != low and abs((high - low) * fraction) < _LEAST_FLOAT32:
-                    return None
-                step = from_high, fraction if self._dtype.char == "f" else np.float64(fraction)
-                results.append(lerp(np.float32(low), np.float32(high), step))
-        return results

@@ -1,8 +1,8 @@
-"""The table of methods.
+"""The methods: the three empirical ones first, then the others, and the table of them all.
 
 A method is arithmetic on `n` and `q`, as Python numbers or as arrays; it never sees data. It gives
-two ranks in the sorted slice, from 0 and not yet clamped, and the weight of the upper one.
-NumPy's methods keep NumPy's order of operations, because its rounding is part of their results.
+a lower and an upper rank in the sorted slice, from 0 and not yet clamped, and what NumPy calls
+gamma: how far the result lies from the lower value toward the upper one.
 """
 
 from collections.abc import Callable
@@ -13,42 +13,26 @@ from typing import Literal, TypeAlias
 from quantext._core.messages import check_choice
 from quantext._core.ranks import Numbers, ceil, floor, floor_and_ceil
 
-MethodName: TypeAlias = Literal[
-    "empirical_min",
-    "empirical_max",
-    "midpoint_empirical",
-    "inverted_cdf",
-    "averaged_inverted_cdf",
-    "closest_observation",
-    "interpolated_inverted_cdf",
-    "hazen",
-    "weibull",
-    "linear",
-    "median_unbiased",
-    "normal_unbiased",
-    "lower",
-    "higher",
-    "midpoint",
-    "nearest",
-    "casella_berger",
-    "mendenhall_sincich",
-    "cunnane",
-]
-# What is done with the two values: one is picked, they are combined, or both are returned.
-Blend: TypeAlias = Literal["pick", "interpolate", "mean", "both"]
 Position: TypeAlias = tuple[Numbers, Numbers, Numbers]
 
 
-@dataclass(frozen=True, eq=False, slots=True)
-class Method:
-    locate: Callable[[Numbers, Numbers], Position]
-    blend: Blend
-    exact: bool = False  # reads q by the rule in _ranks
-    in_numpy: bool = False
-    # If it takes weights: the ends of the quantile interval (0 low, 1 high) that it needs.
-    ends: tuple[int, ...] = ()
-    # Its formula has no float in it, so NumPy lets an integer or Fraction q set the result's dtype.
-    rational: bool = False
+def _empirical_min(n: Numbers, q: Numbers) -> Position:
+    """x(⌈qn⌉). The formulas count from 1 and ranks from 0, so that is rank ⌈qn⌉ − 1."""
+    _, ceil_qn = floor_and_ceil(n, q)
+    return _at(ceil_qn - 1)
+
+
+def _empirical_max(n: Numbers, q: Numbers) -> Position:
+    """x(⌊qn⌋ + 1), which is rank ⌊qn⌋."""
+    floor_qn, _ = floor_and_ceil(n, q)
+    return _at(floor_qn)
+
+
+def _midpoint_empirical(n: Numbers, q: Numbers) -> Position:
+    """Halfway between those two. They are neighbours if qn is whole, and otherwise the same."""
+    floor_qn, ceil_qn = floor_and_ceil(n, q)
+    rank_of_min, rank_of_max = ceil_qn - 1, floor_qn
+    return rank_of_min, rank_of_max, 0.5
 
 
 def _at(index: Numbers) -> Position:
@@ -60,21 +44,9 @@ def _between(index: Numbers) -> Position:
     return lower, ceil(index), index - lower
 
 
+# NumPy's methods keep its order of operations, because its rounding is part of their results.
 def _plotting_position(alpha: float, beta: float) -> Callable[[Numbers, Numbers], Position]:
     return lambda n, q: _between(n * q + (alpha + q * (1 - alpha - beta)) - 1)
-
-
-def _empirical(n: Numbers, q: Numbers) -> Position:
-    below, above = floor_and_ceil(n, q)
-    return above - 1, below, 0.5
-
-
-def _empirical_min(n: Numbers, q: Numbers) -> Position:
-    return _at(_empirical(n, q)[0])
-
-
-def _empirical_max(n: Numbers, q: Numbers) -> Position:
-    return _at(_empirical(n, q)[1])
 
 
 def _averaged_inverted_cdf(n: Numbers, q: Numbers) -> Position:
@@ -109,12 +81,30 @@ def _mendenhall_sincich(n: Numbers, q: Numbers) -> Position:
     return _at((floor_and_ceil(2 * (n + 1), q)[0] - 1) // 2)
 
 
+# What is done with the two values: one is picked, they are combined, or both are returned.
+Blend: TypeAlias = Literal["pick", "interpolate", "mean", "both"]
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class Method:
+    locate: Callable[[Numbers, Numbers], Position]
+    blend: Blend
+    exact: bool = False  # reads q by the rule in ranks.py
+    in_numpy: bool = False
+    # If it takes weights: the ends of the quantile interval (0 low, 1 high) that it needs.
+    ends: tuple[int, ...] = ()
+    # Its formula has no float in it, so NumPy lets an integer or Fraction q set the result's dtype.
+    rational: bool = False
+
+
 _numpy = partial(Method, in_numpy=True)
 
 METHODS: dict[str, Method] = {
     "empirical_min": Method(_empirical_min, "pick", exact=True, ends=(0,)),
     "empirical_max": Method(_empirical_max, "pick", exact=True, ends=(1,)),
-    "midpoint_empirical": Method(_empirical, "mean", exact=True, ends=(0, 1), rational=True),
+    "midpoint_empirical": Method(
+        _midpoint_empirical, "mean", exact=True, ends=(0, 1), rational=True
+    ),
     "inverted_cdf": _numpy(lambda n, q: _at(ceil(n * q - 1)), "pick", ends=(0,)),
     "averaged_inverted_cdf": _numpy(_averaged_inverted_cdf, "interpolate", rational=True),
     "closest_observation": _numpy(_closest_observation, "pick"),
@@ -132,6 +122,29 @@ METHODS: dict[str, Method] = {
     "mendenhall_sincich": Method(_mendenhall_sincich, "pick", exact=True),
     "cunnane": Method(_plotting_position(0.4, 0.4), "interpolate"),
 }
+# The results of `empirical_min`, followed by those of `empirical_max`.
+BOTH_ENDS = Method(_midpoint_empirical, "both", exact=True, ends=(0, 1))
+MethodName: TypeAlias = Literal[
+    "empirical_min",
+    "empirical_max",
+    "midpoint_empirical",
+    "inverted_cdf",
+    "averaged_inverted_cdf",
+    "closest_observation",
+    "interpolated_inverted_cdf",
+    "hazen",
+    "weibull",
+    "linear",
+    "median_unbiased",
+    "normal_unbiased",
+    "lower",
+    "higher",
+    "midpoint",
+    "nearest",
+    "casella_berger",
+    "mendenhall_sincich",
+    "cunnane",
+]
 
 
 def find_method(name: str, weighted: bool = False) -> Method:

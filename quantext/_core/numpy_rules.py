@@ -25,34 +25,41 @@ _ORIGINALS = {
 
 
 def blend_and_dtype(method: Method, checked: CheckedQ, data: DType) -> tuple[Blend, DType]:
-    """How to combine, and into which dtype: NumPy's promotion of the data with q."""
-    q, blend = checked.as_given.dtype, method.blend
-    if blend in ("pick", "both"):
-        return blend, data
-    # A q of whole numbers is 0 or 1, where a formula without floats lands on a value.
-    lands_on_a_value = q.kind in "biu" and method.rational
-    if lands_on_a_value and (
-        method is METHODS["linear"] or (data.kind == "O" and not checked.weak)
-    ):
-        return "pick", data
-    if data.kind not in "biufcmMO":
+    """How to combine, and into which dtype."""
+    if method.blend in ("pick", "both"):
+        return method.blend, data
+    # An integer q is 0 or 1. There a formula without floats lands on a value, which NumPy takes
+    # as it is for `linear`, and for the other methods unless q is Python's own int.
+    q = checked.as_given.dtype
+    if q.kind in "biu" and method.rational:
+        if method is METHODS["linear"] or (data.kind == "O" and not checked.weak):
+            return "pick", data
+        if data.kind in "iufc" and not checked.weak:
+            return "pick", np.result_type(data, np.result_type(q, 1))
+    return method.blend, _dtype_between(method, checked, data)
+
+
+def _dtype_between(method: Method, checked: CheckedQ, data: DType) -> DType:
+    """The dtype of a value between two: NumPy's promotion of the data with q."""
+    if data.kind in "mMO":
+        return native(data)
+    if data.kind == "b":
+        return np.dtype(np.float64)
+    if data.kind not in "iufc":
         raise TypeError(
             f"a has dtype {data}, with no values between its values. Convert a to numbers, or "
             "pick one with method='empirical_min'; for a median, in quantile(a, 0.5)"
         )
-    if data.kind in "mMO":
-        return blend, native(data)
-    if data.kind == "b":
-        return blend, np.dtype(np.float64)
-    # NumPy computes with an array of Fractions as objects, and with a single one as Python does.
-    fractions, is_array = q.kind == "O", bool(checked.shape)
-    if fractions and data.kind in "iu" and method.in_numpy and (method.rational or is_array):
-        return blend, q
-    if checked.weak or (fractions and method.exact and not is_array):
-        return blend, np.dtype(data.char if data.kind in "fc" else np.float64)
-    if lands_on_a_value:
-        return "pick", np.result_type(data, np.result_type(q, 1))
-    return blend, np.result_type(data, q if q.kind == "f" else np.float64)
+    q, is_weak = checked.as_given.dtype, checked.weak
+    if q.hasobject:  # Fractions or Decimals
+        # In NumPy's methods integers then give objects too, unless a float in the formula has
+        # turned a single q into a float. Our exact methods treat a single q as a Python float.
+        if data.kind in "iu" and method.in_numpy and (method.rational or checked.shape):
+            return q
+        is_weak = method.exact and not checked.shape
+    if is_weak:
+        return np.dtype(data.char if data.kind in "fc" else np.float64)
+    return np.result_type(data, q if q.kind == "f" else np.float64)
 
 
 def scalar_type_of_q(checked: CheckedQ, q: Array) -> ScalarType:

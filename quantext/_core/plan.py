@@ -7,27 +7,37 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from quantext._core.arguments import CheckedQ, Request
-from quantext._core.arrays import Array, Count, DType, greatest, least, native
-from quantext._core.interpolate import NO_STEP, Combiner, Step, step_for
+from quantext._core.arrays import Array, Count, DType, Scalar, greatest, least, native
+from quantext._core.interpolate import Gamma, from_nearer, interpolate, lerp, mean
 from quantext._core.methods import METHODS, Blend, Method, find_method
 from quantext._core.numpy_rules import blend_and_dtype, scalar_type_of_q
 from quantext._core.ranks import Numbers
 from quantext._select import tuning
 
+# The dtypes that can be combined as Python's numbers, and how large their values may be. The sum
+# and the difference of two must neither overflow nor, for integers, be rounded as a float.
+_LISTED_LIMITS = {
+    **{code: float(np.finfo(code).max) / 2 for code in "fd"},
+    **dict.fromkeys("?bhilqBHILQ", 2**52),
+}
+_LEAST_FLOAT32 = 2.0**-125  # that does not underflow, with a factor of 2 to spare for rounding
+
 
 class Plan:
+    """It does not depend on the shape of the data, so lanes of any length share it."""
+
     def __init__(
         self,
         method: Method,
         checked: CheckedQ,
         data_dtype: DType,
         weighted: bool = False,
-        as_scalars: bool = False,
+        numpy_uses_scalars: bool = False,
     ) -> None:
-        """`as_scalars` says whether NumPy would compute each result as a scalar, on its own."""
+        """Where NumPy would compute each result as a scalar, other dtypes come out."""
         blend, dtype = blend_and_dtype(method, checked, data_dtype)
         self.method, self.checked_q, self.blend = method, checked, blend
-        self.weighted, self.as_scalars = weighted, as_scalars
+        self.weighted, self.numpy_uses_scalars = weighted, numpy_uses_scalars
         self.dtype = self.out_dtype = dtype
         self.size = checked.size * (2 if blend == "both" else 1)
         # The one method that takes weights and is not exact means `empirical_min` with them.
@@ -36,9 +46,9 @@ class Plan:
         self.q, self.ends = ranker.q, method.ends[:1] if blend == "pick" else method.ends
         self.positions = RememberedPositions(ranker)
         self.ranks = self.positions.ranks
-        scalar_as = scalar_type_of_q(checked, self.q) if as_scalars and dtype.hasobject else None
-        self.combiner = Combiner(blend, native(data_dtype), dtype, scalar_as)
-        self.suits_scalars = ranker.suits_lists and self.combiner.suits_scalars
+        self._data_dtype, self._limit = native(data_dtype), _LISTED_LIMITS.get(data_dtype.char, 0)
+        plain_dtypes = self._limit > 0 and dtype.char in (data_dtype.char, "d")
+        self.suits_lists = ranker.suits_lists and plain_dtypes
 
     def into(self, out_dtype: DType) -> "Plan":
         """This plan, for a call that NumPy would compute in the precision of its `out`."""
@@ -47,22 +57,58 @@ class Plan:
         return plan
 
     def combine(self, picked: Array, n: Count) -> Array:
+        """The results, from the values at `ranks(n)`."""
         if picked.dtype.hasobject:  # an empty lane holds placeholders, which have no arithmetic
             picked = np.where(n > 0, picked, 0)
-        # A mean needs no step, but is spared where the step shows that its two ranks are the same.
-        may_be_spared = self.blend == "mean" and isinstance(n, int) and not self.weighted
-        step = self.positions.step(n) if self.blend == "interpolate" or may_be_spared else NO_STEP
-        return self.combiner.arrays(picked, step, self.out_dtype)
+        elif self._data_dtype.kind in "mM":
+            picked = picked.view(self._data_dtype)
+        if self.blend in ("pick", "both"):
+            return picked.astype(self.dtype, copy=False)
+        # With weights the ranks come from their running total, and not from `n`.
+        if isinstance(n, int) and not self.weighted and self.positions.as_arrays(n).on_values:
+            return picked[: self.size].astype(self.dtype).astype(self.out_dtype, copy=False)
+        if self.blend == "mean":
+            return mean(picked, self.dtype)
+        # Kernels widen narrow dtypes, but NumPy subtracts in the data's own, and rounds as it does.
+        picked = picked.astype(self._data_dtype, copy=False)
+        scalar_type = None
+        if self.numpy_uses_scalars and self.dtype.hasobject:
+            scalar_type = scalar_type_of_q(self.checked_q, self.q)
+        return interpolate(picked, self.positions.gamma(n), self.dtype, self.out_dtype, scalar_type)
+
+    def combine_lists(self, picked: list[Scalar], gammas: list[Gamma]) -> list[Scalar] | None:
+        """The same for one lane, in Python's numbers. None if a value is too extreme for those."""
+        if self.blend == "pick":
+            return picked
+        results = []
+        for index, gamma in enumerate(gammas):
+            low, high = picked[index], picked[index + len(gammas)]
+            if not (-self._limit < low and high < self._limit):
+                return None
+            if self.blend == "mean":
+                results.append((low + high) / 2)
+            elif self._data_dtype.char != "f":
+                results.append(lerp(low, high, gamma))
+            else:  # each operation has to be rounded to 32 bits, as NumPy's is
+                from_high, fraction = gamma
+                if fraction and high != low and abs((high - low) * fraction) < _LEAST_FLOAT32:
+                    return None
+                gamma = from_high, fraction if self.dtype.char == "f" else np.float64(fraction)
+                results.append(lerp(np.float32(low), np.float32(high), gamma))
+        return results
 
 
 class Positions(NamedTuple):
     """A row for each rank or q, and a column for each `n`."""
 
     ranks: Array  # those of the lower values, then those of the upper ones unless it picks
-    step: Step | None  # None if each lower rank is also the upper one
+    gamma: Gamma = (False, 0)  # read only by methods that interpolate
+    on_values: bool = False  # each lower rank is known to be the upper one too
 
 
 class Ranker:
+    """Works out the positions that a method needs at given q, in lanes of `n` values."""
+
     def __init__(self, method: Method, checked: CheckedQ, blend: Blend, dtype: DType) -> None:
         """`dtype` is that of the results."""
         self._method, self._checked, self._blend = method, checked, blend
@@ -74,55 +120,55 @@ class Ranker:
         self.q = q = q.astype(np.float64) if q.dtype.kind in "biu" else q
         # On a few plain q, Python's arithmetic is several times quicker than NumPy's. Intervals are
         # left out, because the ranks of a confidence interval come from SciPy as arrays.
-        few = 0 < q.size <= tuning.MAX_SCALAR_Q
+        few = 0 < q.size <= tuning.MAX_LISTED_Q
         self.suits_lists = few and q.dtype.char == "d" and blend != "both" and not dtype.hasobject
 
-    def as_lists(self, n: int) -> tuple[list[int], list[Step]]:
-        """The ranks, and a step for each q, in Python's numbers."""
-        lows, highs, steps = [], [], []
+    def as_lists(self, n: int) -> tuple[list[int], list[Gamma]]:
+        """The ranks, and a gamma for each q, in Python's numbers."""
+        lows, highs, gammas = [], [], []
         for (q,) in self.q.tolist():
-            low, high, weight = self._method.locate(n, q)
+            low, high, gamma = self._method.locate(n, q)
             lows.append(0 if low < 0 else low if low < n else n - 1)
             if self._blend != "pick":
                 highs.append(0 if high < 0 else high if high < n else n - 1)
-                steps.append(step_for(weight))
-        return lows + highs, steps
+                gammas.append(from_nearer(gamma))
+        return lows + highs, gammas
 
     def as_arrays(self, n: Count) -> Positions:
         q = self.q
         if isinstance(n, int) and self.suits_lists:
             return self._from_lists(*self.as_lists(n))
         if q.itemsize >= 8:
-            ranks, weight = self._locate(np.asarray(n, object) if q.dtype.hasobject else n, q, n)
+            ranks, gamma = self._locate(np.asarray(n, object) if q.dtype.hasobject else n, q, n)
         else:  # NumPy computes ranks in the dtype of q, which works only while that can hold n
             limit = 2 << np.finfo(q.dtype).nmant
             narrow = self._locate(np.minimum(n, limit).astype(q.dtype), q, n)
             wide = self._locate(n, self._checked.widened(), n)
-            ranks, weight = (np.where(n <= limit, *both) for both in zip(narrow, wide, strict=True))
+            ranks, gamma = (np.where(n <= limit, *both) for both in zip(narrow, wide, strict=True))
         if self._blend != "interpolate":
-            return Positions(ranks, NO_STEP)
-        if weight.dtype.hasobject and not self._into_objects:
-            weight = weight.astype(np.float64)
-        return Positions(ranks, step_for(weight))
+            return Positions(ranks)
+        if gamma.dtype.hasobject and not self._into_objects:
+            gamma = gamma.astype(np.float64)
+        return Positions(ranks, from_nearer(gamma))
 
-    def _from_lists(self, ranks: list[int], steps: list[Step]) -> Positions:
+    def _from_lists(self, ranks: list[int], gammas: list[Gamma]) -> Positions:
         column = np.array(ranks)[:, np.newaxis]
-        if ranks[: len(steps)] == ranks[len(steps) :]:
-            return Positions(column, None)
+        if ranks[: len(gammas)] == ranks[len(gammas) :]:
+            return Positions(column, on_values=True)
         if self._blend != "interpolate":
-            return Positions(column, NO_STEP)
-        if len(steps) == 1:  # with a plain bool, the values need not be merged row by row
-            return Positions(column, (steps[0][0], np.array(steps[0][1], float)))
-        from_high, fraction = (np.array(side)[:, np.newaxis] for side in zip(*steps, strict=True))
+            return Positions(column)
+        if len(gammas) == 1:  # with a plain bool, the values need not be merged row by row
+            return Positions(column, (gammas[0][0], np.array(gammas[0][1], float)))
+        from_high, fraction = (np.array(side)[:, np.newaxis] for side in zip(*gammas, strict=True))
         return Positions(column, (from_high, fraction))
 
     @np.errstate(under="ignore")
     def _locate(self, n_as_operand: Count, q: Array, n: Count) -> tuple[Array, Numbers]:
-        low, high, weight = self._method.locate(n_as_operand, q)
+        low, high, gamma = self._method.locate(n_as_operand, q)
         ranks = low if self._blend == "pick" else np.concatenate([low, high])
-        if self._blend == "interpolate" and type(weight) is not np.ndarray:
-            weight = np.full(low.shape, weight)
-        return np.minimum(np.maximum(ranks.astype(np.intp), 0), n - 1), weight
+        if self._blend == "interpolate" and type(gamma) is not np.ndarray:
+            gamma = np.full(low.shape, gamma)
+        return np.minimum(np.maximum(ranks.astype(np.intp), 0), n - 1), gamma
 
 
 Key = TypeVar("Key")
@@ -136,33 +182,34 @@ _RANKS_PER_ENTRY = 64  # the Python objects of an entry take as much memory as t
 
 
 class RememberedPositions:
-    """An `n` of 0 is read as 1, since the results of an empty lane are replaced later."""
+    """What a ranker has worked out so far. An `n` of 0 is read as 1: its results get replaced."""
 
     def __init__(self, ranker: Ranker) -> None:
         self._ranker, self._size = ranker, 2 * ranker.q.size
-        self._lists: dict[int, tuple[list[int], list[Step]]] = {}
+        self._lists: dict[int, tuple[list[int], list[Gamma]]] = {}
         self._arrays: dict[int, Positions] = {}
         self._tables: dict[range, Positions] = {}  # with a column for each n in the range
 
-    def as_lists(self, n: int) -> tuple[list[int], list[Step]]:
+    def as_lists(self, n: int) -> tuple[list[int], list[Gamma]]:
         return self._lists.get(n) or _remember(self._lists, n, self._ranker.as_lists(n), self._size)
+
+    def as_arrays(self, n: int) -> Positions:
+        if (known := self._arrays.get(n)) is not None:
+            return known
+        return _remember(self._arrays, n, self._ranker.as_arrays(n or 1), self._size)
 
     def ranks(self, n: Count) -> Array:
         if isinstance(n, int):
-            return (self._arrays.get(n) or self._new_arrays(n)).ranks
+            return self.as_arrays(n).ranks
         table, columns = self._table(n)
         return table.ranks.take(columns, 1, mode="clip")
 
-    def step(self, n: Count) -> Step | None:
+    def gamma(self, n: Count) -> Gamma:
         if isinstance(n, int):
-            return (self._arrays.get(n) or self._new_arrays(n)).step
+            return self.as_arrays(n).gamma
         table, columns = self._table(n)
-        assert table.step is not None
-        from_high, fraction = table.step
+        from_high, fraction = table.gamma
         return from_high.take(columns, 1, mode="clip"), fraction.take(columns, 1, mode="clip")
-
-    def _new_arrays(self, n: int) -> Positions:
-        return _remember(self._arrays, n, self._ranker.as_arrays(n or 1), self._size)
 
     def _table(self, n: Array) -> tuple[Positions, Array]:
         """Positions for all the counts in `n`, and the column of each. Most lanes share theirs."""
@@ -195,22 +242,25 @@ remembered_plans: dict[Hashable, Plan] = {}
 
 
 def plan_for(request: Request, dtype: DType, one_lane: bool) -> Plan:
-    """A remembered plan, if q is small and made of plain numbers; otherwise a new one."""
+    """A remembered plan, if q is small and made of plain numbers; otherwise a new one.
+
+    Its key is a copy of all that the plan depends on, types included.
+    """
     q, name, weighted = request.q, request.method, request.weights is not None
     if type(name) is not str:
         find_method(name)  # for its error, since a key must be hashable
     q_key = q if type(q) is float else _key_of(q)
     # NumPy's nan functions reduce each slice on its own.
-    as_scalars = one_lane or request.nan_policy == "omit"
+    one_by_one = one_lane or request.nan_policy == "omit"
     # Dtypes can be equal and yet differ, as m8[s] and m8[1000ms] do.
     spelling = dtype.num if dtype.isbuiltin == 1 else (dtype, dtype.str, repr(dtype.metadata))
-    key = q_key, name, request.percent, weighted, as_scalars, spelling
+    key = q_key, name, request.percent, weighted, one_by_one, spelling
     if (plan := remembered_plans.get(key)) is None:
         method = find_method(name, weighted)
         if q_key is not None and type(q) in (list, tuple):
             q = np.array(q)  # its items are known to be plain, so it needs no careful reading
         checked = CheckedQ(q, request.percent, has_percent_form=True)
-        plan = Plan(method, checked, dtype, weighted, as_scalars and not checked.shape)
+        plan = Plan(method, checked, dtype, weighted, one_by_one and not checked.shape)
         if q_key is not None:
             if len(remembered_plans) >= MAX_PLANS:
                 remembered_plans.clear()

@@ -1,4 +1,10 @@
-"""The route of a call to the quantile functions, the medians or a reducer."""
+"""The route of a call to the quantile functions, the medians or a reducer.
+
+`_run_in_lanes` is the general route. The shortcuts for small arrays come last, and may be left
+unread: they follow the same plan, and hand anything unusual back to it.
+"""
+
+from dataclasses import replace
 
 import numpy as np
 
@@ -7,7 +13,13 @@ from quantext._containers.meanings import PLAIN
 from quantext._containers.nulls import Nullable
 from quantext._core.arguments import Request, find_axes, keeps_dims
 from quantext._core.arrays import Array, Result, Shape
-from quantext._core.data import Reduction, fit_to_method, read_data, refuse_foreign
+from quantext._core.data import (
+    explaining_objects,
+    fit_to_method,
+    lanes_and_form,
+    read_data,
+    refuse_foreign,
+)
 from quantext._core.numpy_rules import (
     as_if_from_scalars,
     check_out,
@@ -19,7 +31,7 @@ from quantext._core.numpy_rules import (
 )
 from quantext._core.plan import Plan, plan_for
 from quantext._select import tuning
-from quantext._select.driver import holds_nan, pick_rows, pick_scalars, select
+from quantext._select.driver import holds_nan, pick_list, pick_rows, select
 from quantext._select.lanes import Lanes
 
 # An array of one of these needs no reading. Objects, and types such as bfloat16, do.
@@ -35,31 +47,31 @@ def run(a: object, request: Request) -> Result:
             data = fit_to_method(data, container, request)
         if type(data) is not np.ndarray and is_foreign(data):
             return container.wrap(_run_elsewhere(data, request))
-    result = run_small(data, request) if type(data) is np.ndarray else None
-    if result is None:
+    if request.overwrite_input and not isinstance(a, np.ndarray):
         # Others may share a container's memory without knowing, so only an array may be reordered.
-        result = _run_in_lanes(data, request, is_callers_array=isinstance(a, np.ndarray))
+        request = replace(request, overwrite_input=False)
+    route = _run_small if _is_small_and_plain(data, request) else _run_in_lanes
+    result = route(data, request)
     if request.out is not None:
         return write_out(result, request.out, container)
     return result if container is PLAIN else wrap_result(result, container, request)
 
 
-def _run_in_lanes(data: Array, request: Request, is_callers_array: bool) -> Result:
-    reduction = Reduction(data, request)
-    lanes, form = reduction.lanes, reduction.form
+def _run_in_lanes(data: Array, request: Request) -> Result:
+    lanes, form = lanes_and_form(data, request)
     plan = plan_for(request, data.dtype, one_lane=not lanes.n_kept)
     if request.out is not None:
         shape = plan.checked_q.shape + form.shape
         check_out(request, shape, plan.method, plan.blend, plan.dtype)
         plan = plan.into(dtype_for_out(request, plan.method, plan.blend, plan.dtype))
-    elif request.overwrite_input and is_callers_array:
+    elif request.overwrite_input:
         lanes = lanes._replace(may_overwrite=_is_safe_to_reorder(lanes, data))
-    with reduction:
+    with explaining_objects(lanes):
         values, counts = select(lanes, plan)
     result = form.finish(values, counts, plan.checked_q.shape)
     if request.out is not None:
         return result
-    if plan.as_scalars and plan.method.in_numpy:
+    if plan.numpy_uses_scalars and plan.method.in_numpy:
         result = as_if_from_scalars(result, counts, data.dtype, one_lane=not lanes.n_kept)
     return form.scalar_if_0d(result)
 
@@ -85,46 +97,47 @@ def _run_elsewhere(a: object, request: Request) -> Result:
     return refuse_foreign(a)
 
 
-def run_small(a: Array, request: Request) -> Result | None:
-    """None leaves the call to the general route."""
-    dtype, axis = a.dtype, request.axis
-    plain = request.out is request.weights is request.fweights is None
-    if not (plain and 0 < a.size <= tuning.MAX_SMALL_SIZE and a.ndim):
-        return None
-    if dtype.kind not in "fiubmM" or not dtype.isnative:
-        return None
-    axes = None if axis is None else find_axes(axis, a.ndim)
-    one_lane = axes is None or not axes.n_kept
-    plan = plan_for(request, dtype, one_lane)
+def _is_small_and_plain(a: Array, request: Request) -> bool:
+    """Whether setting up lanes would be much of the call, and nothing needs them."""
+    if type(a) is not np.ndarray or not (a.ndim and 0 < a.size <= tuning.MAX_SMALL_SIZE):
+        return False
+    has_no_extras = request.out is request.weights is request.fweights is None
+    return has_no_extras and a.dtype.kind in "fiubmM" and a.dtype.isnative
+
+
+def _run_small(a: Array, request: Request) -> Result:
+    axes = None if request.axis is None else find_axes(request.axis, a.ndim)
+    n_kept = 0 if axes is None else axes.n_kept
+    plan = plan_for(request, a.dtype, one_lane=not n_kept)
     shape = plan.checked_q.shape
     if keepdims := request.keepdims and keeps_dims(request.keepdims):
-        shape += find_axes(axis, a.ndim).result_shape(a.shape, keepdims)
-    if one_lane and plan.suits_scalars:
-        return _run_on_scalars(a.ravel("K"), plan, request.nan_policy, shape)
+        shape += find_axes(request.axis, a.ndim).result_shape(a.shape, keepdims)
+    if plan.suits_lists and not n_kept:
+        return _run_on_lists(a, request, plan, shape)
 
-    if not plan.size or plan.dtype.hasobject:
-        return None
-    n_kept = 0
-    if axes is not None:
-        a, n_kept = a.transpose(axes.order), axes.n_kept
-        shape += () if keepdims else a.shape[:n_kept]
-    if (found := pick_rows(a, n_kept, request.nan_policy == "omit", plan)) is None:
-        return None
-    values = plan.combine(*found)
-    return values.reshape(shape) if shape else values[0, 0]
+    kept_first = a if axes is None else a.transpose(axes.order)
+    shape += () if keepdims else kept_first.shape[:n_kept]
+    if plan.size and not plan.dtype.hasobject:
+        found = pick_rows(kept_first, n_kept, request.nan_policy == "omit", plan)
+        if found is not None:
+            values = plan.combine(*found)
+            return values.reshape(shape) if shape else values[0, 0]
+    return _run_in_lanes(a, request)
 
 
-def _run_on_scalars(values: Array, plan: Plan, nan_policy: str, shape: Shape) -> Result | None:
+def _run_on_lists(a: Array, request: Request, plan: Plan, shape: Shape) -> Result:
     """A few q of one lane, which are quicker to combine as Python's numbers."""
+    values = a.ravel("K")
     if holds_nan(values):
-        if nan_policy == "propagate":
+        if request.nan_policy == "propagate":
             # NumPy returns the data's own NaN when it computes a scalar.
-            dtype = values.dtype if plan.as_scalars and plan.method.in_numpy else plan.dtype
+            dtype = a.dtype if plan.numpy_uses_scalars and plan.method.in_numpy else plan.dtype
             return np.full(shape, np.nan, dtype)[()]
         values = values.compress(values == values)
-        if nan_policy == "raise" or not values.size:
-            return None
-    ranks, steps = plan.positions.as_lists(values.size)
-    if (results := plan.combiner.scalars(pick_scalars(values, ranks, plan), steps)) is None:
-        return None
+        if request.nan_policy == "raise" or not values.size:
+            return _run_in_lanes(a, request)
+    ranks, gammas = plan.positions.as_lists(values.size)
+    results = plan.combine_lists(pick_list(values, ranks, plan), gammas)
+    if results is None:
+        return _run_in_lanes(a, request)
     return np.array(results, plan.dtype).reshape(shape) if shape else plan.dtype.type(results[0])

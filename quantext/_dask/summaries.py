@@ -24,6 +24,7 @@ from quantext._select.lanes import (
 )
 from quantext._select.partition import pick_flat
 
+# With more brackets than this, sorting a chunk is quicker than comparing it with each.
 MAX_BRACKETS_PER_CHUNK = 16
 
 

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from quantext._core.arguments import Request
 from quantext._core.arrays import Array, Axis, NanPolicy, Result
-from quantext._core.data import Reduction, read_data
+from quantext._core.data import explaining_objects, lanes_and_form, read_data
 from quantext._core.messages import check_choice
 from quantext._core.results import mask_empty
 from quantext._distribution.counting import Cuts, Tally, count_up_to
@@ -61,8 +61,7 @@ def cdf(
         raise ValueError("weights work only with method='empirical'")
     request = Request(None, axis=axis, keepdims=keepdims, weights=weights, nan_policy=nan_policy)
     data, container = read_data(a, axis, weights=weights)
-    reduction = Reduction(data, request)
-    lanes, form = reduction.lanes, reduction.form
+    lanes, form = lanes_and_form(data, request)
     if linear:
         container.refuse_values_between("method='linear'", "use method='empirical'")
     if linear and lanes.dtype.kind not in "biufmMO":
@@ -76,7 +75,7 @@ def cdf(
             found = _linear_shares(tally, thresholds) if linear else tally.passed / tally.total
         return np.where(thresholds.missing, np.nan, found)
 
-    with reduction:
+    with explaining_objects(lanes):
         values, counts = count_up_to(lanes, thresholds.up_to(), shares, np.dtype(float), linear)
     return form.scalar_if_0d(form.finish(values, counts, thresholds.shape))
 
@@ -109,11 +108,10 @@ def rank_range(
     """
     request = Request(None, axis=axis, keepdims=keepdims, nan_policy=nan_policy)
     data, container = read_data(a, axis)
-    reduction = Reduction(data, request)
-    lanes, form = reduction.lanes, reduction.form
+    lanes, form = lanes_and_form(data, request)
     thresholds = Thresholds(y, lanes.dtype, container)
     cuts = Cuts(*map(np.concatenate, zip(thresholds.below(), thresholds.up_to(), strict=True)))
-    with reduction:
+    with explaining_objects(lanes):
         values, counts = count_up_to(lanes, cuts, _passed, np.dtype(np.int64), neighbours=False)
     form.check_nan_policy(counts)  # a slice with no values needs no warning: y is first in it
     ranks: Array = values.reshape(2, len(thresholds.floor), values.shape[1])

@@ -6,7 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from quantext._core.arrays import Array, Count, DType
+from quantext._core.arguments import CheckedQ
+from quantext._core.arrays import Array, DType
+from quantext._core.methods import BOTH_ENDS
+from quantext._core.plan import Plan
 from quantext._select import tuning
 from quantext._select._threads import for_each
 from quantext._select.bracket import Amount
@@ -24,7 +27,7 @@ from quantext._select.lanes import (
 from quantext._select.sort import search_rows, sort_rows, take_ranks
 from quantext._select.weighted import exact_running, load_weights, sort_with_weights, split_exactly
 
-# A sort costs about as much as this many passes of comparisons. [1e7, four q; `run.py cluster`]
+# A sort costs about as much as this many passes of comparisons.
 MAX_SCANNED_CUTS = 16
 
 
@@ -115,25 +118,10 @@ def _by_scanning(
         return Tally(passed.sum(axis=1), np.sum(total, axis=0)), counts
     if not neighbours:
         return Tally(passed, total), counts
-    sides, _ = select(lanes, _Neighbours(passed, max(int(total), 1), cuts.ends.dtype))
+    # The k-th value and the next are the two ends of the interval of quantiles at q = k / n.
+    shares = CheckedQ(passed / max(int(total), 1))
+    sides, _ = select(lanes, Plan(BOTH_ENDS, shares, cuts.ends.dtype))
     return Tally(passed, total, sides), counts
-
-
-class _Neighbours:
-    """The query for the last value that passed each cut, and then for the first that did not."""
-
-    ends: tuple[int, ...] = ()
-
-    def __init__(self, passed: Array, total: int, dtype: DType) -> None:
-        self.q, self.size, self.out_dtype = passed / total, 2 * len(passed), dtype
-        self._ranks, self._total = np.concatenate([passed - 1, passed]).clip(0, total - 1), total
-
-    def ranks(self, n: Count) -> Array:
-        # A kernel may first ask for the ranks at the lane's length, to see where they lie.
-        return np.asarray(self._ranks * (np.maximum(n, 1) / self._total)).astype(np.intp)
-
-    def combine(self, picked: Array, n: Count) -> Array:
-        return picked
 
 
 def choose_counting(job: Job, neighbours: bool) -> Choice:

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from quantext._containers import is_dask
-from quantext._core.arguments import Request
+from quantext._core.arguments import Request, find_axes
 from quantext._core.arrays import Array, NanPolicy, QLike, Result
-from quantext._core.data import Reduction, read_along_one_axis
+from quantext._core.data import explaining_objects, lanes_and_form, read_along_one_axis
 from quantext._core.methods import MethodName
 from quantext._core.plan import plan_for
 from quantext._grouped.groups import Groups
@@ -84,13 +84,13 @@ def grouped_quantile(
 
 def reduce_groups(a: Array, groups: Groups, request: Request) -> tuple[Array, Array]:
     has_weights = request.weights is not None or request.fweights is not None
-    reduction = Reduction(a, request, groups.in_no_group() if has_weights else None)
+    lanes, form = lanes_and_form(a, request, groups.in_no_group() if has_weights else None)
     plan = plan_for(request, a.dtype, one_lane=a.ndim == 1)
-    lanes = reduction.lanes.viewed(groups.arranged)  # first, since it takes the most memory
+    lanes = lanes.viewed(groups.arranged)  # first, since it takes the most memory
     shape = (*lanes.kept_shape, groups.sizes.size)
     values = np.zeros((plan.size, *shape), plan.dtype)
     n, has_nan = np.zeros(shape, np.int64), np.zeros(shape, bool)
-    with reduction:
+    with explaining_objects(lanes):
         for chosen, tile in groups.tiles(lanes):
             found, counts = select(tile, plan)
             if counts.any_nan():
@@ -99,7 +99,7 @@ def reduce_groups(a: Array, groups: Groups, request: Request) -> tuple[Array, Ar
             values[..., chosen] = found.reshape(plan.size, *tile.kept_shape)
             n[..., chosen] = in_shape(counts.n, tile.kept_shape)
 
-    (axis,), q_shape = reduction.axes.reduced, plan.checked_q.shape
-    counts, form = Counts(n.reshape(-1), has_nan.reshape(-1)), reduction.form._replace(shape=shape)
+    (axis,), q_shape = find_axes(request.axis, a.ndim).reduced, plan.checked_q.shape
+    counts, form = Counts(n.reshape(-1), has_nan.reshape(-1)), form._replace(shape=shape)
     values = form.finish(values.reshape(plan.size, n.size), counts, q_shape)
     return np.moveaxis(values, -1, len(q_shape) + axis), np.moveaxis(n, -1, axis)

@@ -11,6 +11,7 @@ from quantext._core.arrays import Array
 from quantext._select import tuning
 from quantext._select.lanes import Lanes, boxes, union
 
+# These were measured with `python run.py compare --tables groups`.
 MIN_COUNTING_SORT = 2**14  # below this an argsort takes less time than SciPy's setting up
 MAX_ONE_TILE_OF_GROUPS = 2**14  # padding to this size costs less than a second tile would
 MAX_UNPADDED_GROUP = 32

@@ -12,8 +12,7 @@ from quantext._containers.unwrap import in_memory, refuse_set
 from quantext._core.arrays import Array, Result, Scalar, is_null_object, native
 from quantext._select import tuning
 
-# Groups. [groups]
-MIN_HASHED_LABELS = 2**11
+MIN_HASHED_LABELS = 2**11  # fewer are quicker to sort
 
 
 class _Coded(NamedTuple):

@@ -6,9 +6,9 @@ from typing import SupportsIndex
 import numpy as np
 
 from quantext._containers import is_dask
-from quantext._core.arguments import Request
+from quantext._core.arguments import Request, find_axes
 from quantext._core.arrays import Array, Box, NanPolicy, QLike, Result
-from quantext._core.data import Reduction, read_along_one_axis
+from quantext._core.data import explaining_objects, lanes_and_form, read_along_one_axis
 from quantext._core.methods import MethodName
 from quantext._core.plan import plan_for
 from quantext._core.results import dtype_with_room_for_nan, missing_value
@@ -20,7 +20,7 @@ from quantext._select._threads import available_threads, for_each
 from quantext._select.choice import threads_for
 from quantext._select.lanes import Counts, Lanes, boxes, find_gaps, sorting_dtype, union
 
-Q_PER_STRETCH = 16  # with more q a stretch is made shorter, to take the same memory
+Q_PER_STRETCH = 16  # with more q than this a stretch is made shorter, to take the same memory
 MAX_STEP_OF_FULL_STRETCH = 8  # and so it is with a larger `step`
 
 
@@ -107,8 +107,8 @@ def rolling_quantile(
 
 
 def reduce_windows(a: Array, windows: Windows, request: Request) -> Array:
-    reduction = Reduction(a, request)
-    lanes, form, groups = reduction.lanes, reduction.form, windows.groups
+    lanes, form = lanes_and_form(a, request)
+    axes, groups = find_axes(request.axis, a.ndim), windows.groups
     plan = plan_for(request, a.dtype, one_lane=a.ndim == 1)
     has_unlabelled = windows.length < lanes.length
     may_be_short = windows.min_count > 1 or not windows.reach.holds_own or has_unlabelled
@@ -117,14 +117,14 @@ def reduce_windows(a: Array, windows: Windows, request: Request) -> Array:
         dtype = dtype_with_room_for_nan(dtype, lanes.data)
     has_missing_value = dtype.kind in "fmMO"
 
-    (axis,) = reduction.axes.reduced
+    (axis,) = axes.reduced
     n_results = len(windows.positions) if groups is None else lanes.length
     shape = (*a.shape[:axis], n_results, *a.shape[axis + 1 :])
     result = np.zeros((plan.size, *shape), dtype)
     mask = np.ones((plan.size if form.masked else 0, *shape), bool)
     if has_unlabelled and has_missing_value:
         result[...] = missing_value(dtype)
-    as_lanes = (0, *[1 + one for one in reduction.axes.order])
+    as_lanes = (0, *[1 + one for one in axes.order])
 
     def write(box: Box, values: Array, counts: Counts) -> None:
         form.check_nan_policy(counts)
@@ -139,7 +139,7 @@ def reduce_windows(a: Array, windows: Windows, request: Request) -> Array:
             mask.transpose(as_lanes)[place] = masked.reshape(*box_shape, -1)
 
     arranged = lanes if groups is None else lanes.viewed(groups.arranged)
-    with reduction:
+    with explaining_objects(lanes):
         select_windows(write, arranged, windows, plan)
     full = np.ma.MaskedArray(result, mask) if form.masked else result
     return full.reshape(plan.checked_q.shape + shape)

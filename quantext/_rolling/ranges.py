@@ -12,7 +12,7 @@ from quantext._select.driver import select
 from quantext._select.lanes import Lanes, boxes, limits
 from quantext._select.sort import sort_and_take
 
-# Windows. [windows]
+# These were measured with `python run.py compare --tables windows`.
 WINDOWS_PER_STRETCH = 2**15  # so many keep their arrays in a core's cache
 MIN_WINDOW_BATCH = 2**11
 BATCHES_PER_EXPANDING_LANE = 10  # keeps the scratch arrays of a batch small beside the lane

@@ -1,7 +1,7 @@
-"""Finding the values at given ranks of each lane.
+"""Finding the values at given ranks of each lane. `partition.py` is the kernel to read first.
 
-A driver asks `_choice` for a kernel and feeds it lanes. Every kernel finds the same values, so the
-choice affects only speed and memory.
+`driver.py` asks `choice.py` for a kernel and feeds it lanes. Every kernel finds the same values, so
+the choice affects only speed and memory. Here is what a kernel is asked, and what it returns.
 """
 
 from typing import Protocol, TypeAlias

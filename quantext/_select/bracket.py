@@ -88,7 +88,7 @@ def by_bracket(lane: Lanes, query: Query, choice: Choice) -> Picked | None:
             if lane.weights is None:
                 found |= _find_ranks(one, query.ranks(counts.n).ravel().tolist())
             else:
-                found |= find_by_weight(one, total, lane, query, choice.block_size)
+                found |= _find_by_weight(one, total, lane, query, choice.block_size)
         if lane.weights_are_counts:
             counts = Counts(int(total))
         elif lane.weights is not None and split is None:
@@ -237,7 +237,7 @@ def _bracket(sample: Array, span: Span) -> Bracket:
 def filter_lane(
     lane: Lanes, brackets: list[Bracket], choice: Choice, split: Split = None, has_gaps: bool = True
 ) -> Pass:
-    """Filter a block at a time."""
+    """Measure what lies below each bracket, and keep what lies inside, a block at a time."""
     # NaN is kept by any bracket that keeps values at all. So unless the lane is known to have gaps,
     # look for it only among the few values kept, and filter a block again if it turns up.
     keeps_values = any(bracket.low is None or bracket.low != bracket.high for bracket in brackets)
@@ -316,13 +316,20 @@ def _add_passes(passes: list[Pass]) -> Pass:
     return Pass(add_counts(one.counts for one in passes), sum(one.total for one in passes), found)
 
 
-_FIRST_KEPT = 2
+_FIRST_KEPT = 2  # in the condensed lane below
 
 
-def find_by_weight(
+def _find_by_weight(
     filtered: Filtered, total: Amount, lane: Lanes, query: Query, block_size: int
 ) -> dict[int, Scalar]:
-    """The results that the bracket holds, by their row."""
+    """The results that the bracket holds, by their row.
+
+    The lane is condensed into a short, sorted one with the same running total of weights:
+
+        all below the bracket | its low end | the values kept | its high end | all above it
+
+    The two ends have weight only if the bracket is tied. Otherwise they are among the values kept.
+    """
     (low, high, _), below, at_low, at_high, kept, kept_weights = filtered
     assert kept_weights is not None
     order, after_kept = kept.argsort(), _FIRST_KEPT + kept.size

@@ -1,7 +1,7 @@
-"""The choice of kernel, tile size and threads. No other module makes it.
+"""The choice of kernel, tile size and threads for whole slices, from the job and the processor.
 
-The numbers are in `_tuning`. `python run.py compare --tables random --kernels` shows how often the
-choice is within 1.5 times the best kernel's time.
+The numbers are in `tuning.py`. `python run.py compare --tables random --kernels` shows how often
+the choice is within 1.5 times the best kernel's time.
 """
 
 import math
@@ -33,6 +33,8 @@ SIMD_CODES = "?bBhHiIlLqQefd"
 
 
 class Job(NamedTuple):
+    """What the choice knows about a call: its sizes, and a glance at its data."""
+
     length: int
     n_lanes: int
     n_q: int
@@ -288,6 +290,7 @@ def _glance(lane: Array, size: int) -> tuple[bool, bool, bool]:
 
 @cache
 def probe_processor() -> Processor:
+    """Timing stays right when NumPy or the hardware changes, as a list of processors would not."""
     length = tuning.PROBED_LENGTH
     data = random_shares(3 * length, 0).reshape(3, length)
 

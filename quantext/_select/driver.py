@@ -101,8 +101,8 @@ def in_shape(per_lane: int | Array, kept_shape: Shape) -> int | Array:
     return per_lane.reshape(kept_shape) if isinstance(per_lane, np.ndarray) else per_lane
 
 
-def pick_scalars(values: Array, ranks: list[int], query: Query) -> list[Scalar]:
-    """The values at the query's `ranks` of a flat array without NaN, as Python's numbers."""
+def pick_list(values: Array, ranks: list[int], query: Query) -> list[Scalar]:
+    """The values at the query's `ranks` of a small flat array without NaN, as Python's numbers."""
     kernel = "sort"
     if values.size > tuning.MAX_TINY_SIZE:
         choice = choice_for(values, 0, query.size)

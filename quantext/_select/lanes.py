@@ -90,7 +90,7 @@ def in_memory_order(lanes: Lanes) -> tuple[Lanes, list[int]]:
 
 
 def boxes(shape: Shape, limit: int) -> Iterator[Box]:
-    """Cut `shape` into boxes of at most `limit` elements, in C order."""
+    """Cut `shape` into tuples of slices that each hold at most `limit` elements, in C order."""
     axis, inner = len(shape), 1
     while axis and inner * shape[axis - 1] <= limit:
         axis -= 1
@@ -98,10 +98,10 @@ def boxes(shape: Shape, limit: int) -> Iterator[Box]:
     if not axis:
         yield ()
         return
-    size, step = shape[axis - 1], limit // inner
+    size, width = shape[axis - 1], limit // inner
     for outer in product(*map(range, shape[: axis - 1])):
-        for start in range(0, size, step):
-            yield (*[slice(index, index + 1) for index in outer], slice(start, start + step))
+        for start in range(0, size, width):
+            yield (*[slice(index, index + 1) for index in outer], slice(start, start + width))
 
 
 class Counts(NamedTuple):
@@ -186,7 +186,7 @@ def replace_gaps(lanes: Lanes, rows: Array) -> Rows:
     if not (only_nan and _replace_nan_quickly(rows)):
         np.copyto(rows, limits(rows.dtype)[1], where=gaps)
     n = rows.shape[1] - count_rows(gaps)
-    has_nan = False if nan is None or lanes.omits_nan else nan.any(axis=1)
+    has_nan = False if nan is None or lanes.omits_nan else np.asarray(nan.any(axis=1))
     return Rows(rows, Counts(int(n[0]) if len(rows) == 1 else n, has_nan), gaps)
 
 

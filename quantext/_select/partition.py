@@ -75,7 +75,7 @@ IN_PLACE_KERNELS = {
 
 
 def pick_flat(values: Array, ranks: list[int]) -> list[Scalar]:
-    """The values at `ranks` of a flat array, by whichever of these kernels suits it."""
+    """The values at `ranks` of a flat array without gaps, which may be reordered."""
     job = describe_job(values, 0, n_q=(len(ranks) + 1) // 2)
     values = values.astype(sorting_dtype(values.dtype), copy=False)
     return reorder_flat(values, ranks, in_place_kernel_for(job))

@@ -1,4 +1,7 @@
-"""Sort a copy of each lane. NumPy's SIMD sort makes this the best for short lanes and many q."""
+"""Sort a copy of each lane. NumPy's SIMD sort makes this the best for short lanes and many q.
+
+Looking things up in sorted rows is here too, and serves other kernels as well.
+"""
 
 from typing import Literal
 

@@ -1,4 +1,4 @@
-"""Every number that was set by measuring. None of them affects a result.
+"""The measured numbers by which whole slices are reduced. None of them affects a result.
 
 In brackets is the benchmark that sets each: a table of `python run.py compare`, or words to pass to
 its `--only`. [random] is the random calls with `--kernels`, on seeds other than the published one.
@@ -13,7 +13,7 @@ FAST_PARTITION = 0.3
 # Small calls. [everyday]
 MAX_TINY_SIZE = 160  # sorted in less time than it takes to choose
 MAX_SMALL_SIZE = 2**17  # beyond this, setting up lanes is a small part of a call
-MAX_SCALAR_Q = 8  # up to here Python's arithmetic beats NumPy's
+MAX_LISTED_Q = 8  # up to here Python's arithmetic beats NumPy's
 MAX_TAKEN_SIZE = 1024  # `take` beats indexing
 
 # The glance at the data. It is worth its 3 µs from where a partition could be chosen. [rainfall]

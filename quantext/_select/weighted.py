@@ -1,4 +1,9 @@
-"""Sort each lane with its weights, and search their running total."""
+"""Sort each lane with its weights, and search their running total.
+
+At each value of that total the quantile has a jump: it moves on to the next value. The functions
+named `…_places` take a running total for each row, and the `last` place in each row that has
+weight. They return a row of places for each q, for each end that the query wants.
+"""
 
 from fractions import Fraction
 
