@@ -59,6 +59,11 @@ class Case:
         return weights if self.weights == "random" else 1 + (weights * 9).astype(int)
 
 
+def _photons(rng, brightness):
+    """Counts, on the scale of the other patterns: as uint16, each is a level of its own."""
+    return (rng.poisson(brightness) + 100.5) * (16 / 65535)
+
+
 PATTERNS = {
     "lognormal": lambda rng, size: rng.lognormal(size=size),
     "normal": lambda rng, size: rng.normal(8, 1, size),
@@ -76,6 +81,8 @@ PATTERNS = {
     "nearly sorted": lambda rng, size: (
         (np.arange(size) + 20 * rng.random(size)) * (15 / (size + 20))
     ),
+    "camera": lambda rng, size: _photons(rng, 2000 + 1500 * np.sin(np.arange(size) / size * 9)),
+    "dark frame": lambda rng, size: _photons(rng, np.full(size, 4)),
     **{name: partial(real_values, name) for name in COLUMNS},
 }
 
@@ -117,6 +124,11 @@ HEADLINE = {
     **{
         f"1e7 {dtype}, p1 and p99": Case((10**7,), (0.01, 0.99), dtype=dtype)
         for dtype in ("uint8", "uint16")
+    },
+    **{
+        f"uint16 image, {pattern}, {name}": Case((1001, 1001), dtype="u2", pattern=pattern, **call)
+        for pattern in ("camera", "dark frame", "mostly zero")
+        for name, call in [("median", {"function": "median"}), ("two q", {"q": (0.01, 0.998)})]
     },
     "1e6, 1,001 q": Case((10**6,), tuple(np.linspace(0, 1, 1001).tolist())),
     "1e6, weighted": Case((10**6,), method="inverted_cdf", weights="random"),

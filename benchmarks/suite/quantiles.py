@@ -49,7 +49,7 @@ class Reducer(_Timed):
 
 
 class Dtype(_Timed):
-    cases = _headline("two q", "p1 and p99")
+    cases = _headline("float32", "int64", "timedelta", "p1 and p99")
 
 
 class Axis(_Timed):

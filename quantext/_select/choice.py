@@ -26,6 +26,7 @@ class Choice(NamedTuple):
     block_size: int  # how many values of one lane to handle at once
     threads: int = 1  # that share the tiles
     threads_per_lane: int = 1  # that share the blocks of a lane
+    widen: bool = True  # sort or partition a dtype below 32 bits as one of 32
 
 
 # The dtypes that NumPy may sort with SIMD, once those below 32 bits are widened.
@@ -45,6 +46,7 @@ class Job(NamedTuple):
     # From the glance, which may be wrong at no cost but time:
     ordered: bool = False  # the values only rise, or only fall
     tied: bool = False  # a good share of them are one value
+    few_levels: bool = False  # they are 16-bit integers, to be taken as such, and often repeat
     has_gaps: bool = False  # some are NaN or masked
 
 
@@ -54,6 +56,7 @@ class Processor(NamedTuple):
     fast_short_sort: bool
     fast_long_sort: bool
     fast_partition: bool
+    fast_16_bit_partition: bool = False  # and then the sort of 16 bits is fast too
 
     @property
     def is_like_a_zen_4(self) -> bool:
@@ -144,6 +147,9 @@ def _is_too_long_to_copy(job: Job) -> bool:
 
 def _lane_is_worth_filtering(job: Job, processor: Processor) -> bool:
     """Each q costs a pass and its setting up, which a lane repays sooner if its rival is slow."""
+    has_quick_rival = _takes_16_bits(job.dtype, processor) and not job.tied
+    if has_quick_rival and job.length < tuning.MIN_FILTERED_16_BITS:
+        return False
     if not processor.fast_partition:
         zen_4 = processor.is_like_a_zen_4
         least = tuning.MIN_FILTERED_ON_ZEN_4 if zen_4 else tuning.MIN_FILTERED_BESIDE_SCALAR
@@ -158,6 +164,11 @@ def _lane_is_worth_filtering(job: Job, processor: Processor) -> bool:
     return _is_long_enough_alone(job, least * cost) and job.n_q <= _most_brackets(job)
 
 
+def _takes_16_bits(dtype: DType, processor: Processor) -> bool:
+    """Whether these are 16-bit integers, on a processor that reorders them fast as they are."""
+    return dtype.char in "hH" and processor.fast_16_bit_partition
+
+
 def _has_many_q_and_no_fast_sort(job: Job, processor: Processor) -> bool:
     """Ties would crowd one bin, which would then be sorted."""
     long = _is_long_enough_alone(job, tuning.MIN_HISTOGRAM_LENGTH)
@@ -168,6 +179,8 @@ def _sorting_beats_partitioning(job: Job, processor: Processor) -> bool:
     length, size, n_q = job.length, job.length * job.n_lanes, job.n_q
     # Sorting puts NaN last at no cost, while a partition needs it replaced and counted.
     gaps = tuning.GAPS_FAVOUR_SORTING if job.has_gaps else 1
+    if job.few_levels:
+        return True  # a dark image is quick to sort, and any of its levels can stall a partition
     if processor.fast_partition:
         # NumPy's SIMD partition makes no progress on a run of ties, and its SIMD sort does.
         few = size < tuning.MIN_PARTITIONED_SIZE * n_q**tuning.PARTITIONING_GROWTH * gaps
@@ -227,14 +240,17 @@ def arrange(kernel: str, job: Job, processor: Processor) -> Choice:
     if job.n_lanes > lanes_per_tile and job.length < tuning.MAX_LENGTH_PER_THREAD:
         # Each thread holds a copy of a tile, and those should stay a small share of the input.
         threads = min(threads, max(2, job.n_lanes // lanes_per_tile // tuning.TILES_PER_THREAD))
-        return Choice(tuple(kernels), lanes_per_tile, _block_size(kernel, job, 1), threads)
-    return Choice(tuple(kernels), lanes_per_tile, _block_size(kernel, job, threads), 1, threads)
+        per_lane = 1
+    else:
+        threads, per_lane = 1, threads
+    block_size, widen = _block_size(kernel, job, per_lane), not _takes_16_bits(job.dtype, processor)
+    return Choice(tuple(kernels), lanes_per_tile, block_size, threads, per_lane, widen)
 
 
 def _block_size(kernel: str, job: Job, threads: int) -> int:
     if kernel == "sort":  # blocks are split off by partitions, which ties would slow down
         per_thread = min(-(-job.length // threads), tuning.MAX_SORTED_BLOCK)
-        return max(job.length if job.tied else per_thread, tuning.TILE_SIZE)
+        return max(job.length if job.tied or job.few_levels else per_thread, tuning.TILE_SIZE)
     if job.weighted:  # each value brings a weight, and several temporary arrays
         return tuning.BLOCK_SIZE // 4
     if threads == 1 or (job.has_gaps and not job.contiguous):  # masked blocks are copied twice
@@ -261,18 +277,19 @@ def describe_job(
     if size < tuning.MIN_GLANCED_SIZE or dtype.char not in SIMD_CODES:
         return Job(*sizes, dtype, weighted)
     max_threads = available_threads() if size >= tuning.MIN_THREADED_SIZE else 1
-    ordered = tied = has_nan = False
+    ordered = tied = few_levels = has_nan = False
     if length > tuning.GLANCE_SIZE:
         middle_lane = data[tuple([n // 2 for n in data.shape[:n_kept]])] if n_kept else data
         closer = size >= tuning.MIN_CLOSER_GLANCE
         n_seen = tuning.CLOSER_GLANCE_SIZE if closer else tuning.GLANCE_SIZE
-        ordered, tied, has_nan = _glance(middle_lane, n_seen)
+        ordered, tied, few_levels, has_nan = _glance(middle_lane, n_seen)
     contiguous = data.flags.forc and dtype.isnative and not masked
-    return Job(*sizes, dtype, weighted, max_threads, contiguous, ordered, tied, masked or has_nan)
+    glance = ordered, tied, few_levels, masked or has_nan
+    return Job(*sizes, dtype, weighted, max_threads, contiguous, *glance)
 
 
-def _glance(lane: Array, size: int) -> tuple[bool, bool, bool]:
-    """Whether `size` evenly spaced values are in order, are often the same one, and hold NaN."""
+def _glance(lane: Array, size: int) -> tuple[bool, bool, bool, bool]:
+    """The last four fields of a job, from `size` evenly spaced values."""
     odd_stride = lane.size // size | 1  # seldom a multiple of the data's period
     flat = lane if lane.ndim == 1 else lane.flat
     seen = flat[::odd_stride].tolist()
@@ -282,10 +299,12 @@ def _glance(lane: Array, size: int) -> tuple[bool, bool, bool]:
     # If two sorted values this far apart are equal, so are all between them.
     distance = int(len(seen) * tuning.MIN_SHARE_OF_TIES) + 1
     tied = any(map(operator.eq, rising, rising[distance:]))
+    takes_16_bits = _takes_16_bits(lane.dtype, probe_processor())
+    few_levels = takes_16_bits and len(set(seen)) <= len(seen) * tuning.MAX_SHARE_OF_LEVELS
     if ordered := not has_nan and rising in (seen, seen[::-1]):
         neighbours = flat[:size].tolist()  # a trend with noise looks sorted only from afar
         ordered = sorted(neighbours) in (neighbours, neighbours[::-1])
-    return ordered, tied, has_nan
+    return ordered, tied, few_levels, has_nan
 
 
 @cache
@@ -294,9 +313,9 @@ def probe_processor() -> Processor:
     length = tuning.PROBED_LENGTH
     data = random_shares(3 * length, 0).reshape(3, length)
 
-    def seconds(reorder: Callable[[Array], None]) -> float:
+    def seconds(reorder: Callable[[Array], None], rows: Array = data) -> float:
         times = []
-        for row in data.copy():  # fresh values each time, or the branches would be learnt
+        for row in rows.copy():  # fresh values each time, or the branches would be learnt
             start = time.perf_counter()
             reorder(row)
             times.append(time.perf_counter() - start)
@@ -306,10 +325,12 @@ def probe_processor() -> Processor:
     short_sort = seconds(lambda row: row.reshape(12, -1).sort())
     long_sort = seconds(lambda row: row.sort())
     partition = seconds(lambda row: row.partition(length // 2))
+    narrow = seconds(lambda row: row.partition(length // 2), (data * 2**16).astype(np.uint16))
     return Processor(
         short_sort < tuning.FAST_SORT * scalar,
         long_sort < tuning.FAST_SORT * scalar,
         partition < tuning.FAST_PARTITION * scalar,
+        max(partition, narrow) < tuning.FAST_PARTITION * scalar,
     )
 
 

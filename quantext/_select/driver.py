@@ -101,15 +101,16 @@ def in_shape(per_lane: int | Array, kept_shape: Shape) -> int | Array:
     return per_lane.reshape(kept_shape) if isinstance(per_lane, np.ndarray) else per_lane
 
 
+# The rest serves plain arrays so small that setting up lanes would be much of a call.
+_TINY = Choice(("sort",), lanes_per_tile=1, block_size=tuning.TILE_SIZE)
+
+
 def pick_list(values: Array, ranks: list[int], query: Query) -> list[Scalar]:
     """The values at the query's `ranks` of a small flat array without NaN, as Python's numbers."""
-    kernel = "sort"
-    if values.size > tuning.MAX_TINY_SIZE:
-        choice = choice_for(values, 0, query.size)
-        if (kernel := choice.kernels[0]) not in IN_PLACE_KERNELS:
-            return list(pick(Lanes(values, 0, values.dtype), query, choice)[0].ravel().tolist())
-    copied = values.copy() if values.itemsize > 2 else values.astype(sorting_dtype(values.dtype))
-    return reorder_flat(copied, ranks, kernel)
+    choice = _TINY if values.size <= tuning.MAX_TINY_SIZE else choice_for(values, 0, query.size)
+    if (kernel := choice.kernels[0]) not in IN_PLACE_KERNELS:
+        return list(pick(Lanes(values, 0, values.dtype), query, choice)[0].ravel().tolist())
+    return reorder_flat(_copied(values, choice), ranks, kernel)
 
 
 def pick_rows(a: Array, n_kept: int, omits_nan: bool, query: Query) -> tuple[Array, Count] | None:
@@ -118,14 +119,11 @@ def pick_rows(a: Array, n_kept: int, omits_nan: bool, query: Query) -> tuple[Arr
     None if a lane has no quantile or holds NaT, or if the chosen kernel needs more than rows.
     """
     is_time = a.dtype.kind in "mM"
-    values, kernel = a.view(np.int64) if is_time else a, "sort"
-    if a.size > tuning.MAX_TINY_SIZE:
-        kernel = choice_for(values, n_kept, query.size).kernels[0]
-        if kernel not in IN_PLACE_KERNELS:
-            return None
-    length = math.prod(a.shape[n_kept:])
-    rows = values.copy() if a.itemsize > 2 else values.astype(sorting_dtype(a.dtype), "C")
-    rows = rows.reshape(-1, length)
+    values, length = a.view(np.int64) if is_time else a, math.prod(a.shape[n_kept:])
+    choice = _TINY if a.size <= tuning.MAX_TINY_SIZE else choice_for(values, n_kept, query.size)
+    if (kernel := choice.kernels[0]) not in IN_PLACE_KERNELS:
+        return None
+    rows = _copied(values, choice).reshape(-1, length)
     if is_time and rows.item(rows.argmin()) == NAT:
         return None
     if not holds_nan(rows):
@@ -136,6 +134,12 @@ def pick_rows(a: Array, n_kept: int, omits_nan: bool, query: Query) -> tuple[Arr
     if not (omits_nan and may_sort and Counts(n).all_defined()):
         return None
     return sort_and_take(rows, query.ranks(n)), n  # NaN sorts last
+
+
+def _copied(values: Array, choice: Choice) -> Array:
+    if values.itemsize > 2:  # `copy` starts sooner than `astype`
+        return values.copy()
+    return values.astype(sorting_dtype(values.dtype, choice.widen), "C")
 
 
 def holds_nan(values: Array) -> bool:

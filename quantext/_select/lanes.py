@@ -162,8 +162,8 @@ class Block(NamedTuple):
         return self.values if self.nan is None else self.values.compress(~self.nan)
 
 
-def load_rows(lanes: Lanes, writable: bool = True) -> Rows:
-    data, dtype, length = lanes.data, sorting_dtype(lanes.data.dtype), lanes.length
+def load_rows(lanes: Lanes, writable: bool = True, widen: bool = True) -> Rows:
+    data, dtype, length = lanes.data, sorting_dtype(lanes.data.dtype, widen), lanes.length
     band = tuning.TRANSPOSED_BAND
     if data.size > band**2 // 4 and length > band // 2 and data.strides[0] < data.strides[-1]:
         # Lanes run across the memory here. Transposing a band at a time keeps it in cache.
@@ -287,9 +287,9 @@ class _Last:
 
 
 @lru_cache(maxsize=64, typed=True)
-def sorting_dtype(dtype: DType) -> DType:
+def sorting_dtype(dtype: DType, widen: bool = True) -> DType:
     """Below 32 bits NumPy has SIMD sorting for few dtypes and processors, so widen those."""
-    if dtype.itemsize < 4:
+    if widen and dtype.itemsize < 4:
         return np.dtype(np.float32 if dtype.kind == "f" else np.int32)
     return np.dtype(dtype.char)
 

@@ -17,12 +17,12 @@ from quantext._select.sort import sort_and_take, take_ranks
 
 
 def by_partition(lanes: Lanes, query: Query, choice: Choice) -> Picked:
-    rows, counts, _ = load_rows(lanes)
+    rows, counts, _ = load_rows(lanes, widen=choice.widen)
     return partition_one_by_one(rows, query.ranks(counts.n)), counts
 
 
 def by_scalar_partition(lanes: Lanes, query: Query, choice: Choice) -> Picked:
-    rows, counts, _ = load_rows(lanes)
+    rows, counts, _ = load_rows(lanes, widen=choice.widen)
     return partition_at_once(rows, query.ranks(counts.n)), counts
 
 

@@ -15,7 +15,7 @@ from quantext._select.lanes import Lanes, load_rows
 
 
 def by_sorting(lanes: Lanes, query: Query, choice: Choice) -> Picked:
-    rows, counts, _ = load_rows(lanes)
+    rows, counts, _ = load_rows(lanes, widen=choice.widen)
     sort_rows(rows, choice.block_size, choice.threads_per_lane)
     return take_ranks(rows, query.ranks(counts.n)), counts
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import quantext
-from quantext._select import choice
+from quantext._select import choice, partition
 from quantext._select.choice import NO_SIMD, Job, Processor, probe_processor
 from tests import oracle
 from tests.helpers import AWKWARD, IGNORE_ALL_NAN, assert_same, awkward
@@ -13,6 +13,7 @@ pytestmark = pytest.mark.filterwarnings(IGNORE_ALL_NAN)
 PROCESSORS = {
     "Zen 4": Processor(True, False, False),
     "AVX2": Processor(True, True, True),
+    "AVX-512": Processor(True, True, True, True),
     "ARM": Processor(True, True, False),
     "no SIMD": NO_SIMD,
 }
@@ -78,3 +79,36 @@ def test_one_q_of_medium_lanes_is_partitioned_and_not_sorted(name, kernel, shape
 def test_many_q_are_sorted_where_that_is_fast(name):
     job = Job(6000, 4, 99, np.dtype(float))
     assert choice.choose(job, PROCESSORS[name]).kernels == ("sort",)
+
+
+def image(kind, rng):
+    counts = rng.poisson(np.linspace(500, 4000, 1001), (1001, 1001))
+    if kind == "mostly zero":
+        return counts * (rng.random(counts.shape) < 0.3)
+    return rng.poisson(20, counts.shape) if kind == "dark" else counts
+
+
+@pytest.mark.parametrize("dtype", ["u2", "i2", ">u2"])
+@pytest.mark.parametrize(
+    ("kind", "kernel"), [("camera", "partition"), ("dark", "sort"), ("mostly zero", "bracket")]
+)
+def test_16_bit_images_are_not_widened_where_that_is_slower(kind, kernel, dtype, monkeypatch, rng):
+    monkeypatch.setattr(choice, "probe_processor", lambda: PROCESSORS["AVX-512"])
+    a = image(kind, rng).astype(dtype)
+    assert choice.choice_for(a, 0, 1).kernels[0] == kernel
+    a[:2] = [[np.iinfo(a.dtype).min], [np.iinfo(a.dtype).max]]
+    for part, axis in [(a, None), (a, 0), (a[:99], None), (a[:99], 1), (a[1], None)]:
+        for q in (0.5, [0.01, 0.998], [0, 0.5, 1]):
+            assert_same(quantext.quantile(part, q, axis), np.quantile(part.astype(int), q, axis))
+    mask = rng.random(a.shape) < 0.3
+    expected = np.nanquantile(np.where(mask, np.nan, a), [0.5, 1], 0)
+    assert_same(quantext.quantile(np.ma.MaskedArray(a, mask), [0.5, 1], 0).data, expected)
+
+
+@pytest.mark.parametrize(("name", "itemsize"), [("AVX-512", 2), ("AVX2", 4)])
+@pytest.mark.parametrize("rows", [99, 500])
+def test_the_width_that_16_bits_are_partitioned_in(name, itemsize, rows, monkeypatch, spy, rng):
+    monkeypatch.setattr(choice, "probe_processor", lambda: PROCESSORS[name])
+    calls = spy(partition, "partition_one_by_one")
+    quantext.quantile(image("camera", rng)[:rows].astype("u2"), [0.01, 0.998])
+    assert [values.itemsize for values, _ in calls] == [itemsize]
