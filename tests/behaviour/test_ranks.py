@@ -8,6 +8,7 @@ import pytest
 
 import quantext
 from tests import oracle
+from tests.helpers import assert_same
 
 EXACT = oracle.EMPIRICAL + oracle.TEXTBOOK
 
@@ -52,6 +53,32 @@ def test_a_narrow_q_means_the_decimal_it_prints_as(narrow):
     a = np.arange(1, 1001)
     assert quantext.quantile(a, narrow(0.07), method="midpoint_empirical") == 70.5
     assert quantext.percentile(a, np.array([99.9], narrow), method="empirical_min") == [999]
+
+
+@pytest.mark.parametrize("method", EXACT)
+def test_every_exact_method_reads_a_narrow_q_as_a_decimal(method):
+    for n in (49, 50, 100):
+        a, shares = list(range(1, n + 1)), [Fraction(k, 100) for k in range(101)]
+        expected = [oracle.quantile(a, q, method) for q in shares]
+        assert quantext.quantile(a, np.float16(shares), method=method).tolist() == expected
+
+
+@pytest.mark.parametrize("method", ["midpoint_empirical", "casella_berger"])
+def test_an_integer_q_gives_the_dtype_of_numpys_averaged_inverted_cdf(method):
+    for dtype in ("f2", "f4", "i2"):
+        for q in (np.int8(1), np.array([0, 1], "u1"), [0, 1], 1):
+            a = np.arange(4, dtype=dtype)
+            expected = quantext.quantile(a, q, method="averaged_inverted_cdf")
+            assert_same(quantext.quantile(a, q, method=method), expected)
+
+
+def test_a_narrow_q_is_used_up_to_the_last_length_that_it_holds():
+    for n in (2047, 2048, 2049, 2051, 4095):
+        assert quantext.quantile(np.arange(1, n + 1), np.float16(1), method="inverted_cdf") == n
+
+
+def test_a_mean_is_taken_at_a_jump_that_only_the_weights_make():
+    assert quantext.quantile([1, 2, 3], 0.5, method="midpoint_empirical", weights=[1, 1, 2]) == 2.5
 
 
 def test_ranks_beyond_what_a_narrow_q_holds_are_computed_in_float64():

@@ -1,6 +1,7 @@
 from typing import get_args
 
 import numpy as np
+import pytest
 
 from quantext._core.methods import METHODS, MethodName
 from quantext._core.ranks import floor_and_ceil
@@ -21,3 +22,15 @@ def test_the_tolerance_ends_exactly_where_the_rule_says(rng):
         expected = [(x // 1, -(-x // 1)) for x in exact]
         assert list(zip(*floor_and_ceil(n, q), strict=True)) == expected
         assert [floor_and_ceil(n, one) for one in q.tolist()] == expected
+
+
+@pytest.mark.parametrize("dtype", [float, object])
+def test_a_q_never_stands_for_0_or_1(dtype):
+    q = np.array([2.0**-60, 1 - 2.0**-53], dtype)
+    assert np.transpose(floor_and_ceil(8, q)).tolist() == [[0, 1], [7, 8]]
+
+
+@pytest.mark.parametrize("dtype", [float, object])
+def test_the_edge_of_the_tolerance_belongs_to_it(dtype):
+    q = np.array([0.5 + 2.0**-50, 0.5 + 2.0**-50 + 2.0**-53], dtype)
+    assert np.transpose(floor_and_ceil(8, q)).tolist() == [[4, 4], [4, 5]]

@@ -257,3 +257,11 @@ def test_much_nan_that_the_sample_misses(force_in_pieces, spy, rng):
     a[bracket.sample_positions(a.size, size, 0)] = rng.normal(size=size)
     assert (quantext.nanmedian(a), np.isnan(quantext.median(a))) == (np.nanmedian(a), True)
     assert [sample.values.size for sample, *_ in placed] == [size, size]
+
+
+def test_the_value_after_a_partitioned_rank_is_looked_for(force, rng):
+    """NumPy leaves it in its place nearly always, so this takes many arrays."""
+    force("partition")
+    for dtype in ("f8", "g"):
+        for a in rng.random((300, 1000)).astype(dtype):
+            assert quantext.median(a) == np.median(a)

@@ -80,3 +80,10 @@ def test_threads_share_plans(rng):
     with ThreadPoolExecutor(8) as pool:
         results = pool.map(lambda a: (quantext.median(a), *quantext.median(a, 0)), arrays)
         assert list(results) == [(np.median(a), *np.median(a, 0)) for a in arrays]
+
+
+def test_q_with_the_same_bytes_are_told_apart():
+    q = np.float32(0.5)
+    assert quantext.quantile([1, 2, 4], q) == 2
+    with pytest.raises(ValueError, match="must be in the range"):
+        quantext.quantile([1, 2, 4], q.view(np.int32))
