@@ -23,6 +23,7 @@ from quantext._dask.chunks import (
     map_with_axes_of_q,
     refuse_planned,
     with_whole_lanes,
+    without_empty_chunks,
 )
 from quantext._dask.two_passes import LazyCall, in_two_passes
 from quantext._select._threads import serial
@@ -56,7 +57,7 @@ def lazy_quantile(a: Any, request: Request) -> Any:
     else:
         result = in_two_passes(a, call, chunks, meta)
     index = [0 if axis in axes.reduced and not keepdims else slice(None) for axis in range(a.ndim)]
-    return result[(*[slice(None)] * len(plan.checked_q.shape), *index)]
+    return without_empty_chunks(result)[(*[slice(None)] * len(plan.checked_q.shape), *index)]
 
 
 def _is_split(a: Any, axes: Axes) -> bool:

@@ -19,6 +19,7 @@ from quantext._dask.chunks import (
     in_dtype,
     map_with_axes_of_q,
     with_whole_lanes,
+    without_empty_chunks,
 )
 from quantext._grouped import reduce_groups
 from quantext._grouped.groups import Groups
@@ -35,7 +36,7 @@ def lazy_grouped(a: Any, groups: Groups, request: Request) -> tuple[Any, Any]:
     if not (groups.sizes.size and a.size):
         shape = (*a.shape[:axis], groups.sizes.size, *a.shape[axis + 1 :])
         return da.zeros(q_shape + shape, dtype=meta.dtype), da.zeros(shape, dtype=np.int64)
-    a = with_whole_lanes(a, (axis,))
+    a = with_whole_lanes(without_empty_chunks(a), (axis,))
     chunks = (*a.chunks[:axis], (groups.sizes.size,), *a.chunks[axis + 1 :])
     # As a node of the graph, the groups are sent to each worker once, not with every task.
     shared = delayed(groups, pure=True, traverse=False)
@@ -53,7 +54,8 @@ def lazy_rolling(a: Any, windows: Windows, request: Request) -> Any:
     meta = reduce_windows(a._meta.reshape((0,) * a.ndim), no_windows, request)
     back, ahead = windows.reach.back, max(windows.reach.ahead, 0)
     lengths = _no_shorter_than(max(back, ahead, 1), a.chunks[axis])
-    a = as_declared(a).rechunk({axis: lengths}, method="tasks")  # peer-to-peer drops masks
+    a = as_declared(without_empty_chunks(a))
+    a = a.rechunk({axis: lengths}, method="tasks")  # peer-to-peer drops masks
 
     step, positions = windows.positions.step, []
     for start, stop in pairwise(accumulate(lengths, initial=0)):
@@ -63,7 +65,7 @@ def lazy_rolling(a: Any, windows: Windows, request: Request) -> Any:
     if len(lengths) > 1 and (back or ahead):
         a = da.overlap.overlap(a, {axis: (back, ahead)}, "none", allow_rechunk=False)
     work = partial(_reduce_windows, request, windows, positions, meta.dtype)
-    return map_with_axes_of_q(work, a, q_shape, chunks, meta)
+    return without_empty_chunks(map_with_axes_of_q(work, a, q_shape, chunks, meta))
 
 
 def _prepare(a: Any, request: Request) -> tuple[int, Request, tuple[int, ...]]:

@@ -85,6 +85,15 @@ def in_dtype(chunk: object, dtype: DType) -> Array:
     )
 
 
+def without_empty_chunks(a: Any) -> Any:
+    """Dask mishandles them: reversing an array that has some, for one, can lose its values."""
+    for axis, sizes in enumerate(a.chunks):
+        if 0 in sizes and len(sizes) > 1:
+            kept = [number for number, size in enumerate(sizes) if size != 0] or [0]
+            a = a.blocks[(*[slice(None)] * axis, kept)]
+    return a
+
+
 def map_with_axes_of_q(
     work: Callable[..., Array], a: Any, q_shape: Shape, chunks: Any, meta: Array
 ) -> Any:

@@ -414,3 +414,34 @@ def test_the_graph_of_interleaved_groups_grows_about_linearly(stations):
         return len(quantext.grouped_quantile(x, 0.9, np.arange(len(x)) % 365).values.dask) / years
 
     assert tasks_per_chunk(400) < 2 * tasks_per_chunk(25) < 150
+
+
+def test_a_stepped_window_keeps_its_results_in_the_next_operation():
+    lazy = quantext.rolling_quantile(da.arange(20.0, chunks=3), 0.5, 2, step=7, min_count=1)
+    assert lazy[::-1].compute().tolist() == [13.5, 6.5, 0]
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda x: quantext.rolling_quantile(x, [0.5], 2, step=7, min_count=1),
+        lambda x: quantext.rolling_quantile(x, 0.5, 1, axis=1),
+        lambda x: quantext.quantile(x, [0.2, 0.9], axis=0),
+        lambda x: quantext.iqr(x, axis=1, keepdims=True),
+        lambda x: quantext.grouped_quantile(x, 0.5, np.arange(20) % 3).values,
+        lambda x: quantext.grouped_quantile(x, 0.5, [0, 1, 0], axis=1).counts,
+    ],
+)
+def test_a_lazy_result_has_no_empty_chunks(call, rng):
+    a = rng.random((20, 3))
+    lazy = call(da.from_array(a, ((3, 0, 3, 3, 11, 0), (1, 0, 0, 2, 0))))
+    assert all(all(sizes) for sizes in lazy.chunks)
+    assert_same(da.flip(lazy).compute(), np.flip(call(a)))
+
+
+@pytest.mark.parametrize("chunks", [((0, 0),), ((0, 0), (2, 1)), ((2, 2), (0, 0, 0))], ids=str)
+def test_empty_input_in_several_chunks(chunks):
+    a = np.zeros([sum(sizes) for sizes in chunks])
+    check(quantext.rolling_quantile, a, chunks, 0.5, 3)
+    check(lambda x: quantext.grouped_quantile(x, 0.5, [1] * len(a)).values, a, chunks)
+    check(quantext.quantile, a, chunks, 0.5, ())
