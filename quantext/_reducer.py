@@ -7,6 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from quantext._containers import is_dask
+from quantext._containers.unwrap import unwrap
 from quantext._core.arguments import CheckedQ, Request
 from quantext._core.arrays import NAN_POLICIES, Axis, NanPolicy, OneQ, Result, Scalar
 from quantext._core.messages import check_choice
@@ -32,6 +34,7 @@ class Reducer:
     def __call__(self, a: object, axis: Axis = None, *, keepdims: bool = False) -> Result:
         # pandas 2 first tries a function on single values, and keeps the answers if that works.
         if _is_single_value(a):
+            unwrap(a)  # for its error, if this is no value at all
             raise TypeError(f"a must have at least one dimension, but is the single value {a!r}")
         q, percent, method, nan_policy = self._call
         return run(a, Request(q, method, axis, keepdims, nan_policy=nan_policy, percent=percent))
@@ -77,8 +80,8 @@ def reducer(
     Returns
     -------
     callable
-        ``f(a, axis=None, *, keepdims=False)``. It is hashable and can be pickled. A single value
-        in the place of `a` raises `TypeError`.
+        ``f(a, axis=None, *, keepdims=False)``. It is hashable and can be pickled. A scalar in the
+        place of `a` raises `TypeError`.
 
     Examples
     --------
@@ -106,8 +109,9 @@ reducer.__module__ = "quantext"
 
 
 def _is_single_value(a: object) -> bool:
-    if hasattr(a, "ndim"):
-        return bool(a.ndim == 0)
+    """An array with no dimensions is not one: xarray passes those for a Dataset's scalars."""
+    if isinstance(ndim := getattr(a, "ndim", None), int):
+        return not (ndim or type(getattr(a, "magnitude", a)) is np.ndarray or is_dask(a))
     return isinstance(a, str | bytes) or not any(hasattr(a, name) for name in _CONTAINER_METHODS)
 
 

@@ -25,6 +25,7 @@ from quantext._containers.nulls import (
 from quantext._containers.times import read_time_objects
 from quantext._containers.units import Astropy, AstropyColumn, PintColumn, Remasked, Units, Unyt
 from quantext._core.arrays import Array, DType, is_null
+from quantext._core.messages import NoValuesError
 
 Unwrapped: TypeAlias = tuple[Array, Container]
 
@@ -48,15 +49,24 @@ def unwrap(a: Foreign, name: str = "a", keep_whole: bool = False) -> Unwrapped:
             "quantile(list(a), q, fweights=list(a.values()))"
         )
     try:
-        values, container = (a, PLAIN) if type(a) is np.ndarray else _read(a)
+        return _unwrap(a, name, keep_whole)
     except UnreadableError as error:
         raise TypeError(f"{name} {error}") from None
+    except NoValuesError as error:
+        raise TypeError(f"{name} is not data: {error}") from None
+
+
+def _unwrap(a: Foreign, name: str, keep_whole: bool) -> Unwrapped:
+    values, container = (a, PLAIN) if type(a) is np.ndarray else _read(a)
     if not (isinstance(values, np.ndarray) or is_dask(values)):
         return values, container
     inner, dtype = PLAIN, values.dtype
     if type(values) is Nullable:
         values = values if keep_whole else floats_if_exact(values)
     elif dtype.kind == "O" and isinstance(values, np.ndarray):
+        # Any object becomes an array of one. A lone `y` may be a category that has no order.
+        if name == "a" and a is not None and type(a).__lt__ is object.__lt__ and not values.ndim:
+            raise NoValuesError(a)
         values, inner = read_time_objects(values)
     elif (standard := standard_dtype(dtype)) is not dtype:
         values, inner = values.astype(standard), Narrow(dtype)
@@ -118,11 +128,13 @@ def _from_array(a: Array) -> Unwrapped:
 def _from_anything(a: Foreign) -> Unwrapped:
     if is_foreign(a):
         return a, PLAIN
-    if hasattr(a, "__dask_graph__") and a.__dask_graph__() is not None:
+    if hasattr(type(a), "__dask_graph__") and a.__dask_graph__() is not None:
         raise UnreadableError(
             f"is a Dask {type(a).__name__}, not an array: call compute() on it, "
             "or for the data to stay lazy, to_dask_array()"
         )
+    if callable(a) and not hasattr(type(a), "__array__") and not isinstance(a, Sized):
+        raise NoValuesError(a)
     if hasattr(a, "__dlpack__") or hasattr(a, "__array_namespace__"):
         return _from_tensor(a), PLAIN
     if hasattr(a, "__array__"):

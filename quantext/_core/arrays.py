@@ -8,6 +8,8 @@ from typing import Any, Literal, SupportsIndex, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from quantext._core.messages import NoValuesError
+
 Array: TypeAlias = NDArray[Any]
 Axis: TypeAlias = SupportsIndex | Sequence[SupportsIndex] | None
 Box: TypeAlias = tuple[slice, ...]
@@ -57,9 +59,16 @@ def is_null(objects: Array) -> Array:
 
 
 def is_null_object(value: Scalar) -> bool:
-    if value is None or value is np.ma.masked:
+    if value is None or value is np.ma.masked or type(value).__name__ == "NAType":
         return True
     try:
-        return bool(value != value) or getattr(value, "is_valid", True) is False
-    except (TypeError, ArithmeticError):  # NA has no truth value; a signalling Decimal raises
+        unequal = value != value
+    except (TypeError, ArithmeticError):  # a quantity of NA, or a signalling Decimal
         return True
+    try:
+        return bool(unequal) or getattr(value, "is_valid", True) is False
+    except (TypeError, ValueError):
+        if hasattr(value, "__len__"):
+            raise
+        # Comparing an expression, such as polars' `col("x")`, only builds another.
+        raise NoValuesError(value) from None

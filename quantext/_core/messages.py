@@ -6,6 +6,18 @@ from collections.abc import Collection
 from types import FrameType
 
 
+class NoValuesError(TypeError):
+    """For a function or an expression that stands where values should."""
+
+    def __str__(self) -> str:
+        kind = type(self.args[0])
+        library = kind.__module__.partition(".")[0].replace("builtins", "Python")
+        return (
+            f"the {kind.__name__} of {library} holds no values. Pass the column itself, such as "
+            "df['x'], or the result of calling a function"
+        )
+
+
 def check_choice(name: str, value: object, choices: Collection[str]) -> None:
     """Refuse a `value` that is not one of `choices`, and suggest the nearest."""
     if isinstance(value, str) and value in choices:

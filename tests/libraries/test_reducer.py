@@ -86,7 +86,7 @@ def test_nan_policies_and_signature():
     assert list(inspect.signature(p50).parameters) == ["a", "axis", "keepdims"]
 
 
-@pytest.mark.parametrize("value", [1.0, 1, np.float64(1), np.array(1), pd.NA, pd.Timestamp(0), "a"])
+@pytest.mark.parametrize("value", [1.0, 1, np.float64(1), None, pd.NA, pd.Timestamp(0), "a"])
 def test_a_single_value_is_refused(value):
     with pytest.raises(TypeError, match="at least one dimension"):
         p50(value)
@@ -133,6 +133,15 @@ def test_xarray_reduce_rolling_and_coarsen(flights):
     xr.testing.assert_equal(rolling.reduce(p50), rolling.median())
     coarse = a.coarsen(x=3, y=4, boundary="pad")
     xr.testing.assert_equal(coarse.reduce(p50), coarse.median())
+
+
+def test_a_dataset_with_a_scalar_variable():
+    ds = xr.Dataset({"v": ("time", [4, 9, 1, 7]), "crs": 0})
+    expected = ds.reduce(np.percentile, "time", q=90)
+    assert expected.v == 8.4
+    lazy = ds.chunk().assign(crs=ds.v.chunk().min() - 1)
+    for one in (ds, lazy):
+        xr.testing.assert_identical(one.reduce(reducer(percentile=90), "time").compute(), expected)
 
 
 def test_scipy_bootstrap_vectorises(flights, spy):
