@@ -14,7 +14,12 @@ from quantext._core.data import explaining_objects, lanes_and_form, read_data, r
 from quantext._core.messages import check_choice
 from quantext._core.methods import BOTH_ENDS, Method, MethodName
 from quantext._core.plan import Plan
-from quantext._core.results import ResultForm, missing_value, with_room_for_nan
+from quantext._core.results import (
+    ResultForm,
+    missing_value,
+    warn_of_numbers_as_text,
+    with_room_for_nan,
+)
 from quantext._core.route import run
 from quantext._select.driver import select
 from quantext._select.lanes import Counts, Lanes
@@ -161,6 +166,7 @@ def select_ends(
     counts = counts._replace(n=np.broadcast_to(counts.n, values.shape[1]))
     form.report(counts)
     values = with_room_for_nan(values, exact_where=form.nullable & ~counts.undefined)
+    warn_of_numbers_as_text(values)
     return values.reshape(2, checked.size, values.shape[1]), counts
 
 

@@ -65,7 +65,8 @@ def _unwrap(a: Foreign, name: str, keep_whole: bool) -> Unwrapped:
         values = values if keep_whole else floats_if_exact(values)
     elif dtype.kind == "O" and isinstance(values, np.ndarray):
         # Any object becomes an array of one. A lone `y` may be a category that has no order.
-        if name == "a" and a is not None and type(a).__lt__ is object.__lt__ and not values.ndim:
+        has_no_order = a.__class__.__lt__ is vars(object)["__lt__"]
+        if name == "a" and a is not None and has_no_order and not values.ndim:
             raise NoValuesError(a)
         values, inner = read_time_objects(values)
     elif (standard := standard_dtype(dtype)) is not dtype:

@@ -26,6 +26,7 @@ class ResultForm(NamedTuple):
             self.report(counts)
         if not all_defined or self.masked or self.nullable:
             values = self.marked(values, counts)
+        warn_of_numbers_as_text(values)
         return values.reshape(q_shape + self.shape)
 
     def check_nan_policy(self, counts: Counts) -> None:
@@ -58,6 +59,20 @@ class ResultForm(NamedTuple):
 
     def scalar_if_0d(self, result: Array) -> Result:
         return result if result.ndim or self.request.keepdims is True else result[()]
+
+
+def warn_of_numbers_as_text(results: Array) -> None:
+    """Text is compared by spelling, which is seldom meant if a value picked reads as a number."""
+    if results.dtype.kind not in "OUST":
+        return
+    values = np.ma.compressed(results).tolist()
+    for text in dict.fromkeys(value for value in values if isinstance(value, str | bytes)):
+        try:
+            float(text)
+        except ValueError:
+            continue
+        message = f"a holds text such as {text!r}, which is compared by spelling: '10' is below '9'"
+        return warn(f"{message}. If it stands for numbers, convert it first", UserWarning)
 
 
 def mask_empty(values: Array, counts: Counts) -> Array:

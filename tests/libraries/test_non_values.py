@@ -58,3 +58,40 @@ def test_a_lone_object_without_an_order_can_only_be_a_category():
     for a in (object(), np):
         with pytest.raises(TypeError, match="a is not data"):
             quantext.median(a)
+
+
+DIGITS = ["8.5", "10.0", "9.5"]
+PICK = {"method": "empirical_min"}
+OF_TEXT = [
+    lambda a: quantext.quantile(a, 0.5, **PICK),
+    lambda a: quantext.nanquantile(a, [0.5], fweights=[1, 1, 1], **PICK)[0],
+    lambda a: quantext.quantile_interval(a, 0.5).low,
+    lambda a: quantext.grouped_quantile(a, 0.5, ["1", "1", "1"], **PICK).values[0],
+    lambda a: quantext.rolling_quantile(a, 0.5, 3, **PICK)[2],
+]
+
+
+@pytest.mark.parametrize(
+    "container",
+    [list, np.array, partial(np.array, dtype="T"), pd.Series, pd.Categorical, pl.Series, pa.array],
+)
+@pytest.mark.parametrize("call", OF_TEXT)
+def test_numbers_read_as_text_get_one_warning(call, container):
+    with pytest.warns(UserWarning, match=r"compared by spelling.*convert it first") as caught:
+        assert call(container(DIGITS)) == "8.5"
+    assert [warning.filename for warning in caught] == [__file__]
+    assert call(container(["b", "a", "c"])) == "b"
+
+
+def test_numbers_as_text_in_medians_bytes_and_dask():
+    with pytest.warns(UserWarning, match="spelling"):
+        assert quantext.median(pd.Series(DIGITS)) == "8.5"
+    with pytest.warns(UserWarning, match="spelling"):
+        assert quantext.quantile(np.array(DIGITS, "S"), 0.5, **PICK) == b"8.5"
+    with pytest.warns(UserWarning, match="spelling"):
+        quantext.quantile(da.from_array(np.array(DIGITS), 2), 0.5, **PICK).compute()
+
+
+def test_digits_with_an_order_of_their_own_get_no_warning():
+    ordered = pd.Categorical(DIGITS, sorted(DIGITS, key=float), ordered=True)
+    assert quantext.quantile(ordered, 0.5, **PICK) == "9.5"
