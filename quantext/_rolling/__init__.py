@@ -33,8 +33,8 @@ def rolling_quantile(
     times: object = None,
     min_count: SupportsIndex | None = None,
     center: bool = False,
-    closed: Closed = "right",
-    step: SupportsIndex = 1,
+    closed: Closed | None = "right",
+    step: SupportsIndex | None = 1,
     by: object = None,
     method: MethodName = "linear",
     nan_policy: NanPolicy = "propagate",
@@ -63,6 +63,7 @@ def rolling_quantile(
         Put each position in the middle of its window, not at its end.
     closed : {"right", "left", "both", "neither"}, optional
         Which ends belong to a window, as in pandas. ``"left"`` leaves out the present.
+        None means the default, here and for `step`.
     step : int, optional
         Give only every `step`-th result, from the first. The others are not computed.
     by : array_like, or tuple of array_like, optional

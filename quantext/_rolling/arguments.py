@@ -31,14 +31,17 @@ def read_windows(
     times: object,
     min_count: SupportsIndex | None,
     center: bool,
-    closed: str,
-    step: SupportsIndex,
+    closed: str | None,
+    step: SupportsIndex | None,
     by: object,
 ) -> Windows:
     """The windows along an axis of `length`. The labels and the times are read last."""
+    if isinstance(center, str | bytes):
+        raise TypeError(f"center must be True or False, not {center!r}")
+    closed = "right" if closed is None else closed
     check_choice("closed", closed, get_args(Closed))
     holds_start, holds_end = closed in ("left", "both"), closed in ("right", "both")
-    step = _whole("step", step, least=1)
+    step = 1 if step is None else _whole("step", step, least=1)
     if by is not None and step > 1:
         raise ValueError("by and a step above 1 cannot be combined: take every step-th result")
     if isinstance(window, str):

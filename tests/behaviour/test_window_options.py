@@ -138,3 +138,15 @@ def test_an_expanding_quantile_holds_at_most_15_times_its_input(size, kind, set_
     set_threads(2)
     a = awkward(rng, size, kind)
     assert extra_peak(lambda: rolling_quantile(a, 0.5, size, min_count=1, **OMIT)) < 15 * a.nbytes
+
+
+def test_none_is_the_default_as_in_pandas():
+    found = quantext.rolling_quantile([4, 9, 1], 0.5, 2, closed=None, step=None)
+    np.testing.assert_array_equal(found, [np.nan, 6.5, 5])
+
+
+@pytest.mark.parametrize("center", ["left", "False", "", b"no", np.str_("right")])
+def test_center_is_not_text(center):
+    for times in (None, [1, 2, 3]):
+        with pytest.raises(TypeError, match="center must be True or False"):
+            quantext.rolling_quantile([4, 9, 1], 0.5, 3, times=times, center=center)
