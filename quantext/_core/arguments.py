@@ -100,7 +100,8 @@ def _check(q: Array, percent: bool, name: str, has_percent_form: bool) -> None:
         if value != value or not 0 <= value <= top:
             kind = "Percentiles" if percent else "Quantiles"
             hint = ""
-            if value == value and top < value <= 100:
+            # Up to 2, it is more likely a level such as (n + 1) / n than a percentage.
+            if value == value and 2 * top < value <= 100:
                 hint = f"; for {value}%, pass {float(value) / 100:.12g}"
                 hint += " or use percentile" if has_percent_form else ""
             raise ValueError(

@@ -1,8 +1,9 @@
 """Errors and warnings that several modules give."""
 
+import re
 import sys
 import warnings
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from types import FrameType
 
 
@@ -18,16 +19,24 @@ class NoValuesError(TypeError):
         )
 
 
-def check_choice(name: str, value: object, choices: Collection[str]) -> None:
+def check_choice(
+    name: str, value: object, choices: Collection[str], synonyms: Mapping[str, str] | None = None
+) -> None:
     """Refuse a `value` that is not one of `choices`, and suggest the nearest."""
     if isinstance(value, str) and value in choices:
         return
     import difflib  # only a failing call pays for the import
 
-    nearest = difflib.get_close_matches(str(value).lower(), choices, n=1)
-    hint = f" Did you mean {nearest[0]!r}?" if nearest else ""
+    known = {choice: choice for choice in choices} | dict(synonyms or {})
+    meanings = {_sorted_words(text): choice for text, choice in known.items()}
+    nearest = difflib.get_close_matches(_sorted_words(str(value)), meanings, n=1)
+    hint = f" Did you mean {meanings[nearest[0]]!r}?" if nearest else ""
     valid = ", ".join(map(repr, choices))
     raise ValueError(f"{value!r} is not a valid {name}.{hint} Use one of: {valid}")
+
+
+def _sorted_words(text: str) -> str:
+    return " ".join(sorted(re.split(r"[-_ ]", text.lower())))
 
 
 def warn(message: str, category: type[Warning] = RuntimeWarning) -> None:

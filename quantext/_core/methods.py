@@ -145,13 +145,19 @@ MethodName: TypeAlias = Literal[
     "mendenhall_sincich",
     "cunnane",
 ]
+# For the advice in an error, where the nearest spelling would be another definition.
+_OTHER_NAMES = {
+    "nearest_rank": "empirical_min",
+    "percentile_disc": "empirical_min",
+    "percentile_cont": "linear",
+}
 
 
 def find_method(name: str, weighted: bool = False) -> Method:
     try:
         method = METHODS[name]
     except KeyError:
-        check_choice("method", name, METHODS)
+        check_choice("method", name, METHODS, _OTHER_NAMES)
     except TypeError:
         raise TypeError(f"method must be a string, not {type(name).__name__}") from None
     if weighted and not method.ends:

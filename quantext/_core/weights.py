@@ -121,8 +121,9 @@ def _left_out(lanes: Lanes, in_no_group: Array | None) -> Array | None:
 
 def _check_counts(counts: Array, floats: Array, lanes: Lanes, highest: float) -> None:
     if counts.dtype.kind in "fO":
-        # A Fraction may round to a whole float, but a null among objects cannot be compared.
-        whole = np.floor(floats) == (floats if math.isnan(highest) else counts)
+        if math.isnan(highest) and np.isnan(floats).any():
+            raise ValueError("fweights has a missing count: give 0 to leave its value out")
+        whole = np.floor(floats) == counts  # not `floats`, where a Fraction may have become whole
         if np.count_nonzero(whole) < whole.size:
             raise ValueError(
                 f"fweights must hold whole numbers, but has {counts[~whole][0]}. "

@@ -102,7 +102,11 @@ def read_times(
     if values.dtype.hasobject and values.size:
         values = _from_time_objects(values)
     if values.dtype.kind not in "iufmM" and values.size:
-        raise TypeError(f"times must hold times, durations or real numbers, not {values.dtype}")
+        found = f"{type(values[0]).__module__}.{type(values[0]).__name__}"
+        raise TypeError(
+            "times must hold times, durations, integers or floats that NumPy can store, not "
+            f"{found}. Pass times and window as floats in one unit, or times as datetime64"
+        )
     window_length = _window_length(
         window, values, PLAIN if isinstance(container, Zoned) else container
     )

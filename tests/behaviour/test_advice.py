@@ -1,6 +1,7 @@
 """Errors come at once, and their advice can be followed in the function that was called."""
 
 import collections
+from decimal import Decimal
 
 import dask.array as da
 import numpy as np
@@ -86,6 +87,16 @@ def test_percentile_is_not_suggested_where_there_is_none(call):
             lambda: quantile([1, 2, 3], 0.5, -1, fweights=np.ones((2, 3))),
             r"expected \(3,\), got \(2, 3\).*np.broadcast_to\(a, \(2, 3\)\)",
         ),
+        (lambda: quantile([1], 0.5, method="nearest_rank"), "mean 'empirical_min'"),
+        (lambda: quantile([1], 0.5, method="Nearest rank"), "mean 'empirical_min'"),
+        (lambda: quantile([1], 0.5, method="PERCENTILE_CONT"), "mean 'linear'"),
+        (lambda: quantile([1], 0.5, method="empirical_midpoint"), "mean 'midpoint_empirical'"),
+        (lambda: quantile([1], 0.5, method="max-empirical"), "mean 'empirical_max'"),
+        (lambda: quantile([1], 0.5, method="neares"), "mean 'nearest'"),
+        (lambda: quantile([1], 7 / 6), r"\[0, 1\], but q has 1.16+7$"),
+        (lambda: quantile([1, 2], 0.5, fweights=[1, np.nan]), "has a missing count"),
+        (lambda: quantile([1, 2], 0.5, fweights=[Decimal(1), pd.NA]), "has a missing count"),
+        (lambda: rolling_quantile([1], 0.5, 2, times=[Decimal(1)]), "decimal.Decimal.*as floats"),
         (lambda: median(SIZES), r"call quantile\(a, 0.5, method='empirical_min'\)"),
         (lambda: median(["a", "b"]), r"for a median, in quantile\(a, 0.5\)"),
         (lambda: quantext.iqr(SIZES), "for the quartiles, call quantile"),

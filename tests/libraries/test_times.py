@@ -3,6 +3,7 @@
 import datetime
 from zoneinfo import ZoneInfo
 
+import cftime
 import dask.array as da
 import numpy as np
 import pandas as pd
@@ -88,3 +89,9 @@ def test_offsets_that_cannot_be_windows():
         rolling_quantile([1, 5, 20], 0.5, pd.offsets.MonthEnd(), times=DAYS)
     with pytest.raises(TypeError, match="needs times="):
         rolling_quantile([1, 5, 20], 0.5, pd.offsets.Hour(48))
+
+
+def test_the_times_of_other_calendars_are_to_be_passed_as_floats():
+    times = [cftime.DatetimeNoLeap(2000, 1, day) for day in (1, 2)]
+    with pytest.raises(TypeError, match=r"cftime.*DatetimeNoLeap.*as floats"):
+        quantext.rolling_quantile([1, 2], 0.5, times[1] - times[0], times=times)
