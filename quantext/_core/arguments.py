@@ -12,6 +12,7 @@ from numpy.lib.array_utils import normalize_axis_tuple
 
 from quantext._containers.unwrap import as_numbers
 from quantext._core.arrays import Array, Axis, Scalar, Shape, greatest, least
+from quantext._core.messages import check_exponent
 
 
 @dataclass(slots=True)
@@ -95,8 +96,10 @@ def _check(q: Array, percent: bool, name: str, has_percent_form: bool) -> None:
     if q.size > 16 and q.dtype.kind != "O" and least(q) >= 0 and greatest(q) <= top:
         return
     for value in q.ravel().tolist():
-        if type(value) is not float and not issubclass(type(value), Real | Decimal):
-            raise TypeError(f"{name} must hold real numbers, but has {value!r}")
+        if type(value) is not float:
+            if not issubclass(type(value), Real | Decimal):
+                raise TypeError(f"{name} must hold real numbers, but has {value!r}")
+            check_exponent(name, value)
         if value != value or not 0 <= value <= top:
             kind = "Percentiles" if percent else "Quantiles"
             hint = ""

@@ -4,7 +4,10 @@ import re
 import sys
 import warnings
 from collections.abc import Collection, Mapping
+from decimal import Decimal
 from types import FrameType
+
+_MAX_EXPONENT = 100_000
 
 
 class NoValuesError(TypeError):
@@ -37,6 +40,12 @@ def check_choice(
 
 def _sorted_words(text: str) -> str:
     return " ".join(sorted(re.split(r"[-_ ]", text.lower())))
+
+
+def check_exponent(name: str, number: object) -> None:
+    """A short Decimal can stand for a fraction whose digits would take hours to write out."""
+    if isinstance(number, Decimal) and number and abs(number.adjusted()) > _MAX_EXPONENT:
+        raise ValueError(f"{name} has {number}, but an exponent must be within ±{_MAX_EXPONENT:,}")
 
 
 def warn(message: str, category: type[Warning] = RuntimeWarning) -> None:

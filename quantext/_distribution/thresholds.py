@@ -14,6 +14,7 @@ from quantext._containers.meanings import Container, Zoned
 from quantext._containers.times import in_ticks
 from quantext._containers.unwrap import in_memory
 from quantext._core.arrays import Array, DType, Scalar, is_null, native
+from quantext._core.messages import check_exponent
 from quantext._distribution.counting import Cuts
 from quantext._select.lanes import comparing_dtype
 
@@ -123,6 +124,7 @@ def _exact(value: Scalar) -> Fraction | float:
         if not hasattr(value, "__float__") or isinstance(value, complex | np.generic):
             raise TypeError(f"y must hold real numbers, as a does, but has {value!r}")
         value = float(value)
+    check_exponent("y", value)
     return float(value) if abs(value) == math.inf else Fraction(*value.as_integer_ratio())
 
 

@@ -16,7 +16,7 @@ from quantext._containers.meanings import PLAIN, Container, Zoned, in_utc
 from quantext._containers.times import in_ticks
 from quantext._containers.unwrap import in_memory, refuse_set
 from quantext._core.arrays import Array, Scalar, as_ticks, is_null
-from quantext._core.messages import check_choice
+from quantext._core.messages import check_choice, check_exponent
 from quantext._grouped.groups import Groups
 from quantext._grouped.labels import Labels, describe_misfit
 from quantext._rolling.bounds import CountedReach, TimedReach, Windows
@@ -190,6 +190,7 @@ def _window_length(window: object, times: Array, container: Container) -> Fracti
             raise TypeError(f"times holds numbers, so window must be one number, not {window!r}")
     if not window_length > 0:
         raise ValueError(f"window must be positive, not {window}")
+    check_exponent("window", window_length)
     if window_length == math.inf:
         return Fraction(2**1023)
     return Fraction(

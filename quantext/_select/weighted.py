@@ -10,6 +10,7 @@ from fractions import Fraction
 import numpy as np
 
 from quantext._core.arrays import Array, Count, Scalar, greatest, least
+from quantext._core.messages import check_exponent
 from quantext._core.ranks import MAX_LENGTH, TOLERANCE, stands_for
 from quantext._select import Picked, Query
 from quantext._select.choice import Choice
@@ -71,6 +72,7 @@ def _near_a_jump(weights: Array, query: Query, last: Count) -> Array:
 def _as_rational(weight: Scalar) -> int | Fraction:
     if isinstance(weight, int | np.integer):
         return int(weight)
+    check_exponent("weights", weight)
     return Fraction(*weight.as_integer_ratio())
 
 

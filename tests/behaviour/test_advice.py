@@ -118,3 +118,26 @@ def test_the_advice_works():
     assert quantile(EDGES[1:], 1, fweights=COUNTS) == 3
     several = np.broadcast_to([1, 2, 3], (2, 3))
     assert quantile(several, 0.5, -1, fweights=[[9, 1, 1], [1, 1, 9]]).tolist() == [1, 3]
+
+
+@pytest.mark.parametrize(
+    ("name", "call"),
+    [
+        ("q", lambda x: quantile([1.0, 2], x)),
+        ("q", lambda x: quantext.percentile([1, 2], [x], method="empirical_min")),
+        ("percentile", lambda x: quantext.reducer(percentile=x)),
+        ("y", lambda x: quantext.cdf([1.0, 2], x)),
+        ("y", lambda x: quantext.rank_range([1, 2], [x])),
+        ("window", lambda x: rolling_quantile([1, 2], 0.5, x, times=[1, 2])),
+        ("[Ww]eights", lambda x: quantext.quantile_interval([1, 2], Decimal(1), weights=[1, x])),
+    ],
+)
+@pytest.mark.parametrize("text", ["1e-99999999", "1e99999999"])
+def test_an_absurd_exponent_is_refused_at_once(text, name, call):
+    with pytest.raises(ValueError, match=f"^{name} (has 1E.*exponent|included NaN, inf)"):
+        call(Decimal(text))
+
+
+def test_an_exponent_beyond_any_float_still_works():
+    assert quantile([1.0, 2], [Decimal("1e-9999"), Decimal("0e-99999999")]).tolist() == [1, 1]
+    assert quantext.cdf([0.0, 2], [Decimal("-1e-9999"), Decimal("1e9999")]).tolist() == [0, 1]
