@@ -6,6 +6,7 @@ to share between callers or to repair after a fork.
 
 import operator
 import os
+import sys
 import threading
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
@@ -88,7 +89,7 @@ def available_threads() -> int:
 
 def for_each(work: Callable[[Item], None], items: Iterable[Item], threads: int) -> None:
     """Call `work` on every item. An error or Ctrl-C stops each thread after its current item."""
-    if threads == 1:
+    if threads == 1 or sys.is_finalizing():  # then Python 3.11 waits for ever for a new thread
         for item in items:
             work(item)
         return

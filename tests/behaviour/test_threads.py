@@ -63,6 +63,19 @@ def test_work_goes_on_when_no_thread_can_start(monkeypatch, rng):
     assert_same(quantext.quantile(a, 0.5, axis=1), np.quantile(a, 0.5, axis=1))
 
 
+def test_a_call_while_python_exits():
+    program = """
+import numpy as np, quantext
+quantext.set_num_threads(2)
+class Log:
+    values, median = np.arange(4_000_001.0) * 7 % 4_000_001, staticmethod(quantext.median)
+    def __del__(self):
+        print(float(self.median(self.values)))
+log = Log()
+"""
+    assert run_python("-c", program).split() == ["2000000.0"]
+
+
 def test_calls_from_many_threads(rng):
     arrays = list(rng.random((12, 600_000)))
     with ThreadPoolExecutor(8) as pool:
