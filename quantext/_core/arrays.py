@@ -40,16 +40,19 @@ def as_ticks(times: Array) -> Array:
 
 
 # `argmax` starts in a quarter of the time of `max`, but copies an array that is not contiguous.
+# `max` itself is avoided since it imports a module on first use, which fails while Python exits.
 _MAX_COPIED_SIZE = 2**11
 
 
 def least(values: Array) -> Scalar:
     """Of an array that is not empty. As with `greatest`, it is NaN if any value is."""
-    return values.item(values.argmin()) if values.size <= _MAX_COPIED_SIZE else values.min()
+    is_small = values.size <= _MAX_COPIED_SIZE
+    return values.item(values.argmin()) if is_small else np.minimum.reduce(values, None)
 
 
 def greatest(values: Array) -> Scalar:
-    return values.item(values.argmax()) if values.size <= _MAX_COPIED_SIZE else values.max()
+    is_small = values.size <= _MAX_COPIED_SIZE
+    return values.item(values.argmax()) if is_small else np.maximum.reduce(values, None)
 
 
 @np.errstate(invalid="ignore")

@@ -98,11 +98,12 @@ def map_with_axes_of_q(
     work: Callable[..., Array], a: Any, q_shape: Shape, chunks: Any, meta: Array
 ) -> Any:
     """`a.map_blocks` for `work` that puts the axes of q first. `chunks` are those of the others."""
+    ndim = len(q_shape) + a.ndim
     return a.map_blocks(
         work,
         chunks=(*[(size,) for size in q_shape], *chunks),
         new_axis=list(range(len(q_shape))) or None,
-        meta=meta.reshape(-1)[:0].reshape((0,) * (len(q_shape) + a.ndim)),
+        meta=meta.reshape(-1)[:0].reshape((0,) * ndim) if ndim else meta.reshape(()),
     )
 
 

@@ -3,9 +3,11 @@
 import enum
 from functools import partial
 
+import dask.array as da
 import numpy as np
 import pandas as pd
 import polars as pl
+import pyarrow as pa
 import pyarrow.compute
 import pytest
 
