@@ -5,7 +5,6 @@ Each contender gets a fresh local cluster, with spilling off. Prints a Markdown 
 
 import argparse
 import logging
-import resource
 import sys
 import tempfile
 import time
@@ -14,6 +13,7 @@ from pathlib import Path
 import dask
 import dask.array as da
 import numpy as np
+import psutil
 from distributed import Client, KilledWorker, LocalCluster
 
 import quantext
@@ -36,6 +36,10 @@ def peak_megabytes():
     status = Path("/proc/self/status")
     if status.exists():  # on Linux, getrusage would include the parent's peak
         return int(status.read_text().partition("VmHWM:")[2].split()[0]) * 1024 / 1e6
+    if sys.platform == "win32":
+        return psutil.Process().memory_info().peak_wset / 1e6
+    import resource  # which Windows lacks
+
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
 
 

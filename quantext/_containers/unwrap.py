@@ -34,7 +34,7 @@ class UnreadableError(Exception):
     """Its message follows the argument's name."""
 
 
-_PACKED = {float: "d", np.float64: "d", int: "q"}
+_PACKED = {float: "d", np.float64: "d", int: "n"}  # `struct` and NumPy share these codes
 _PIECE = 2**12  # so many objects stay in cache between being checked and packed
 
 
@@ -206,9 +206,9 @@ def _packed(items: Sequence[object], shape: list[int]) -> Array | None:
             return None
         try:
             pieces.append(struct.Struct(f"{len(piece)}{code}").pack(*piece))
-        except struct.error:  # an integer beyond 64 bits
+        except struct.error:  # an integer beyond `intp`
             return None
-    return np.ndarray(shape, np.float64 if code == "d" else np.int64, b"".join(pieces))
+    return np.ndarray(shape, code, b"".join(pieces))
 
 
 def _all_alike(items: Sequence[object]) -> bool:

@@ -131,7 +131,9 @@ def _despite_overflow(
     if low.itemsize == 8:  # no wider float is sure to exist, so use exact arithmetic
         for i in np.flatnonzero(np.isfinite(a) & np.isfinite(b)):
             gamma = bool(from_high[i]), Fraction(float(fraction[i]))
-            exact = lerp(Fraction(low[i].item()), Fraction(high[i].item()), gamma)
+            # A long double stays one in `item`, also where it is no wider than float64.
+            ends = [Fraction(*end[i].item().as_integer_ratio()) for end in (low, high)]
+            exact = lerp(ends[0], ends[1], gamma)
             result[i] = int(exact) if whole else float(exact)
     return result
 

@@ -138,7 +138,7 @@ class Ranker:
         q = self.q
         if isinstance(n, int) and self.suits_lists:
             return self._from_lists(*self.as_lists(n))
-        if q.itemsize >= 8:
+        if q.dtype.char not in "ef":
             ranks, gamma = self._locate(np.asarray(n, object) if q.dtype.hasobject else n, q, n)
         else:  # NumPy computes ranks in the dtype of q, which works only while that can hold n
             limit = 2 << np.finfo(q.dtype).nmant
@@ -168,7 +168,11 @@ class Ranker:
         ranks = low if self._blend == "pick" else np.concatenate([low, high])
         if self._blend == "interpolate" and type(gamma) is not np.ndarray:
             gamma = np.full(low.shape, gamma)
-        return np.minimum(np.maximum(ranks.astype(np.intp), 0), n - 1), gamma
+        ranks = np.minimum(np.maximum(ranks.astype(np.int64), 0), n - 1)
+        # Kernels index with `intp`. On a 32-bit build, only ranks among weights can be beyond it.
+        if ranks.dtype != np.intp and ranks.max(initial=0) <= np.iinfo(np.intp).max:
+            ranks = ranks.astype(np.intp)
+        return ranks, gamma
 
 
 Key = TypeVar("Key")
@@ -217,13 +221,16 @@ class RememberedPositions:
         start = int(least(n)) // _TABLE_WIDTH * _TABLE_WIDTH
         counts = range(start, (int(greatest(n)) // _TABLE_WIDTH + 1) * _TABLE_WIDTH)
         if (table := self._tables.get(counts)) is None:
-            size = len(counts) * self._size
-            if size > _MAX_TABLE_SIZE and len(counts) > n.size:  # a column for each lane is less
-                return self._ranker.as_arrays(np.maximum(n, 1).astype(np.intp)), np.arange(n.size)
-            table = self._ranker.as_arrays(np.maximum(np.arange(start, counts.stop), 1))
+            width = counts.stop - start  # `len` overflows on a 32-bit build
+            size = width * self._size
+            if size > _MAX_TABLE_SIZE and width > n.size:  # a column for each lane is less
+                return self._ranker.as_arrays(np.maximum(n, 1, dtype=np.int64)), np.arange(n.size)
+            table = self._ranker.as_arrays(
+                np.maximum(np.arange(start, counts.stop, dtype=np.int64), 1)
+            )
             if size <= _MAX_TABLE_SIZE:
                 _remember(self._tables, counts, table, size)
-        return table, n - start if start else n
+        return table, (n - start if start else n).astype(np.intp, copy=False)
 
 
 def _remember(memory: dict[Key, Entry], key: Key, entry: Entry, size: int) -> Entry:

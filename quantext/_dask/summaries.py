@@ -179,4 +179,5 @@ def _sorted(lane: Lanes) -> tuple[Array, Counts]:
 def _evenly_spaced(total: int, limit: int) -> tuple[Array, int]:
     """At most `limit` evenly spaced counts that end at `total`, and how many each may skip."""
     spacing = max(-(-total // limit), 1)
-    return np.minimum(np.arange(spacing, total + spacing, spacing), total), spacing - 1
+    counts = np.arange(spacing, total + spacing, spacing, dtype=np.int64)
+    return np.minimum(counts, total), spacing - 1

@@ -1,6 +1,7 @@
 """Errors come at once, and their advice can be followed in the function that was called."""
 
 import collections
+import sys
 from decimal import Decimal
 
 import dask.array as da
@@ -16,19 +17,20 @@ from quantext import grouped_quantile, median, quantile, rolling_quantile
 FRAME = pd.DataFrame({"x": [1.0, 2, 3], "g": list("aab")})
 SIZES = pd.Categorical(["small", "large"], ["small", "large"], ordered=True)
 COUNTS, EDGES = np.histogram([1, 2, 2, 3], 3)
-TOO_LONG = {
-    "floats": lambda: np.broadcast_to(1.0, 2**47),
-    "text": lambda: np.broadcast_to("a", 2**47),
-    "objects": lambda: np.broadcast_to(np.array(None), 2**47),
-    "range": lambda: range(2**47),
-    "index": lambda: pd.RangeIndex(2**47),
-    "Dask": lambda: da.ones(2**47, chunks=2**46),
-}
+TOO_LONG = {"Dask": lambda: da.ones(2**47, chunks=2**46)}
+if sys.maxsize > 2**47:  # otherwise nothing else can be that long
+    TOO_LONG |= {
+        "floats": lambda: np.broadcast_to(1.0, 2**47),
+        "text": lambda: np.broadcast_to("a", 2**47),
+        "objects": lambda: np.broadcast_to(np.array(None), 2**47),
+        "range": lambda: range(2**47),
+        "index": lambda: pd.RangeIndex(2**47),
+    }
 
 
 @pytest.mark.parametrize("make", TOO_LONG.values(), ids=TOO_LONG)
 def test_a_slice_that_is_too_long_is_refused_before_any_work(make):
-    ones = np.broadcast_to(1, 2**47)
+    ones = np.broadcast_to(np.int8(1), min(2**47, sys.maxsize))
     for call in [
         *[median, quantext.iqr, quantext.reducer(quantile=0.5), quantext.plot.compare_methods],
         lambda a: quantile(a, 0.5, fweights=ones),
@@ -45,7 +47,7 @@ def test_a_slice_that_is_too_long_is_refused_before_any_work(make):
 
 @pytest.mark.parametrize("bad", [{"q": 2}, {"method": "mean"}, {"nan_policy": "skip"}])
 def test_small_arguments_are_checked_before_labels_and_times_are_read(bad):
-    ones, options = np.broadcast_to(1, 2**45), {"q": 0.5, **bad}
+    ones, options = np.broadcast_to(np.int8(1), min(2**45, sys.maxsize)), {"q": 0.5, **bad}
     with pytest.raises(ValueError, match=next(iter(bad))):
         grouped_quantile(ones, by=ones, **options)
     with pytest.raises(ValueError, match=next(iter(bad))):

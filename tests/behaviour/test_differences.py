@@ -96,7 +96,7 @@ def test_times_at_the_ends_of_their_range(dtype):
     [((1, 2), 1), ((-2, -1), -1), ((-3, 2), 0), ((2**63 - 2, 2**63 - 1), 2**63 - 2)],
 )
 def test_the_midpoint_of_times_is_cut_toward_zero(pair, expected):
-    assert quantext.median(np.array(pair).view("m8[ns]")).view(np.int64) == expected
+    assert quantext.median(np.int64(pair).view("m8[ns]")).view(np.int64) == expected
 
 
 @pytest.mark.parametrize("dtype", ["f2", "f4", "f8"])
@@ -231,3 +231,9 @@ def test_out_may_overlap_the_input():
 def test_numpys_error_state_does_not_leak_in():
     with np.errstate(all="raise"):
         assert quantile([-inf, 1e-320, 3e-320, inf], [0.1, 0.5]).tolist() == [-inf, 2e-320]
+
+
+def test_dtypes_whose_size_differs_between_platforms():
+    assert quantext.quantile([1.0, 2, 3], Fraction(1, 3)) == pytest.approx(5 / 3, rel=1e-15)
+    ends = np.array([-1e308, 1e308], "g")
+    assert float(quantext.quantile(ends, 0.1)) == pytest.approx(-8e307, rel=1e-15)

@@ -35,7 +35,7 @@ READ_ONLY = np.broadcast_to(0.0, 2)
         ({"out": [0, 0]}, TypeError, "out must be a NumPy array"),
         ({"out": np.zeros(3)}, ValueError, r"out has shape \(3,\)"),
         ({"out": READ_ONLY}, ValueError, "out is read-only"),
-        ({"out": np.zeros(2, int), **WEIGHTED}, TypeError, "out has dtype int64"),
+        ({"out": np.zeros(2, int), **WEIGHTED}, TypeError, f"out has dtype {np.dtype(int)}"),
         ({"weights": [1, 1, 1]}, ValueError, "supports weights.*empirical_min.*'linear'"),
         ({**WEIGHTED, "weights": [1, 1]}, ValueError, "Shape of weights"),
         ({**WEIGHTED, "weights": [1, 1, 1], "axis": None}, TypeError, "Axis must be specified"),

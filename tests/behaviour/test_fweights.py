@@ -16,7 +16,7 @@ def test_scipys_weights(rng):
     if np.lib.NumpyVersion(scipy.__version__) >= "1.17.0":
         expected = scipy.stats.quantile(a, 0.3, axis=1, method="hazen", weights=counts)
     else:  # it has no weights yet
-        rows = map(np.repeat, a, counts)
+        rows = map(np.repeat, a, counts.astype(np.intp))
         expected = [scipy.stats.mstats.mquantiles(row, 0.3, 0.5, 0.5)[0] for row in rows]
     assert_allclose(quantile(a, 0.3, 1, method="hazen", fweights=counts), expected)
 

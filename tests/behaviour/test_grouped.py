@@ -3,8 +3,6 @@
 import numpy as np
 import pandas as pd
 import pint
-import polars as pl
-import pyarrow as pa
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
@@ -30,9 +28,8 @@ def check(a, q, by, axis=0, nan_policy="propagate", **options):
         assert_same(np.ma.compressed(found), np.ma.compressed(expected))
         present = ~np.ma.getmaskarray(part) & ((part == part) | (nan_policy != "omit"))
         each = own.get("fweights", own.get("weights", np.ones(part.shape[axis])) > 0)
-        assert_same(
-            counts.take(place, axis), np.moveaxis(np.ma.filled(present, 0), axis, -1) @ (1 * each)
-        )
+        counted = np.moveaxis(np.ma.filled(present, 0), axis, -1) @ np.asarray(each, np.int64)
+        assert_same(counts.take(place, axis), counted)
 
 
 def unequal(rng, n):
@@ -97,22 +94,21 @@ LABELS = {  # the second is missing, and the first and the fourth are the middle
     "a tuple of text": tuple(TEXT),
     "StringDType": np.array(TEXT, np.dtypes.StringDType(na_object=None)),
     "pandas text": pd.Series(TEXT),
-    "polars text": pl.Series(TEXT),
-    "Arrow text": pa.chunked_array([TEXT[:2], TEXT[2:]]),
-    "Arrow dictionary": pa.array(TEXT).dictionary_encode(),
     "own order": pd.Categorical(["y", None, "z", "y", "x"], ["z", "unused", "y", "x"]),
-    "Enum": pl.Series(["y", None, "z", "y", "x"], dtype=pl.Enum(["z", "unused", "y", "x"])),
     "large Int64": pd.array([2**60 + 1, None, 2**60, 2**60 + 1, 2**60 + 2]),
     "zoned": pd.to_datetime([5, None, 3, 5, 9], utc=True).tz_convert("Asia/Tokyo"),
 }
 
 
+def check_labels(by, given):
+    groups, values, counts = grouped_quantile([1, 100, 5, 3, 7], 0.5, by)
+    assert (values.tolist(), counts.tolist()) == ([5, 2, 7], [1, 2, 1])
+    assert list(groups) == [given[2], given[0], given[4]]
+
+
 @pytest.mark.parametrize("name", LABELS)
 def test_kinds_of_label(name):
-    groups, values, counts = grouped_quantile([1, 100, 5, 3, 7], 0.5, LABELS[name])
-    assert (values.tolist(), counts.tolist()) == ([5, 2, 7], [1, 2, 1])
-    given = LABELS[name].to_pylist() if "Arrow" in name else LABELS[name]
-    assert list(groups) == [given[2], given[0], given[4]]
+    check_labels(LABELS[name], LABELS[name])
 
 
 @pytest.mark.parametrize("dtype", ["?", "i1", "u1", ">i2", "i8", "u8", "f2", "f8", "g", "U7", "S3"])
@@ -138,7 +134,7 @@ def test_containers_keep_their_meaning():
     ]
     large = pd.array([2**53 + 1, 0, 2**53 + 3, None])
     assert_same(
-        grouped_quantile(large, 1, by, nan_policy="omit", **MIN).values, 2**53 + np.array([1, 3])
+        grouped_quantile(large, 1, by, nan_policy="omit", **MIN).values, 2**53 + np.int64([1, 3])
     )
     first, second = grouped_quantile(large, 1, by, **MIN).values
     assert (first, np.isnan(second)) == (2**53 + 1, True)

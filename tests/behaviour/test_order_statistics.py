@@ -86,8 +86,8 @@ def test_counts_follow_their_definitions(kind, rng):
         y = np.array([-inf, -1, 0, 0.3, 3, inf])[:, None, None]
         present = ~np.isnan(a)
         low, high = rank_range(a, y.ravel(), 1, nan_policy="omit")
-        assert_same(low, (a < y).sum(axis=2) + 1)
-        assert_same(high, (a <= y).sum(axis=2))
+        assert_same(low, (a < y).sum(2, np.int64) + 1)
+        assert_same(high, (a <= y).sum(2, np.int64))
         with np.errstate(invalid="ignore"):
             shares = high / present.sum(axis=1)
             weighted = ((a <= y) * weights).sum(axis=2) / (present * weights).sum(axis=1)

@@ -13,7 +13,9 @@ import quantext
 from tests import oracle
 from tests.helpers import AWKWARD, IGNORE_ALL_NAN, awkward
 
-pytestmark = pytest.mark.filterwarnings(IGNORE_ALL_NAN, "ignore:Empty slice:RuntimeWarning")
+pytestmark = pytest.mark.filterwarnings(
+    IGNORE_ALL_NAN, "ignore:Empty slice:RuntimeWarning", "ignore:a holds text such as:UserWarning"
+)
 DTYPES = [*"?bBhHiIlLqQefdgO", ">i2", ">u4", ">i8", ">f2", ">f4", ">f8", "m8[s]", ">M8[D]", "U3"]
 every_dtype = pytest.mark.parametrize("dtype", DTYPES)
 PATTERNS = [*AWKWARD, "plain", "plain", "mostly zero", "wandering", "falling", "nearly sorted"]
@@ -88,7 +90,7 @@ def random_q(rng):
 
 def check_slice(found, values, q, method, omit, repeats=None, min_count=1):
     if repeats is not None:
-        values = values.repeat(repeats)
+        values = values.repeat(repeats.astype(np.intp))
     values = np.ma.compressed(values)
     present = np.sort(values[values == values], kind="stable")
     if present.size < min_count or (present.size < values.size and not omit):

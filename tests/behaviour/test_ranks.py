@@ -3,6 +3,7 @@
 from decimal import Decimal
 from fractions import Fraction
 
+import dask.array as da
 import numpy as np
 import pytest
 
@@ -96,9 +97,9 @@ def test_halves_that_floats_hide():
     assert quantext.quantile(range(1, 50), 0.29, method="mendenhall_sincich") == 15
 
 
-def test_a_slice_that_is_too_long_is_refused_at_once():
+def test_a_slice_that_is_one_too_long_is_refused_at_once():
     with pytest.raises(ValueError, match=r"2\*\*46"):
-        quantext.quantile(np.broadcast_to(1.0, 2**46 + 1), 0.5)
+        quantext.quantile(da.ones(2**46 + 1, chunks=2**45), 0.5)
 
 
 def test_a_fraction_weighs_floats_as_the_float_nearest_to_it():

@@ -5,7 +5,6 @@ import datetime
 import numpy as np
 import pandas as pd
 import pint
-import polars as pl
 import pytest
 from numpy.testing import assert_allclose
 
@@ -100,7 +99,7 @@ def sizes(window, times, **options):
 def test_times_and_windows_in_any_form():
     zoned = pd.DatetimeIndex(SECONDS, tz="UTC").tz_convert("Asia/Tokyo")
     forms = [SECONDS, SECONDS.astype(">M8[ms]"), SECONDS.tolist(), SECONDS - SECONDS[0]]
-    for times in [*forms, zoned, list(zoned), pl.Series(zoned.as_unit("us"))]:
+    for times in [*forms, zoned, list(zoned)]:
         assert sizes(np.timedelta64(1, "s"), times) == [1, 1, 1]
         assert sizes(pd.Timedelta(10**9 + 1), times) == [1, 2, 2]
         assert sizes(datetime.timedelta.max, times, center=True) == [3, 3, 3]

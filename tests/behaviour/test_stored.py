@@ -50,7 +50,7 @@ def test_results(stored):
 
 
 def test_grouped_results():
-    a = np.arange(1, 101)
+    a = np.arange(1, 101, dtype=np.int64)
     plain, masked = load(2)["grouped"]
     fresh = quantext.grouped_quantile(a, [0.5, 0.9], a % 3)
     assert type(plain) is type(masked) is type(fresh)

@@ -93,7 +93,8 @@ warnings.filterwarnings("ignore", ".*fork.*", DeprecationWarning)
 quantext.set_num_threads(2)
 a = np.random.default_rng(0).random((900, 1000))
 before = quantext.median(a, 1)
-with multiprocessing.get_context("fork").Pool(1) as pool:
+start = "fork" if "fork" in multiprocessing.get_all_start_methods() else "spawn"  # on Windows
+with multiprocessing.get_context(start).Pool(1) as pool:
     after = pool.apply_async(quantext.median, (a, 1)).get(60)
 assert_same(after, before)
 print(np.array_equal(before, np.median(a, 1)))
@@ -113,11 +114,11 @@ def test_ctrl_c_stops_a_long_call_early(threads, monkeypatch):
     monkeypatch.setattr(np, "count_nonzero", interrupt_at_the_fifth)
     quantext.set_num_threads(threads)
     with pytest.raises(KeyboardInterrupt):
-        quantext.median(np.broadcast_to(np.sin(np.arange(2**16)), (2**16, 2**16)))
+        quantext.median(np.broadcast_to(np.sin(np.arange(2**16, dtype="f4")), (2**13 - 1, 2**16)))
     for thread in threading.enumerate():
         if thread.name == "quantext":
             thread.join()
-    assert next(blocks) < 1000  # of at least 8,192
+    assert next(blocks) < 125  # of at least 1,024
 
 
 def test_numpys_global_random_state_is_left_alone(rng):

@@ -7,7 +7,7 @@ from scipy.stats import binom
 
 import quantext
 from tests import oracle
-from tests.helpers import assert_same
+from tests.helpers import METHODS, assert_same
 
 MIDDLE = "midpoint_empirical"
 
@@ -17,7 +17,7 @@ MIDDLE = "midpoint_empirical"
 def test_whole_weights_at_any_scale_equal_repeated_values(method, scale, rng):
     a, weights = rng.permutation(30), rng.integers(5, size=30)
     q = np.arange(2 * weights.sum() + 1) / (2 * weights.sum())
-    expected = quantext.quantile(np.repeat(a, weights), q, method=method)
+    expected = quantext.quantile(np.repeat(a, weights.astype(np.intp)), q, method=method)
     assert_same(quantext.quantile(a, q, method=method, weights=weights * scale), expected)
 
 
@@ -61,3 +61,24 @@ def test_the_weight_of_a_value_left_out_may_be_anything_but_negative():
     assert quantext.quantile(np.ma.masked_equal([1, 2, 3], 2), 0.5, **options) == 3
     masked_weights = np.ma.masked_equal([1, 9, 3], 9)
     assert quantext.quantile([1, 2, 3], 0.5, method="empirical_min", weights=masked_weights) == 3
+
+
+@pytest.mark.parametrize("each", [4 * 10**8, 10**9, 2**31, 10**13])
+@pytest.mark.parametrize("shape", [(3,), (2, 3), (40, 3)])
+def test_totals_beyond_32_bits(shape, each):
+    a, weights = np.broadcast_to([1.0, 2, 3], shape), [each] * 3
+    many_q = np.linspace(0.8, 1, 12)
+    for q in (0.9, many_q, Fraction(9, 10)):
+        assert np.all(quantext.quantile(a, q, -1, weights=weights, method="inverted_cdf") == 3)
+        assert np.all(np.array(quantext.quantile_interval(a, q, -1, weights=weights)) >= 3)
+        for method in METHODS:
+            assert np.all(quantext.quantile(a, q, -1, fweights=weights, method=method) == 3)
+    groups = quantext.grouped_quantile(a, 0.9, [0, 0, 1], -1, fweights=weights)
+    assert np.all(groups.values == [2, 3]) and np.all(groups.counts == [2 * each, each])
+    assert np.all(quantext.cdf(a, 2, -1, weights=weights) == 2 / 3)
+
+
+def test_totals_beyond_32_bits_in_a_long_slice(rng):
+    a, counts = rng.permutation(50_001), np.full(50_001, 10**6)
+    assert quantext.quantile(a, 0.9, fweights=counts) == 45_000
+    assert quantext.quantile(a, 0.9, weights=counts, method="empirical_max") == 45_000

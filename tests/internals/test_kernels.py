@@ -124,7 +124,7 @@ def test_data_built_to_mislead_the_sample(
     size = bracket.sample_size(a.size, [0.5, 0.5])
     for attempt in range(misled_samples):
         a[bracket.sample_positions(a.size, size, attempt)] = decoy
-    expected = np.median(a.repeat(weights) if weighted else a)
+    expected = np.median(a.repeat(weights.astype(np.intp)) if weighted else a)
     assert quantext.quantile(a, 0.5, method=MIDDLE, weights=weights) == expected
     assert len(samples) == min(misled_samples + 1, 3)
     assert outcomes[0] == ("bracket", misled_samples < 3)

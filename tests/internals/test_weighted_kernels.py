@@ -69,7 +69,7 @@ def test_every_method_equals_repeating(method, kernel, force, rng):
     for dtype in ("f8", "f4", "i2", "m8[s]"):
         a, counts = rng.integers(99, size=30).astype(dtype), rng.integers(5, size=30)
         for q in (0.3, 1, np.float32(0.7), [0.0, 0.5, 0.999], Fraction(1, 3)):
-            expected = quantile(a.repeat(counts), q, method=method)
+            expected = quantile(a.repeat(counts.astype(np.intp)), q, method=method)
             assert_same(quantile(a, q, method=method, fweights=counts), expected)
 
 

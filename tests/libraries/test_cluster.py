@@ -2,7 +2,6 @@
 
 import logging
 import os
-import signal
 
 import dask.array as da
 import numpy as np
@@ -54,7 +53,7 @@ def test_a_worker_dies_in_mid_run(client, fatal_read, tmp_path):
             reads = len(list(tmp_path.iterdir())) + 1
             (tmp_path / str(reads)).touch()
             if reads == fatal_read:
-                os.kill(os.getpid(), signal.SIGKILL)
+                os._exit(1)
         return chunk
 
     client.wait_for_workers(2)

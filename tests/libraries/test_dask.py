@@ -6,7 +6,6 @@ import weakref
 
 import dask
 import dask.array as da
-import dask.dataframe as dd
 import numpy as np
 import pandas as pd
 import pytest
@@ -16,6 +15,12 @@ import quantext
 from tests.helpers import AWKWARD, IGNORE_ALL_NAN, METHODS, assert_same, awkward, run_python
 
 pytestmark = pytest.mark.filterwarnings(IGNORE_ALL_NAN)
+
+
+def from_pandas(*arguments, **options):
+    import dask.dataframe  # it needs Arrow, which 32-bit builds lack, and the internals import us
+
+    return dask.dataframe.from_pandas(*arguments, **options)
 
 
 def never(*_, **__):
@@ -298,7 +303,7 @@ def test_a_chunk_is_never_cast_to_another_value(call, declared, last, fits):
 
 
 def test_a_dask_column_that_gains_nan():
-    column = dd.from_pandas(pd.Series(range(100_000)), 4)
+    column = from_pandas(pd.Series(range(100_000)), 4)
     a = column.where(column > 60_000).to_dask_array(lengths=True)
     with pytest.raises(TypeError, match="declared as int64, but has a chunk of float64"):
         quantext.nanmedian(a).compute()

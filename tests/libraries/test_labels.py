@@ -7,6 +7,7 @@ import pyarrow as pa
 import pytest
 
 from quantext import grouped_quantile
+from tests.behaviour.test_grouped import TEXT, check_labels
 from tests.helpers import assert_same
 
 
@@ -28,3 +29,11 @@ def test_labels_beside_nulls_keep_their_type(make, labels):
     groups, values, _ = grouped_quantile([1, 2, 3], 0.5, make(labels))
     assert [(type(x), x) for x in groups.tolist()] == [(type(x), x) for x in labels[::-2]]
     assert values.tolist() == [3, 1]
+
+
+def test_text_and_categories_of_polars_and_arrow():
+    chunked, encoded = pa.chunked_array([TEXT[:2], TEXT[2:]]), pa.array(TEXT).dictionary_encode()
+    for by in (pl.Series(TEXT), chunked, encoded):
+        check_labels(by, TEXT)
+    letters = ["y", None, "z", "y", "x"]
+    check_labels(pl.Series(letters, dtype=pl.Enum(["z", "unused", "y", "x"])), letters)

@@ -7,11 +7,13 @@ import cftime
 import dask.array as da
 import numpy as np
 import pandas as pd
+import polars as pl
 import pyarrow as pa
 import pytest
 
 import quantext
 from quantext import grouped_quantile, rolling_quantile
+from tests.behaviour.test_rolling import SECONDS, sizes
 
 BERLIN = ZoneInfo("Europe/Berlin")
 # In this order, half an hour apart: the clock was put back between the second and the third.
@@ -95,3 +97,10 @@ def test_the_times_of_other_calendars_are_to_be_passed_as_floats():
     times = [cftime.DatetimeNoLeap(2000, 1, day) for day in (1, 2)]
     with pytest.raises(TypeError, match=r"cftime.*DatetimeNoLeap.*as floats"):
         quantext.rolling_quantile([1, 2], 0.5, times[1] - times[0], times=times)
+
+
+def test_windows_over_the_zoned_times_of_polars():
+    times = pl.Series(pd.DatetimeIndex(SECONDS, tz="UTC").tz_convert("Asia/Tokyo").as_unit("us"))
+    assert sizes(np.timedelta64(1, "s"), times) == [1, 1, 1]
+    assert sizes(pd.Timedelta(10**9 + 1), times) == [1, 2, 2]
+    assert sizes(pd.Timedelta.max.to_pytimedelta(), times, center=True) == [3, 3, 3]
