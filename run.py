@@ -1,6 +1,7 @@
 """Set up a virtual environment and run one job in it. Needs only Python 3.11 or later.
 
     python run.py test      the tests
+    python run.py torch     the tests on torch, which can be a download of several gigabytes
     python run.py flights   the example on New York's 2013 flights
     python run.py compare   the side-by-side benchmark; --help has its options
     python run.py cluster   the Dask benchmark
@@ -21,6 +22,7 @@ JOBS = {  # the extras that each needs, and Python's arguments
         "test",
         ["-m", "pytest", "--numprocesses=auto", "--maxprocesses=4", "--dist=worksteal"],
     ),
+    "torch": ("test-torch", ["-m", "pytest", "tests/torch"]),
     "flights": ("flights", ["examples/flights.py"]),
     "compare": ("plot,peers", ["-m", "benchmarks.compare"]),
     "cluster": ("cluster", ["-m", "benchmarks.cluster"]),

@@ -5,18 +5,18 @@ mapped and differentiated. They need `array-api-compat`, which the `array-api` e
 """
 
 import math
-from typing import Literal
+import sys
+from typing import Literal, NamedTuple
 
 import numpy as np
 
-from quantext._containers import Foreign
+from quantext._containers import Foreign, is_dask, is_type
 from quantext._core.arguments import Request, find_axes
-from quantext._core.arrays import Array, Axis, QLike
+from quantext._core.arrays import Array, Axis, QLike, Shape
 from quantext._core.data import check_length
-from quantext._core.interpolate import from_nearer
 from quantext._core.messages import check_choice
-from quantext._core.methods import MethodName
-from quantext._core.plan import Plan, plan_for
+from quantext._core.methods import Blend, MethodName
+from quantext._core.plan import Positions, plan_for
 
 try:
     import array_api_compat  # type: ignore[import-untyped,import-not-found,unused-ignore]
@@ -26,6 +26,8 @@ except ImportError as error:
     ) from error
 
 __all__ = ["percentile", "quantile"]
+
+_NEGLIGIBLE = 1e-30
 
 
 def quantile(
@@ -76,67 +78,111 @@ def percentile(
     return _run(a, Request(q, method, axis, keepdims, nan_policy=nan_policy, percent=True))
 
 
+class _DevicePlan(NamedTuple):
+    """All that is known without the values of `a`."""
+
+    xp: Foreign
+    device: Foreign
+    order: tuple[int, ...]  # the kept axes, then the reduced ones
+    length: int  # of a slice
+    shape: Shape  # of the result
+    dtype: Foreign  # of the result
+    index_dtype: Foreign
+    blend: Blend
+    # The counts stay on the device. So to omit NaN, the positions have a column for every count.
+    omits_nan: bool
+    positions: Positions
+
+
 @np.errstate(all="ignore")  # for libraries that are built on NumPy
 def _run(a: Foreign, request: Request) -> Foreign:
-    xp = _checked_namespace(a, request)
-    device, axes = array_api_compat.device(a), find_axes(request.axis, a.ndim)
+    make_plan, torch = _plan_on_host, sys.modules.get("torch")
+    if torch is not None and torch.compiler.is_compiling():
+        # It would trace our NumPy calls too, and work out the ranks in its own arithmetic.
+        make_plan = torch.compiler.disable(_plan_on_host)
+    plan = make_plan(a, request)
+    xp, size = plan.xp, math.prod(plan.shape)
+    if plan.length and size:
+        rows = xp.reshape(xp.permute_dims(a, plan.order), (-1, plan.length))
+        return xp.reshape(_reduce_rows(xp, rows, plan), plan.shape)
+    values = xp.full((size,), xp.nan if size else 0, dtype=plan.dtype, device=plan.device)
+    # Adding the sum of none of its values ties the result to `a`, so that it has a gradient.
+    return xp.reshape(values + xp.sum(xp.reshape(a, (-1,))[:0], dtype=plan.dtype), plan.shape)
+
+
+def _plan_on_host(a: Foreign, request: Request) -> _DevicePlan:
+    xp, shape = _checked_namespace(a, request), tuple(a.shape)
+    axes = find_axes(request.axis, a.ndim)
     plan = plan_for(request, np.dtype(np.float64), one_lane=False)
-    check_length(tuple(a.shape), axes)
-    length = math.prod(a.shape[axis] for axis in axes.reduced)
-    shape = plan.checked_q.shape + axes.result_shape(tuple(a.shape), request.keepdims)
-    dtype = a.dtype
-    if xp.isdtype(dtype, "integral") and (plan.blend != "pick" or not length):
-        floats = xp.__array_namespace_info__().dtypes(device=device, kind="real floating")
+    check_length(shape, axes)
+    length = math.prod(shape[axis] for axis in axes.reduced)
+
+    device = array_api_compat.device(a)
+    if hasattr(device, "device_set"):  # JAX's sharding, which would not fit our tables
+        device = None
+    info, dtype = xp.__array_namespace_info__(), a.dtype
+    is_float = xp.isdtype(dtype, "real floating")
+    if not is_float and (plan.blend != "pick" or not length):
+        floats = info.dtypes(device=device, kind="real floating")
         dtype = floats.get("float64", floats["float32"])
-    if not length:
-        return xp.full(shape, xp.nan, dtype=dtype, device=device)
-    if 0 in shape:
-        return xp.zeros(shape, dtype=dtype, device=device)
-    rows = xp.reshape(xp.permute_dims(a, axes.order), (-1, length))
-    return xp.reshape(_reduce_rows(xp, rows, plan, request.nan_policy == "omit", dtype), shape)
+    omits_nan = is_float and request.nan_policy == "omit"
+    counts = np.arange(length + 1) if omits_nan else np.array([length])
+    return _DevicePlan(
+        xp, device, axes.order, length,
+        shape=plan.checked_q.shape + axes.result_shape(shape, request.keepdims),
+        dtype=dtype, index_dtype=info.default_dtypes(device=device)["indexing"],
+        blend=plan.blend, omits_nan=omits_nan, positions=plan.ranker.as_arrays(counts.clip(1)),
+    )  # fmt: skip
 
 
 def _checked_namespace(a: Foreign, request: Request) -> Foreign:
     check_choice("nan_policy", request.nan_policy, ("propagate", "omit"))
-    if not array_api_compat.is_array_api_obj(a) or np.ma.isMaskedArray(a):
+    has_mask = hasattr(a, "mask") or hasattr(a, "get_mask")
+    if has_mask or is_dask(a) or not array_api_compat.is_array_api_obj(a):
         raise TypeError(f"a must be a plain array, not {type(a).__name__}: use quantext.quantile")
-    if hasattr(request.q, "device") and not isinstance(request.q, np.ndarray | np.generic):
-        raise TypeError("q must be known on the host: pass Python's or NumPy's numbers")
+    _check_q(request.q)
     xp = array_api_compat.array_namespace(a)
     if not xp.isdtype(a.dtype, ("real floating", "integral")):
         raise TypeError(f"a must hold real numbers, not {a.dtype}")
     return xp
 
 
-def _reduce_rows(
-    xp: Foreign, rows: Foreign, plan: Plan, omits_nan: bool, dtype: Foreign
-) -> Foreign:
+def _check_q(q: object) -> None:
+    items = q if isinstance(q, list | tuple) else [q]
+    is_traced = any(is_type(type(item), "jax.core", "Tracer") for item in items)
+    if is_traced or (hasattr(q, "device") and not isinstance(q, np.ndarray | np.generic)):
+        raise TypeError(
+            "q must be known on the host: pass Python's or NumPy's numbers. "
+            "Under jax.jit, q must be static, as with static_argnames='q'"
+        )
+
+
+def _reduce_rows(xp: Foreign, rows: Foreign, plan: _DevicePlan) -> Foreign:
     """The results, with a row for each q and a column for each of `rows`."""
-    length, device = rows.shape[1], array_api_compat.device(rows)
     if may_have_nan := xp.isdtype(rows.dtype, "real floating"):
-        n = xp.count_nonzero(~xp.isnan(rows), axis=1)
+        n = xp.sum(xp.astype(~xp.isnan(rows), plan.index_dtype), axis=1, dtype=plan.index_dtype)
         # The standard does not say where NaN sorts to.
         rows = xp.where(xp.isnan(rows), xp.full_like(rows, xp.inf), rows)
-    # The counts stay on the device, so to omit NaN the host works out the ranks for every count.
-    counts_vary = may_have_nan and omits_nan
-    every_count = np.arange(length + 1).clip(1) if counts_vary else np.array([length])
-    ranks, gamma, _ = plan.ranker.as_arrays(every_count)
 
-    def for_each_row(table: Array, dtype: Foreign = None) -> Foreign:
-        on_device = xp.asarray(table, dtype=dtype, device=device)
-        return xp.take(on_device, n, axis=1) if counts_vary else on_device
+    def for_each_row(table: Array, dtype: Foreign) -> Foreign:
+        on_device = xp.asarray(table, dtype=dtype, device=plan.device)
+        return xp.take(on_device, n, axis=1) if plan.omits_nan else on_device
 
-    places = xp.broadcast_to(for_each_row(ranks), (len(ranks), rows.shape[0]))
+    places = for_each_row(plan.positions.ranks, plan.index_dtype)
+    places = xp.broadcast_to(places, (places.shape[0], rows.shape[0]))
     values = xp.take_along_axis(xp.matrix_transpose(xp.sort(rows, stable=False)), places, axis=0)
     if plan.blend != "pick":
+        working_dtype = plan.dtype if xp.finfo(plan.dtype).bits >= 32 else xp.float32
+        values, half = xp.astype(values, working_dtype), places.shape[0] // 2
+        low, high = values[:half, :], values[half:, :]
         if plan.blend == "mean":
-            gamma = from_nearer(np.full((1, every_count.size), 0.5))
-        from_high, fraction = gamma
-        values = xp.astype(values, dtype)
-        low, high = values[: plan.size, :], values[plan.size :, :]
-        values = _between(xp, low, high, for_each_row(from_high), for_each_row(fraction, dtype))
+            values = xp.where(xp.isfinite(low + high), (low + high) / 2, low / 2 + high / 2)
+        else:
+            from_high, fraction = map(for_each_row, plan.positions.gamma, (xp.bool, working_dtype))
+            values = _between(xp, low, high, from_high, fraction)
+        values = xp.astype(values, plan.dtype)
     if may_have_nan:
-        undefined = n == 0 if omits_nan else n < length
+        undefined = n == 0 if plan.omits_nan else n < plan.length
         values = xp.where(undefined, xp.full_like(values, xp.nan), values)
     return values
 
@@ -144,9 +190,9 @@ def _reduce_rows(
 def _between(
     xp: Foreign, low: Foreign, high: Foreign, from_high: Foreign, fraction: Foreign
 ) -> Foreign:
-    start = xp.where(from_high, high, low)
-    plain = start + (high - low) * fraction
-    from_halves = start + (high / 2 - low / 2) * (2 * fraction)  # where the difference overflows
-    finite = xp.where(xp.isfinite(high - low), plain, from_halves)
-    # With an infinite end the sum is that infinity, or NaN if the other end is its opposite.
-    return xp.where(xp.isfinite(low) & xp.isfinite(high), finite, low + high)
+    near, far = xp.where(from_high, high, low), xp.where(from_high, low, high)
+    # Where an end is infinite or the difference overflows, a weighted sum has the right value and
+    # gradient. Its weights must not be 0, which would make NaN of an infinity.
+    weight = xp.abs(fraction) + _NEGLIGIBLE
+    weighted_sum = near * (1 - weight) + far * weight
+    return xp.where(xp.isfinite(high - low), near + (high - low) * fraction, weighted_sum)

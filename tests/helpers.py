@@ -80,3 +80,13 @@ AWKWARD = (
     "mostly NaN",
     "one NaN",
 )
+# The data, q, the method, and the gradient of the result.
+BESIDE_INFINITY = [
+    ([2.0, np.inf], 1.0, "linear", [0, 1]),
+    ([2.0, np.inf], 0.0, "linear", [1, 0]),
+    ([2.0, np.inf], 0.25, "linear", [0.75, 0.25]),
+    ([-np.inf, 2.0], 0.0, "hazen", [1, 0]),
+    ([-3e38, 3e38], 0.75, "linear", [0.25, 0.75]),
+    ([2.0, np.inf], 1.0, "midpoint_empirical", [0, 1]),
+    ([2.0, np.inf], 0.5, "midpoint_empirical", [0.5, 0.5]),
+]

@@ -4,16 +4,18 @@ from fractions import Fraction
 from functools import partial
 
 import array_api_strict as strict
+import dask.array as da
 import jax
 import jax.numpy as jnp
 import numpy as np
 import pytest
+from astropy.utils.masked import Masked
 from numpy import inf, nan
 from numpy.testing import assert_allclose, assert_array_equal
 
 import quantext
 from quantext import array_api
-from tests.helpers import IGNORE_ALL_NAN, METHODS, PICKING, awkward, run_python
+from tests.helpers import BESIDE_INFINITY, IGNORE_ALL_NAN, METHODS, PICKING, awkward, run_python
 
 pytestmark = pytest.mark.filterwarnings(IGNORE_ALL_NAN)
 jax.config.update("jax_disable_most_optimizations", True)  # compiling is most of these tests
@@ -89,6 +91,71 @@ def test_infinities_overflow_integers_and_empty_slices(run):
     assert (picked, picked.dtype) == (2**31 - 1, np.int32)
     assert_array_equal(run(np.zeros((2, 0), "i4"), [0.5], 1), [[nan, nan]])
     assert run(np.zeros((0, 2), "f4"), 0.5, 1).shape == (0,)
+    assert run(np.zeros((0, 2), "i4"), 0.5, 1, method="lower").dtype == np.int32
+
+
+@each_library
+def test_a_midpoint_is_correctly_rounded(run, rng):
+    assert run(np.float32([-1e8, 1e8 + 8]), 0.5, method="midpoint_empirical") == 4
+    a = (rng.normal(size=(500, 2)) * 10.0 ** rng.integers(-9, 9, (500, 2))).astype("f4")
+    for method in ("midpoint_empirical", "casella_berger"):
+        assert_array_equal(run(a, 0.5, 1, method=method), quantext.median(a, 1))
+
+
+@pytest.mark.parametrize("dtype", [jnp.bfloat16, jnp.float16])
+def test_narrow_floats_are_combined_in_float32(dtype):
+    found = array_api.quantile(jnp.array([-100, 100], dtype), 0.501)
+    assert (found.dtype, found) == (dtype, dtype(0.2))
+
+
+@pytest.mark.parametrize(("a", "q", "method", "gradient"), BESIDE_INFINITY)
+def test_gradients_beside_an_infinity(a, q, method, gradient):
+    found = jax.grad(partial(array_api.quantile, q=q, method=method))(jnp.array(a))
+    assert_allclose(found, gradient)
+
+
+def test_q_must_be_static():
+    for q in (0.5, [0.5]):
+        with pytest.raises(TypeError, match="q must be static"):
+            jax.jit(array_api.quantile)(jnp.arange(3.0), q)
+    assert jax.jit(array_api.quantile, static_argnames="q")(jnp.arange(3.0), 0.5) == 1
+
+
+@pytest.mark.parametrize("policy", ["propagate", "omit"])
+def test_a_device_without_64_bits(policy):
+    device = strict.Device("no_x64")
+    for dtype in (strict.float32, strict.int32):
+        a = strict.asarray([1, 2], dtype=dtype, device=device)
+        found = array_api.quantile(a, 0.5, nan_policy=policy)
+        assert (float(found), found.dtype, found.device) == (1.5, strict.float32, device)
+
+
+def test_jax_on_two_devices():
+    """In a process of its own, since JAX counts its devices once."""
+    script = """
+import os
+os.environ["XLA_FLAGS"] = "--xla_force_host_platform_device_count=2"
+from functools import partial
+import jax, numpy as np, quantext
+from jax.sharding import Mesh, NamedSharding, PartitionSpec
+first, second = jax.devices("cpu")
+mesh, a = Mesh([first, second], ("x",)), np.arange(8, dtype="f4")
+for values, spec, axis in [(a, ["x"], None), *[
+    (a.reshape(2, 4), spec, axis) for spec in (["x"], [None, "x"]) for axis in (0, 1)
+]]:
+    x = jax.device_put(values, NamedSharding(mesh, PartitionSpec(*spec)))
+    for q, policy in [(0.3, "propagate"), ([0.1, 0.3, 1], "omit")]:
+        call = partial(quantext.array_api.quantile, q=q, axis=axis, nan_policy=policy)
+        for run in (call, jax.jit(call)):
+            np.testing.assert_allclose(run(x), np.quantile(values, q, axis), rtol=1e-6)
+print(quantext.array_api.quantile(jax.device_put(a, second), 0.3).devices() == {second})
+"""
+    assert run_python("-c", script).split() == ["True"]
+
+
+def test_the_module_is_imported_on_first_use():
+    script = "import quantext; print(quantext.array_api.__name__, hasattr(quantext, 'arrays'))"
+    assert run_python("-c", script).split() == ["quantext.array_api", "False"]
 
 
 def test_ranks_are_exact_beyond_what_float32_counts():
@@ -102,6 +169,8 @@ def test_ranks_are_exact_beyond_what_float32_counts():
     [
         ({"a": [1.0]}, TypeError, "a must be a plain array"),
         ({"a": np.ma.ones(2)}, TypeError, "a must be a plain array"),
+        ({"a": Masked([1.0, 2, 400], [0, 0, 1])}, TypeError, "a must be a plain array"),
+        ({"a": da.ones(2)}, TypeError, "use quantext.quantile"),
         ({"a": strict.asarray([1j])}, TypeError, "a must hold real numbers"),
         ({"q": strict.asarray(0.5)}, TypeError, "q must be known on the host"),
         ({"q": 95}, ValueError, "q has 95"),
