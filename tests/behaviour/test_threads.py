@@ -72,6 +72,7 @@ class Log:
     def __del__(self):
         print(float(self.median(self.values)))
 log = Log()
+log.values.astype(int, copy=False)  # NumPy 2.0 imports a module for the first of these
 """
     assert run_python("-c", program).split() == ["2000000.0"]
 
