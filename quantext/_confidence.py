@@ -3,6 +3,8 @@
 The number of draws below the q-quantile is binomial, so it gives the ranks and their coverage.
 """
 
+from __future__ import annotations
+
 from numbers import Real
 from typing import Literal, NamedTuple, TypeAlias
 

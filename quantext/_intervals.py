@@ -1,5 +1,7 @@
 """Pairs of order statistics: the interval of quantiles, and the interquartile range."""
 
+from __future__ import annotations
+
 import math
 from numbers import Real
 from typing import Literal, NamedTuple

@@ -1,5 +1,7 @@
 """NumPy's two medians."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from typing import Literal, overload
 

@@ -1,5 +1,8 @@
-"""NumPy's four quantile functions."""
+"""NumPy's four quantile functions. Each makes a request and hands it to `_core/route.py`."""
 
+from __future__ import annotations  # or help() would spell out every type alias
+
+import inspect
 from collections.abc import Callable, Sequence
 from typing import Literal, Protocol, TypeVar, cast, overload
 
@@ -12,11 +15,69 @@ from quantext._core.messages import warn
 from quantext._core.methods import MethodName
 from quantext._core.route import run
 
+_SHARED_DOC = """\
+Parameters
+----------
+a : array_like
+    Real numbers, times or objects that can be ordered. Masked values are left out. A Dask array
+    gives a lazy result.
+q : array_like
+    Between 0 and {top}, with at most two dimensions. `Fraction` and `Decimal` work too.
+axis : int or tuple of int, optional
+    The axes to reduce. By default, all of them.
+out : ndarray, optional
+    Where to write the result.
+overwrite_input : bool, optional
+    Permission to reorder `a` instead of a copy of it.
+method : str, optional
+    One of NumPy's thirteen methods, with NumPy's results; an exact empirical method
+    (``"empirical_min"``, ``"empirical_max"``, ``"midpoint_empirical"``); or a textbook
+    method (``"casella_berger"``, ``"mendenhall_sincich"``, ``"cunnane"``).
+keepdims : bool, optional
+    Keep each reduced axis, with length 1.
+weights : array_like, optional
+    A weight for each value, shaped like `a` or like its reduced axes: finite, not negative and
+    not all zero. For the three empirical methods and ``"inverted_cdf"``.
+fweights : array_like, optional
+    How often each value occurs, shaped as `weights`: whole numbers that are not negative. The
+    result is that of ``np.repeat(a, fweights)``, for every method. Not with `weights`.
+interpolation : str, optional
+    A deprecated name for `method`.
+
+Returns
+-------
+scalar or ndarray
+    The axes of `q`, then those of `a` that are left; or `out`, if it is given.
+
+Notes
+-----
+With ``x(1) <= ... <= x(n)`` a sorted slice and ``p = {share}``, the empirical methods are:
+
+``"empirical_min"``: ``x(ceil(p * n))``
+    The least y for which "a share p of the values is at most y" is true. Choose it for service
+    levels and conformal bounds. It is also called the nearest rank.
+``"empirical_max"``: ``x(floor(p * n) + 1)``
+    The greatest y for which "a share 1 - p of the values is at least y" is true. Choose it for
+    lower bounds.
+``"midpoint_empirical"``: the mean of those two
+    Choose it for the textbook median and quartiles, which are symmetric under negation.
+
+The three differ only where ``p * n`` is whole, and ranks are clamped to 1...n. The first and the
+last are types 1 and 2 of [1]_. Unlike NumPy's forms of those types they are never a rank off, since
+a float p within ``2**-50`` of some ``k / n`` is taken to mean exactly that.
+
+References
+----------
+.. [1] R. J. Hyndman and Y. Fan, "Sample quantiles in statistical packages", The American
+   Statistician 50(4), 361-365, 1996."""
+
 Out = TypeVar("Out", bound=Array)
 
 
 # fmt: off
 class _QuantileFunction(Protocol):
+    """The result types that a type checker infers, written once for all four."""
+
     __name__: str
 
     @overload  # first, since integers pass for floats, yet a method that picks keeps their dtype
@@ -47,11 +108,14 @@ class _QuantileFunction(Protocol):
 # fmt: on
 
 
-def overloaded(function: Callable[..., Result]) -> _QuantileFunction:
+def _typed_and_documented(function: Callable[..., Result]) -> _QuantileFunction:
+    top, share = (100, "q / 100") if "percentile" in function.__name__ else (1, "q")
+    shared = _SHARED_DOC.format(top=top, share=share)
+    function.__doc__ = inspect.cleandoc(function.__doc__ or "").format(shared=shared)
     return cast(_QuantileFunction, function)
 
 
-@overloaded
+@_typed_and_documented
 def quantile(
     a: object,
     q: QLike,
@@ -67,38 +131,9 @@ def quantile(
 ) -> Result:
     """Compute the q-th quantiles of `a` along the given axes.
 
-    Parameters
-    ----------
-    a : array_like
-        Real numbers, times or objects that can be ordered. Masked values are left out. A slice
-        that holds NaN or NaT gives NaN or NaT. A Dask array gives a lazy result.
-    q : array_like
-        Shares between 0 and 1, with at most two dimensions. `Fraction` and `Decimal` work too.
-    axis : int or tuple of int, optional
-        The axes to reduce. By default, all of them.
-    out : ndarray, optional
-        Where to write the result.
-    overwrite_input : bool, optional
-        Permission to reorder `a` instead of a copy of it.
-    method : str, optional
-        One of NumPy's thirteen methods, with NumPy's results; an exact empirical method
-        (``"empirical_min"``, ``"empirical_max"``, ``"midpoint_empirical"``); or a textbook
-        method (``"casella_berger"``, ``"mendenhall_sincich"``, ``"cunnane"``).
-    keepdims : bool, optional
-        Keep each reduced axis, with length 1.
-    weights : array_like, optional
-        A weight for each value, shaped like `a` or like its reduced axes: finite, not negative and
-        not all zero. For the three empirical methods and ``"inverted_cdf"``.
-    fweights : array_like, optional
-        How often each value occurs, shaped as `weights`: whole numbers that are not negative. The
-        result is that of ``np.repeat(a, fweights)``, for every method. Not with `weights`.
-    interpolation : str, optional
-        A deprecated name for `method`.
+    A slice that holds NaN or NaT gives NaN or NaT.
 
-    Returns
-    -------
-    scalar or ndarray
-        The axes of `q`, then those of `a` that are left; or `out`, if it is given.
+    {shared}
 
     See Also
     --------
@@ -117,7 +152,7 @@ def quantile(
     return run(a, request)
 
 
-@overloaded
+@_typed_and_documented
 def percentile(
     a: object,
     q: QLike,
@@ -133,7 +168,9 @@ def percentile(
 ) -> Result:
     """Compute the q-th percentiles of `a` along the given axes.
 
-    The parameters and the result are those of `quantile`, with `q` between 0 and 100.
+    A slice that holds NaN or NaT gives NaN or NaT.
+
+    {shared}
 
     See Also
     --------
@@ -152,7 +189,7 @@ def percentile(
     return run(a, request)
 
 
-@overloaded
+@_typed_and_documented
 def nanquantile(
     a: object,
     q: QLike,
@@ -168,8 +205,9 @@ def nanquantile(
 ) -> Result:
     """Compute the q-th quantiles of `a`, leaving out NaN and NaT.
 
-    The parameters and the result are those of `quantile`. A slice with nothing left gives NaN or
-    NaT, and a `RuntimeWarning`.
+    A slice with nothing left gives NaN or NaT, and a `RuntimeWarning`.
+
+    {shared}
 
     See Also
     --------
@@ -188,7 +226,7 @@ def nanquantile(
     return run(a, request)
 
 
-@overloaded
+@_typed_and_documented
 def nanpercentile(
     a: object,
     q: QLike,
@@ -204,8 +242,9 @@ def nanpercentile(
 ) -> Result:
     """Compute the q-th percentiles of `a`, leaving out NaN and NaT.
 
-    The parameters and the result are those of `quantile`, with `q` between 0 and 100. A slice
-    with nothing left gives NaN or NaT, and a `RuntimeWarning`.
+    A slice with nothing left gives NaN or NaT, and a `RuntimeWarning`.
+
+    {shared}
 
     See Also
     --------

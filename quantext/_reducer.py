@@ -1,5 +1,7 @@
 """One quantile as a callable, for libraries that take a reducing function."""
 
+from __future__ import annotations
+
 from decimal import Decimal
 from fractions import Fraction
 from functools import partial
@@ -51,7 +53,7 @@ class Reducer:
     def __hash__(self) -> int:
         return hash(self._call)
 
-    def __reduce__(self) -> tuple["partial[Reducer]", tuple[()]]:
+    def __reduce__(self) -> tuple[partial[Reducer], tuple[()]]:
         # Stored pickles name only quantext.reducer and its keywords, which cannot change.
         return partial(reducer, **self._arguments), ()
 

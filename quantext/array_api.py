@@ -4,6 +4,8 @@ Nothing here branches on the data or copies it to the host, so these functions c
 mapped and differentiated. They need `array-api-compat`, which the `array-api` extra installs.
 """
 
+from __future__ import annotations
+
 import math
 import sys
 from typing import Literal, NamedTuple

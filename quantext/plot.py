@@ -1,5 +1,7 @@
 """Pictures of how the methods differ. These need Matplotlib, which the `plot` extra installs."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
@@ -33,8 +35,8 @@ def compare_methods(
     ),
     *,
     q_range: tuple[float, float] = (0, 1),
-    ax: "Axes | None" = None,
-) -> "Axes":
+    ax: Axes | None = None,
+) -> Axes:
     """Draw the quantiles of `a` against q, for each method.
 
     At a jump, a dot is the method's value and a ring is an open end. Later methods
@@ -96,7 +98,7 @@ def compare_methods(
     return ax
 
 
-def _new_axes() -> "Axes":
+def _new_axes() -> Axes:
     try:
         from matplotlib import pyplot
     except ImportError as error:
@@ -128,7 +130,7 @@ def _possible_jumps(n: int, start: Fraction, stop: Fraction) -> list[Fraction]:
 
 
 def _draw_steps(
-    ax: "Axes",
+    ax: Axes,
     data: Array,
     name: MethodName,
     edges: list[Fraction],

@@ -1,5 +1,7 @@
 """From values to shares and ranks: `cdf` and `rank_range`."""
 
+from __future__ import annotations
+
 from typing import Literal, NamedTuple
 
 import numpy as np

@@ -1,5 +1,7 @@
 """Quantiles of each group."""
 
+from __future__ import annotations
+
 from typing import NamedTuple, SupportsIndex
 
 import numpy as np

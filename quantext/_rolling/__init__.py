@@ -1,5 +1,7 @@
 """Quantiles of a moving window, a stretch of windows at a time so that memory stays bounded."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterator
 from typing import SupportsIndex
 

@@ -1,6 +1,7 @@
 """Every example in the README, the manual, the docstrings and examples/ runs."""
 
 import doctest
+import inspect
 import re
 
 import numpy as np
@@ -45,6 +46,20 @@ def test_a_pages_examples_run_and_its_links_lead_somewhere(page):
 def test_a_public_function_is_in_the_reference_and_its_examples_run(function):
     assert re.search(rf"[`.]{function.__name__}\(", (ROOT / "docs/api.md").read_text("utf-8"))
     run_examples(function.__doc__, function.__name__)
+
+
+@pytest.mark.parametrize("function", FUNCTIONS, ids=lambda function: function.__name__)
+def test_help_opens_with_a_signature_of_a_few_lines(function):
+    assert len(str(inspect.signature(function))) < 400
+
+
+@pytest.mark.parametrize("name", ["quantile", "percentile", "nanquantile", "nanpercentile"])
+def test_help_has_every_parameter_and_the_three_formulas(name):
+    function = getattr(quantext, name)
+    text = inspect.getdoc(function)
+    assert re.findall(r"^(\w+) : ", text, re.MULTILINE) == [*inspect.signature(function).parameters]
+    assert f"Between 0 and {100 if 'percentile' in name else 1}," in text
+    assert re.findall(r'^``"(\w+)"``: ', text, re.MULTILINE) == list(oracle.EMPIRICAL)
 
 
 def test_the_manual_has_a_row_for_every_method():
