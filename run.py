@@ -24,11 +24,10 @@ JOBS = {  # the extras that each needs, and Python's arguments
     ),
     "torch": ("test-torch", ["-m", "pytest", "tests/torch"]),
     "flights": ("flights", ["examples/flights.py"]),
-    "compare": ("plot,peers", ["-m", "benchmarks.compare"]),
+    "compare": ("peers", ["-m", "benchmarks.compare"]),
     "cluster": ("cluster", ["-m", "benchmarks.cluster"]),
     "asv": ("bench", ["-m", "asv"]),
 }
-PATH_FLAGS = ("--file", "--chart")
 
 
 def call(*command, folder=ROOT):
@@ -49,7 +48,7 @@ def main(job="", *arguments):
     if job != "asv":
         # The job runs in the checkout, but the user named files from where they stand.
         after = zip(("", *arguments), arguments, strict=False)
-        arguments = [os.path.abspath(x) if flag in PATH_FLAGS else x for flag, x in after]
+        arguments = [os.path.abspath(x) if flag == "--file" else x for flag, x in after]
         return call(python, *command, *arguments)
     # asv looks for its Python on PATH, where a version manager's inactive shim could come first.
     os.environ["PATH"] = f"{python.parent}{os.pathsep}{os.environ['PATH']}"

@@ -1,4 +1,4 @@
-"""Time quantext beside its peers, in about seven minutes: `python -m benchmarks.compare`.
+"""Time quantext beside its peers: `python -m benchmarks.compare`.
 
 Prints Markdown tables in multiples of NumPy's speed, or of pandas' for groups and windows.
 """
@@ -8,7 +8,6 @@ import json
 import os
 import subprocess
 import sys
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -16,12 +15,12 @@ import numpy as np
 import quantext
 
 from . import earlier, report
-from .suite.cases import HEADLINE, PATTERNS, Case
+from .suite.cases import HEADLINE, Case
 from .suite.draws import N_CALLS, PUBLISHED_SEED, random_cases
 from .suite.grids import GRIDS
-from .suite.peers import NUMPY_NAMES, PEERS
+from .suite.peers import PEERS
 from .suite.slices import GROUPS, WINDOWS
-from .timing import FLOOR, measure, measure_slices
+from .timing import measure, measure_slices
 
 FIXED_TABLES = {**GRIDS, "headline": HEADLINE, "groups": GROUPS, "windows": WINDOWS}
 TABLES = ["random", *FIXED_TABLES]
@@ -32,31 +31,32 @@ KINDS = {
     "AVX2": "X86_V4 AVX512_ICL AVX512_SPR",
     "no SIMD sort": "X86_V3 X86_V4 AVX512_ICL AVX512_SPR",
 }
-SLOW_CASES = ("1e8", "1e7 values", "window of 100,000, four q")
 
 
 def parse(arguments):
     parser = argparse.ArgumentParser(description=__doc__)
     add = parser.add_argument
-    add("--full", action="store_true", help="every case and peer, for longer")
+    add("--full", action="store_true", help="also 1e8 values and every peer, for longer")
     add("--tables", nargs="+", choices=TABLES, help="only these")
     add("--only", default="", help="only the cases whose name contains this")
-    add("--peers", nargs="*", choices=OTHER_PEERS, help="besides NumPy; by default polars")
+    add(
+        "--peers",
+        nargs="*",
+        choices=OTHER_PEERS,
+        help="besides NumPy; by default mquantiles and polars",
+    )
     add("--kinds", action="store_true", help="also as if with AVX2 only, and with no SIMD sort")
     add("--kernels", action="store_true", help="for the random calls, also force each kernel")
     add("--against", metavar="COMMIT", help="also time this commit of quantext")
     add("--seed", type=int, default=PUBLISHED_SEED, help="of the random calls")
     add("--calls", type=int, default=N_CALLS, help="how many random calls")
-    add("--method", choices=NUMPY_NAMES, help="instead of linear")
-    add("--pattern", choices=PATTERNS, help="instead of lognormal")
-    add("--chart", help="draw the headline table into this file")
     add("--json", action="store_true", help="print the times in seconds, not tables")
     add("--file", type=Path, help="time the array in this .npy file, and nothing else")
     add("--q", nargs="+", type=float, default=[0.5], help="for --file: shares from 0 to 1")
     add("--axis", type=int, help="for --file")
     options = parser.parse_args(arguments)
     if options.peers is None:
-        options.peers = OTHER_PEERS if options.full else ["polars"]
+        options.peers = OTHER_PEERS if options.full else ["mquantiles", "polars"]
     try:
         options.earlier = options.against and earlier.load(options.against)
     except subprocess.CalledProcessError:
@@ -66,10 +66,9 @@ def parse(arguments):
 
 def chosen(options):
     tables = {"random": random_cases(options.seed, options.calls), **FIXED_TABLES}
-    skipped = () if options.full or options.only else SLOW_CASES
     for table in options.tables or TABLES:
         for name, case in tables[table].items():
-            if options.only in name and not any(word in name for word in skipped):
+            if options.only in name and (options.full or options.only or "1e8" not in name):
                 yield table, name, case
 
 
@@ -79,21 +78,15 @@ def own_file(options):
     quantext.quantile(a, q, options.axis)  # it has the clearest errors
     gaps = np.isnan(a).mean() if a.dtype.kind in "fmM" else 0
     axis = None if options.axis is None else options.axis % a.ndim
-    return Case(a.shape, q, axis, str(a.dtype), options.method or "linear", nan_share=gaps), a
+    return Case(a.shape, q, axis, str(a.dtype), nan_share=gaps), a
 
 
 def time_one(table, case, options):
     budget = 1.5 if options.full else 0.25
     if table in ("groups", "windows"):
         return measure_slices(case, 0.02, budget, options.earlier)
-    if options.method and case.method == "linear" and case.function != "median":
-        case = replace(case, method=options.method)
-    if options.pattern and case.pattern == "lognormal":
-        case = replace(case, pattern=options.pattern)
     if table == "headline":
-        return measure(
-            case.calls(), ["NumPy", *options.peers, FLOOR], 0.03, budget, options.earlier
-        )
+        return measure(case.calls(), ["NumPy", *options.peers], 0.03, budget, options.earlier)
     each_kernel = options.kernels and table == "random"
     return measure(case.calls(), ["NumPy"], 0.004, budget, options.earlier, each_kernel)
 
@@ -113,7 +106,7 @@ def main(arguments=None):
             pair = own_file(options)
         except (OSError, TypeError, ValueError) as error:
             parser.error(f"--file {options.file}: {error}")
-        times = measure([pair], ["NumPy", *options.peers, FLOOR], 0.05, 2)
+        times = measure([pair], ["NumPy", *options.peers], 0.05, 2)
         results["headline"] = {options.file.name: times}
     for table, name, case in () if options.file else chosen(options):
         if table not in SUMMARISED or table not in results:
@@ -132,8 +125,6 @@ def main(arguments=None):
         of_table = {kind: found[table] for kind, found in kinds.items()}
         whole_table = table in SUMMARISED and not options.only
         print(f"\n{table}\n\n{(report.summary if whole_table else report.side_by_side)(of_table)}")
-    if options.chart and "headline" in results:
-        report.draw_chart(results["headline"], options.chart)
 
 
 if __name__ == "__main__":

@@ -52,6 +52,7 @@ def contenders(length, n_lanes, n_q, weighted):
     if weighted:
         return WEIGHTED_KERNELS if length >= 500 and n_q <= 12 else WEIGHTED_KERNELS[:1]
     suitable = {
+        "presorted": True,  # on other data it gives up at once, and its fallback is timed
         "sort": True,
         "partition": True,
         "scalar partition": True,

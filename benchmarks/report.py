@@ -5,7 +5,6 @@ from pathlib import Path
 
 import numpy as np
 
-from .suite.peers import PEERS
 from .timing import EARLIER, FORCED
 
 
@@ -84,22 +83,3 @@ def summary(kinds):
 def _is_near_the_best_kernel(times):
     best = min(seconds for name, seconds in times.items() if name.startswith(FORCED))
     return times["quantext"] <= 1.5 * best
-
-
-def draw_chart(results, path):
-    from matplotlib.figure import Figure
-
-    figure = Figure(figsize=(8, 1.5 + 0.25 * len(results)), layout="constrained")
-    ax = figure.subplots()
-    for name, marker in zip([peer for peer in PEERS if peer != "NumPy"], "os^Dv<", strict=True):
-        speeds = [speed(times, name) for times in results.values()]
-        size = 60 if name == "quantext" else 22
-        if not np.isnan(speeds).all():
-            ax.scatter(speeds, range(len(results)), size, marker=marker, label=name, zorder=2)
-    ax.axvline(1, color="black", linewidth=1)
-    ax.set_yticks(range(len(results)), list(results))
-    ax.set(xscale="log", xlabel="speed, as a multiple of NumPy's", ylim=(len(results), -1))
-    ax.xaxis.set_major_formatter("{x:g}×")
-    ax.grid(alpha=0.3)
-    figure.legend(loc="outside upper center", ncols=3, frameon=False)
-    figure.savefig(path, dpi=110)

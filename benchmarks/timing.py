@@ -1,5 +1,6 @@
 """Timing implementations in turns, once their answers are seen to agree."""
 
+import random
 import time
 from contextlib import nullcontext
 from dataclasses import replace
@@ -11,17 +12,18 @@ from .forcing import contenders, forced
 from .suite import slices
 from .suite.peers import NUMPY_NAMES, PEERS
 
-FLOOR = "a.max()"
 EARLIER = "earlier commit"
 FORCED = "forced: "
 ROUNDS = 5
+_ORDER = random.Random(0)
 
 
 def best_times(calls, turn, budget, contexts=None):
     """The best time of each list of calls. They take turns, so that a noisy spell hits them all."""
     best, spent = dict.fromkeys(calls, np.inf), dict.fromkeys(calls, 0.0)
     for _ in range(ROUNDS):
-        for name, batch in calls.items():
+        # A call's time depends on which ran before it, so the order changes on each round.
+        for name, batch in _ORDER.sample(list(calls.items()), len(calls)):
             turn_ends = min(spent[name] + turn, budget)
             with (contexts or {}).get(name, nullcontext)():
                 while spent[name] < turn_ends:
@@ -68,9 +70,6 @@ def measure(pairs, peers, turn, budget, earlier=None, each_kernel=False):
     """
     calls = {}
     for name in ["quantext", *peers]:
-        if name == FLOOR:
-            calls[name] = [partial(a.max, case.axis) for case, a in pairs]
-            continue
         try:
             calls[name] = [PEERS[name](case, a) for case, a in pairs]
         except NotImplementedError:

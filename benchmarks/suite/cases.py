@@ -86,71 +86,27 @@ PATTERNS = {
     **{name: partial(real_values, name) for name in COLUMNS},
 }
 
+_WEIGHTED = {"method": "inverted_cdf", "weights": "random"}
 HEADLINE = {
-    "100 values": Case((100,)),
     "100 values, as a reducer": Case((100,), 0.99, function="reducer"),
     "(10, 10), axis 0": Case((10, 10), axis=0),
-    "1,000 values, weighted": Case((1000,), method="inverted_cdf", weights="random"),
-    **{
-        f"{size:,} values, weighted": Case((size,), method="inverted_cdf", weights="random")
-        for size in (5000, 15_000, 50_000, 500_000)
-    },
-    **{
-        f"rainfall, {layout}, {name}": Case(shape, q, axis, pattern="precip")
-        for layout, shape, axis in [("a year", (8706,), None), ("300 stations", (8706, 300), 0)]
-        for name, q in [("p99", 0.99), ("three q", (0.5, 0.9, 0.99))]
-    },
     "10,000 values": Case((10_000,)),
-    "10,000 values, one array": Case((10_000,), one_array=True),
-    "10,000 values, p99": Case((10_000,), 0.99),
-    "10,000 values, two q": Case((10_000,), (0.25, 0.75)),
-    "40,000 int64, two q": Case((40_000,), (0.5, 0.99), dtype="int64"),
     "100,000 values": Case((100_000,)),
-    "500,000 values": Case((500_000,)),
-    "500,000 values, two q": Case((500_000,), (0.25, 0.75)),
-    "1e6, median": Case((10**6,)),
-    "3e6, median": Case((3 * 10**6,)),
-    "1e7, median": Case((10**7,)),
-    "1e7, p99": Case((10**7,), 0.99),
-    "1e8, median": Case((10**8,)),
-    "1e8, p99": Case((10**8,), 0.99),
-    "1e8, 10% NaN": Case((10**8,), nan_share=0.1),
-    "1e7, four q": Case((10**7,), FOUR_Q),
-    "1e7, 10% NaN": Case((10**7,), nan_share=0.1),
-    **{
-        f"1e7 {dtype}, two q": Case((10**7,), (0.5, 0.99), dtype=dtype)
-        for dtype in ("float32", "int64", "timedelta64[ns]")
-    },
-    **{
-        f"1e7 {dtype}, p1 and p99": Case((10**7,), (0.01, 0.99), dtype=dtype)
-        for dtype in ("uint8", "uint16")
-    },
+    "1e6 values": Case((10**6,)),
+    "1e7 values, four q": Case((10**7,), FOUR_Q),
+    "1e7 values, 10% NaN": Case((10**7,), nan_share=0.1),
+    "1e8 values": Case((10**8,)),
+    "1e6 values, 1,001 q": Case((10**6,), tuple(np.linspace(0, 1, 1001).tolist())),
+    "(5, 800000), axis 0": Case((5, 800_000), axis=0),
+    "(100, 20000), 10% NaN, axis 0": Case((100, 20_000), axis=0, nan_share=0.1),
+    "a year of hourly rainfall, p99": Case((8706,), 0.99, pattern="precip"),
+    "rainfall at 300 stations, three q": Case((8706, 300), (0.5, 0.9, 0.99), 0, pattern="precip"),
     **{
         f"uint16 image, {pattern}, {name}": Case((1001, 1001), dtype="u2", pattern=pattern, **call)
         for pattern in ("camera", "dark frame", "mostly zero")
         for name, call in [("median", {"function": "median"}), ("two q", {"q": (0.01, 0.998)})]
     },
-    "1e6, 1,001 q": Case((10**6,), tuple(np.linspace(0, 1, 1001).tolist())),
-    "1e6, weighted": Case((10**6,), method="inverted_cdf", weights="random"),
-    "1e6, fweights": Case((10**6,), method="inverted_cdf", weights="counts"),
     **{
-        f"{shape}, axis {axis}": Case(shape, axis=axis)
-        for shape, axis in [
-            ((300, 13_333), 0),
-            ((13_333, 300), 1),
-            ((4000, 1000), 0),
-            ((4000, 1000), 1),
-            ((20_000, 200), 0),
-            ((200, 20_000), 1),
-            ((20, 200_000), 0),
-            ((133_333, 30), 1),
-            ((5, 800_000), 0),
-            ((8, 500_000), 0),
-        ]
-    },
-    "(100, 20000), 10% NaN, axis 0": Case((100, 20_000), axis=0, nan_share=0.1),
-    **{
-        f"1e6 {pattern}": Case((10**6,), pattern=pattern)
-        for pattern in ("sorted", "reversed", "constant", "periodic", "five values")
+        f"{size:,} values, weighted": Case((size,), **_WEIGHTED) for size in (5000, 15_000, 500_000)
     },
 }

@@ -1,7 +1,7 @@
 """Each implementation, set up for a case.
 
 A peer takes a case and its data and returns a call without arguments, so that conversions are not
-timed. It raises NotImplementedError where it has no way to compute the case's definition.
+timed. It raises NotImplementedError where it has nothing near the case's definition.
 """
 
 import importlib
@@ -17,7 +17,16 @@ NUMPY_NAMES = {
     "empirical_max": "inverted_cdf",
     "midpoint_empirical": "averaged_inverted_cdf",
 }
-PLOTTING_POSITIONS = {"linear": (1, 1), "hazen": (0.5, 0.5), "weibull": (0, 0)}
+# The alphap and betap of mquantiles. It always interpolates, so for the empirical methods these
+# are the lines that meet them where q * n is whole.
+PLOTTING_POSITIONS = {
+    "empirical_min": (0, 1),
+    "empirical_max": (1, 0),
+    "midpoint_empirical": (0.5, 0.5),
+    "linear": (1, 1),
+    "hazen": (0.5, 0.5),
+}
+MAX_LOOPED_SLICES = 20_000  # mquantiles loops over slices in Python, so more show nothing new
 
 
 def require(condition):
@@ -61,6 +70,7 @@ def with_numpy(case, a):
 
 def with_mquantiles(case, a):
     require(case.method in PLOTTING_POSITIONS and a.dtype.kind in "iuf")
+    require(case.axis is None or a.size // a.shape[case.axis] <= MAX_LOOPED_SLICES)
     mquantiles = optional("scipy.stats.mstats").mquantiles
     data = np.ma.masked_invalid(a) if case.nan_share else a
     call = partial(mquantiles, data, case.q, *PLOTTING_POSITIONS[case.method], case.axis)

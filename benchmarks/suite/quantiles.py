@@ -1,4 +1,4 @@
-"""The asv benchmarks. Each class varies one thing, and the implementation."""
+"""The asv benchmarks. The first sets the methods beside their peers; the others vary one thing."""
 
 import tracemalloc
 from typing import ClassVar
@@ -6,123 +6,118 @@ from typing import ClassVar
 import numpy as np
 
 from . import slices
-from .cases import FOUR_Q, HEADLINE, Case
-from .draws import random_cases
-from .grids import EVERYDAY, FRESH
-from .peers import PEERS
+from .cases import FOUR_Q, Case
+from .peers import NUMPY_NAMES, PEERS, PLOTTING_POSITIONS
 
 IMPLEMENTATIONS = ["quantext", "NumPy", "mquantiles", "scipy.stats.quantile"]
+
+
+def _with_peers(method):
+    """The method, and what NumPy and mquantiles are given if they lack it."""
+    if method not in NUMPY_NAMES:
+        return method
+    alphap, betap = PLOTTING_POSITIONS[method]
+    return f"{method} (nearest: {NUMPY_NAMES[method]}; {alphap}, {betap})"
+
+
+class AgainstPeers:
+    """p99 of lognormal float64 by each method, beside np.percentile and mstats.mquantiles."""
+
+    layouts: ClassVar = {
+        **{f"{10**power:,} values": ((10**power,), None) for power in range(2, 8)},
+        **{f"(1000, 1000), axis {axis}": ((1000, 1000), axis) for axis in (0, 1)},
+    }
+    methods: ClassVar = {_with_peers(name): name for name in [*NUMPY_NAMES, "linear"]}
+    param_names = ("data", "method", "implementation")
+    params = (list(layouts), list(methods), IMPLEMENTATIONS[:3])
+    repeat, rounds, timeout = (5, 15, 1.0), 1, 300
+
+    def setup(self, layout, method, implementation):
+        shape, axis = self.layouts[layout]
+        self.case = Case(shape, 0.99, axis, method=self.methods[method], function="percentile")
+        self.data = self.case.data()
+        self.call = PEERS[implementation](self.case, self.data)
+
+    def time_p99(self, layout, method, implementation):
+        # Neither peer has the empirical methods. Each computes its nearest definition, which the
+        # method's label names: NumPy's method, and then the alphap and betap of mquantiles.
+        self.call()
 
 
 class _Benchmark:
     cases: ClassVar[dict]
     param_names = ("case", "implementation")
-    timeout = 300
+    repeat, rounds, timeout = (3, 7, 1.0), 1, 300
 
     def __init_subclass__(cls):
         cls.params = (list(getattr(cls, "cases", ())), IMPLEMENTATIONS)
 
     def setup(self, name, implementation):
-        case = self.cases[name]
-        self.data = case.data()
-        self.call = PEERS[implementation](case, self.data)  # asv skips on NotImplementedError
+        self.case = self.cases[name]
+        self.data = self.case.data()
+        self.call = PEERS[implementation](self.case, self.data)  # asv skips on NotImplementedError
 
 
 class _Timed(_Benchmark):
-    repeat = (3, 7, 2.0)
-    rounds = 1
-
     def time_quantile(self, name, implementation):
         self.call()
 
 
-def _headline(*words):
-    return {name: case for name, case in HEADLINE.items() if any(word in name for word in words)}
-
-
-class Size(_Timed):
-    cases: ClassVar = {f"1e{power}": Case((10**power,)) for power in range(2, 8)}
-
-
-class Reducer(_Timed):
-    cases = _headline("reducer")
+class Axis(_Timed):
+    cases: ClassVar = {
+        f"{shape}, axis {axis}": Case(shape, axis=axis)
+        for length in (8, 30, 300, 20_000)
+        for shape, axis in [((length, 2_000_000 // length), 0), ((2_000_000 // length, length), 1)]
+    }
 
 
 class Dtype(_Timed):
-    cases = _headline("float32", "int64", "timedelta", "p1 and p99")
-
-
-class Axis(_Timed):
-    cases: ClassVar = {name: case for name, case in _headline("axis").items() if not case.nan_share}
+    cases: ClassVar = {
+        f"1e6 {dtype}": Case((10**6,), (0.5, 0.99), dtype=dtype)
+        for dtype in ("float64", "float32", "int64", "uint16", "uint8", "timedelta64[ns]")
+    }
 
 
 class NumberOfQ(_Timed):
     cases: ClassVar = {
         f"{count} q": Case((10**6,), tuple(np.linspace(0.01, 0.99, count).tolist()))
-        for count in (2, 4, 16, 101, 1001)
-    }
-
-
-class Method(_Timed):
-    cases: ClassVar = {
-        method: Case((10**6,), 0.99, method=method)
-        for method in ("linear", "hazen", "inverted_cdf", "empirical_min", "midpoint_empirical")
+        for count in (2, 4, 16, 101)
     }
 
 
 class Order(_Timed):
-    cases = _headline("sorted", "reversed", "constant", "periodic", "five values", "rainfall")
+    cases: ClassVar = {
+        f"1e6 {pattern}": Case((10**6,), pattern=pattern)
+        for pattern in ("sorted", "reversed", "constant", "periodic", "five values", "wandering")
+    }
 
 
 class Missing(_Timed):
-    cases = _headline("NaN")
+    cases: ClassVar = {
+        "1e6, 10% NaN": Case((10**6,), nan_share=0.1),
+        "(1000, 1000), 10% NaN, axis 0": Case((1000, 1000), axis=0, nan_share=0.1),
+    }
 
 
 class Weights(_Timed):
     cases: ClassVar = {
-        **_headline("weighted", "fweights"),
-        "(1000, 1000), axis 1": Case((1000, 1000), axis=1, method="inverted_cdf", weights="random"),
+        f"{name}, {weights}": Case(shape, axis=axis, method="inverted_cdf", weights=weights)
+        for name, shape, axis in [
+            ("1e6", (10**6,), None),
+            ("(1000, 1000), axis 1", (1000, 1000), 1),
+        ]
+        for weights in ("random", "counts")
     }
 
 
-class _Grid:
-    """Many quick calls, each on data of its own, beside NumPy alone."""
-
+class GroupsAndWindows:
+    cases: ClassVar = {
+        "1e6, 100 groups": slices.Sliced(10**6, 0.99, groups=100),
+        "1e6, window of 100": slices.Sliced(10**6, 0.99, window=100),
+    }
     param_names = ("case", "implementation")
-    repeat, rounds, warmup_time = (3, 5, 0.2), 1, 0.01
-
-    def __init_subclass__(cls):
-        cls.params = (list(cls.cases), IMPLEMENTATIONS[:2])
-
-    def setup(self, name, implementation):
-        calls = self.cases[name].calls()
-        self.data = calls[0][1]
-        self.calls = [PEERS[implementation](case, a) for case, a in calls]
-        self.call = self.calls[0]
-
-    def time_calls(self, name, implementation):
-        for call in self.calls:
-            call()
-
-
-class Everyday(_Grid):
-    cases = EVERYDAY
-
-
-class Fresh(_Grid):
-    cases = FRESH
-
-
-class Random(_Grid):
-    cases = random_cases()
-
-
-class _Sliced:
-    param_names = ("case", "implementation")
-    repeat, rounds, timeout = (2, 5, 2.0), 1, 300
-
-    def __init_subclass__(cls):
-        cls.params = (list(cls.cases), list(slices.PEERS))
+    params = (list(cases), ["quantext", "pandas"])
+    repeat, rounds = (3, 7, 1.0), 1
 
     def setup(self, name, implementation):
         case = self.cases[name]
@@ -132,20 +127,10 @@ class _Sliced:
         self.call()
 
 
-class Groups(_Sliced):
-    cases = slices.GROUPS
-
-
-class Windows(_Sliced):
-    cases = slices.WINDOWS
-
-
 class Memory(_Benchmark):
     cases: ClassVar = {
         "1e7, four q": Case((10**7,), FOUR_Q),
-        "1e8, four q": Case((10**8,), FOUR_Q),
-        "1e7, 10% NaN": HEADLINE["1e7, 10% NaN"],
-        "1e7, five values": Case((10**7,), FOUR_Q, pattern="five values"),
+        "1e7, 10% NaN": Case((10**7,), nan_share=0.1),
         "(10000, 1000), axis 0": Case((10_000, 1000), axis=0),
     }
 

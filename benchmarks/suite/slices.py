@@ -8,16 +8,15 @@ import numpy as np
 
 import quantext
 
-from .cases import FOUR_Q
 from .peers import optional, require
 
 
 @dataclass(frozen=True)
 class Sliced:
     size: int
-    q: float | tuple[float, ...]
+    q: float
     groups: int = 0
-    labels: str = "even"  # or "unequal" or "text"
+    labels: str = "even"  # or "text"
     window: int = 0
     timed: bool = False  # then a window is five minutes, which hold about `window` values
     nan_share: float = 0.0
@@ -31,17 +30,11 @@ class Sliced:
         if self.timed:
             gaps = rng.exponential(3e11 / self.window / max(self.groups, 1), self.size)
             times = (gaps + 1).cumsum().astype("M8[ns]")  # no ties, which polars reads its own way
-        if self.labels == "unequal":
-            by = rng.zipf(1.2, self.size) % self.groups
-        elif self.groups:
+        if self.groups:
             by = rng.integers(self.groups, size=self.size)
         if self.labels == "text":
             by = np.array([f"/route/{i:05}" for i in range(self.groups)], object)[by]
         return a, by, times
-
-
-def _each_q(case, call):
-    return lambda: [call(q) for q in case.q] if np.ndim(case.q) else call(case.q)
 
 
 def with_quantext(case, a, by, times, library=quantext):
@@ -61,10 +54,10 @@ def with_pandas(case, a, by, times):
     series, window = pandas.Series(a, times), "5min" if case.timed else case.window
     if not case.window:
         labels = pandas.Series(by)
-        return _each_q(case, lambda q: series.groupby(labels).quantile(q))
+        return lambda: series.groupby(labels).quantile(case.q)
     if not case.groups:
         step = case.step if case.step > 1 else None
-        return _each_q(case, lambda q: series.rolling(window, 1, step=step).quantile(q))
+        return lambda: series.rolling(window, 1, step=step).quantile(case.q)
     # pandas returns group after group. Finding the way back is not held against it.
     in_order = by.argsort(kind="stable").argsort()
     return lambda: series.groupby(by).rolling(window, 1).quantile(case.q).to_numpy().take(in_order)
@@ -87,7 +80,7 @@ def with_polars(case, a, by, times):
             moving = values.rolling_quantile(q, "linear", case.window, min_samples=1)
         return frame.select(moving.over("by") if case.groups else moving)["a"]
 
-    return _each_q(case, windows)
+    return partial(windows, case.q)
 
 
 def with_bottleneck(case, a, by, times):
@@ -101,44 +94,22 @@ PEERS = {
     "polars": with_polars,
     "bottleneck": with_bottleneck,
 }
-_Q = {"median": 0.5, "p99": 0.99}
-WINDOWS = {
-    **{
-        f"window of {window:,}, {name}": Sliced(10**6, q, window=window)
-        for window in (10, 1000, 100_000)
-        for name, q in _Q.items()
-    },
-    **{
-        f"window of {window:,}, {name}": Sliced(10**6, q, window=window, nan_share=share)
-        for name, q, share in [("median, 10% NaN", 0.5, 0.1), ("four q", FOUR_Q, 0)]
-        for window in (10, 1000, 100_000)
-    },
-    **{
-        f"five minutes, {name}": Sliced(10**6, q, window=1000, timed=True) for name, q in _Q.items()
-    },
-    "window of 1,000, median, 1e7 values": Sliced(10**7, 0.5, window=1000),
-    "window of 1,000, step of 100, p99": Sliced(10**6, 0.99, window=1000, step=100),
-    **{
-        f"{groups:,} groups, {name}, p99": Sliced(10**6, 0.99, groups, window=10, timed=timed)
-        for name, timed in [("window of 10", False), ("five minutes", True)]
-        for groups in (20, 1000, 50_000)
-    },
-    **{
-        f"{size:,} values, window of {window}, p99": Sliced(size, 0.99, window=window)
-        for size, window in [(50, 10), (200, 10), (200, 50), (1000, 10), (1000, 100)]
-    },
-}
 GROUPS = {
-    **{
-        f"{groups:,} groups, {name}": Sliced(4 * 10**6, q, groups)
-        for groups in (16, 1000, 50_000, 500_000)
-        for name, q in _Q.items()
-    },
-    "50,000 groups of very unequal size, p99": Sliced(4 * 10**6, 0.99, 50_000, "unequal"),
-    "1,000 groups with text labels, p99": Sliced(4 * 10**6, 0.99, 1000, "text"),
-    "1,000 groups, median, 1e7 values": Sliced(10**7, 0.5, 1000),
-    **{
-        f"{size:,} values, {groups} groups, p99": Sliced(size, 0.99, groups)
-        for size, groups in [(50, 5), (200, 20), (1000, 10), (1000, 200)]
-    },
+    "1,000 groups": Sliced(4 * 10**6, 0.99, 1000),
+    "500,000 groups": Sliced(4 * 10**6, 0.99, 500_000),
+    "1,000 groups with text labels": Sliced(4 * 10**6, 0.99, 1000, "text"),
+    "200 values in 20 groups": Sliced(200, 0.99, 20),
+}
+WINDOWS = {
+    "window of 10": Sliced(10**6, 0.99, window=10),
+    "window of 1,000, median": Sliced(10**6, 0.5, window=1000),
+    "window of 1,000, median, 10% NaN": Sliced(10**6, 0.5, window=1000, nan_share=0.1),
+    "window of 100,000": Sliced(10**6, 0.99, window=100_000),
+    "window of 1,000, step of 100": Sliced(10**6, 0.99, window=1000, step=100),
+    "five minutes": Sliced(10**6, 0.99, window=1000, timed=True),
+    "window of 10 within 20 groups": Sliced(10**6, 0.99, 20, window=10),
+    "window of 10 within 50,000 groups": Sliced(10**6, 0.99, 50_000, window=10),
+    "five minutes within 1,000 groups": Sliced(10**6, 0.99, 1000, window=10, timed=True),
+    "200 values, window of 10": Sliced(200, 0.99, window=10),
+    "1,000 values, window of 100": Sliced(1000, 0.99, window=100),
 }

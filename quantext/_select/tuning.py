@@ -1,7 +1,7 @@
 """The measured numbers by which whole slices are reduced. None of them affects a result.
 
-In brackets is the benchmark that sets each: a table of `python run.py compare`, or words to pass to
-its `--only`. [random] is the random calls with `--kernels`, on seeds other than the published one.
+In brackets is the benchmark that sets each: a class of the asv suite, a table of `python run.py
+compare`, or words for its `--only`. [random] is with `--kernels`, on seeds other than the default.
 Rules for a Zen 4 were measured on one, and the others on a Zen 3 with and without its SIMD sort.
 """
 
@@ -23,7 +23,7 @@ CLOSER_GLANCE_SIZE = 48
 MIN_CLOSER_GLANCE = 2**15  # the size of a call from which it looks that closely
 MIN_SHARE_OF_TIES = 0.25
 
-# Tiles, blocks and threads. [axis; 1e7]
+# Tiles, blocks and threads. [Axis; 1e7]
 TILE_SIZE = 2**17  # so many float64 and their scratch arrays stay in a core's cache
 TRANSPOSED_BAND = 512
 BLOCK_SIZE = 2**18
@@ -53,7 +53,7 @@ MIN_FILTERED_INTEGERS = 1_000_000
 MIN_FILTERED_BESIDE_SORT = 70_000  # a SIMD sort of tied values
 MIN_FILTERED_BESIDE_SCALAR = 14_000
 MIN_WEIGHTED_FILTERED = 7000  # an argsort [weighted]
-MIN_UNCOPIED_LENGTH = 2**22  # from here, whatever the speed [asv's Memory]
+MIN_UNCOPIED_LENGTH = 2**22  # from here, whatever the speed [Memory]
 FILTERING_GROWTH = 1.5  # these lengths grow as this power of the number of q
 TILE_ADVANTAGE = 2.3  # and by this factor, if the rival could take many lanes at once
 MIN_MOST_BRACKETS = 9
@@ -66,7 +66,7 @@ MAX_SAMPLE_SIZE = 2**22
 MAX_REMEMBERED_SAMPLE = 2**15
 BYTES_COMPARED_PER_KEPT_VALUE = 800  # these two take equally long
 
-# A Zen 4, whose SIMD sort is fast only while a row fits its registers. [axis; random]
+# A Zen 4, whose SIMD sort is fast only while a row fits its registers. [Axis; random]
 ZEN_4_SORTED_ROW = 24_576  # the length of a lane, times the square of its itemsize
 MIN_FILTERED_ON_ZEN_4 = 10_000
 MAX_NARROW_SIMD_Q = 2  # up to here its SIMD partition of 32 bits beats the scalar one
@@ -80,6 +80,6 @@ MIN_HISTOGRAM_LENGTH = 14_000
 VALUES_PER_BIN = 8
 MAX_BINS = 2**16  # so many counts stay in a core's cache
 
-# Searching the sorted rows of a tile. [asv's Weights]
+# Searching the sorted rows of a tile. [Weights]
 MAX_COMPARED_SIZE = 2**14  # comparing with every value beats searching
 SEARCHES_PER_BISECTION_STEP = 4  # one step of bisecting all rows takes as long as these

@@ -2,61 +2,89 @@
 
 import sys
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 import pytest
 
-from benchmarks import compare, timing
+from benchmarks import compare, forcing, timing
 from benchmarks.suite import quantiles
 from benchmarks.suite.cases import Case
 from benchmarks.suite.peers import PEERS
+from benchmarks.suite.slices import GROUPS, WINDOWS
+from tests import oracle
 
-SLICED = [quantiles.Groups, quantiles.Windows]
-SUITES = [
-    suite
-    for suite in vars(quantiles).values()
-    if hasattr(suite, "cases") and suite.__module__ == quantiles.__name__ and suite not in SLICED
-]
+SUITES = [*quantiles._Timed.__subclasses__(), quantiles.Memory]
 
 
-def shrunk(case):
-    shape = tuple(min(size, 1001 if len(case.shape) == 1 else 41) for size in case.shape)
-    # NumPy 2.0 pairs weights with the wrong values when it reduces several axes.
-    axis = case.axis[0] if case.weights and np.ndim(case.axis) else case.axis
-    return replace(case, one_array=True, shape=shape, axis=axis)
+def small(shape):
+    return tuple(min(size, 1000 if len(shape) == 1 else 41) for size in shape)
 
 
-@pytest.mark.parametrize("suite", SLICED)
-def test_groups_and_windows_run_and_their_peers_agree(suite):
-    benchmark = suite()
-    benchmark.cases = {name: replace(case, size=1000) for name, case in suite.cases.items()}
-    for name, case in benchmark.cases.items():
-        peers = {"quantext", "pandas"} | ({"polars"} if case.step == 1 else set())
-        assert peers <= set(timing.measure_slices(case, 1e-9, 1e-9))
-        benchmark.setup(name, "quantext")
-        benchmark.time_quantiles(name, "quantext")
+def check_peers(benchmark, run, *parameters):
+    """Run each implementation, and return the names of those that have the case."""
+    answers = {}
+    for implementation in benchmark.params[-1]:
+        try:
+            benchmark.setup(*parameters, implementation)
+        except NotImplementedError:
+            continue
+        run(*parameters, implementation)
+        answers[implementation] = answer = benchmark.call()
+        timing.check_answer(
+            implementation, benchmark.case, benchmark.data, answer, answers["quantext"]
+        )
+    return set(answers)
+
+
+def test_every_method_meets_both_peers_on_every_layout():
+    benchmark = quantiles.AgainstPeers()
+    benchmark.layouts = {name: (small(s), axis) for name, (s, axis) in benchmark.layouts.items()}
+    assert list(benchmark.methods.values()) == [*oracle.EMPIRICAL, "linear"]
+    for parameters in product(*benchmark.params[:2]):
+        found = check_peers(benchmark, benchmark.time_p99, *parameters)
+        assert found == {"quantext", "NumPy", "mquantiles"}
+
+
+@pytest.mark.parametrize("method", oracle.EMPIRICAL)
+def test_the_nearest_definition_of_mquantiles_is_ours_where_qn_is_whole(method):
+    case = Case((8,), 0.25, method=method)
+    theirs, ours = (PEERS[peer](case, case.data())() for peer in ("mquantiles", "quantext"))
+    assert theirs == ours
 
 
 @pytest.mark.parametrize("suite", SUITES)
 def test_each_asv_benchmark_runs_and_its_peers_agree(suite):
     benchmark = suite()
-    benchmark.cases = {name: shrunk(case) for name, case in suite.cases.items()}
-    (run,) = [
-        getattr(benchmark, name) for name in dir(suite) if name.startswith(("time_", "track_"))
-    ]
-    for name, case in benchmark.cases.items():
-        answers = {}
-        for implementation in suite.params[1]:
-            try:
-                benchmark.setup(name, implementation)
-            except NotImplementedError:
-                continue
-            run(name, implementation)
-            answers[implementation] = benchmark.call()
-            timing.check_answer(
-                implementation, case, benchmark.data, benchmark.call(), answers["quantext"]
-            )
-        assert {"quantext", "NumPy"} <= set(answers)
+    benchmark.cases = {name: replace(x, shape=small(x.shape)) for name, x in suite.cases.items()}
+    run = getattr(benchmark, "time_quantile", None) or benchmark.track_extra_peak
+    for name in benchmark.cases:
+        assert {"quantext", "NumPy"} <= check_peers(benchmark, run, name)
+
+
+@pytest.mark.parametrize("table", ["headline", "everyday"])
+def test_the_cases_of_the_tables_run_and_numpy_agrees(table):
+    for case in compare.FIXED_TABLES[table].values():
+        # NumPy 2.0 pairs weights with the wrong values when it reduces several axes.
+        axis = case.axis[0] if case.weights and np.ndim(case.axis) else case.axis
+        calls = replace(case, one_array=True, shape=small(case.shape), axis=axis).calls()
+        assert set(timing.measure(calls, ["NumPy"], 1e-9, 1e-9)) == {"quantext", "NumPy"}
+
+
+def test_groups_and_windows_run_and_their_peers_agree():
+    benchmark = quantiles.GroupsAndWindows()
+    benchmark.cases = {name: replace(case, size=1000) for name, case in benchmark.cases.items()}
+    for parameters in product(*benchmark.params):
+        benchmark.setup(*parameters)
+        benchmark.time_quantiles(*parameters)
+    for case in [*benchmark.cases.values(), *GROUPS.values(), *WINDOWS.values()]:
+        peers = {"quantext", "pandas"} | ({"polars"} if case.step == 1 else set())
+        assert peers <= set(timing.measure_slices(replace(case, size=1000), 1e-9, 1e-9))
+
+
+def test_every_kernel_is_in_the_contest_for_some_call():
+    calls = [(8, 10**4, 1, False), (10**5, 1, 1, False), (10**5, 1, 1, True)]
+    assert {name for call in calls for name in forcing.contenders(*call)} == set(forcing.KERNELS)
 
 
 @pytest.mark.parametrize("method", ["linear", "empirical_min"])
@@ -67,11 +95,12 @@ def test_a_wrong_answer_stops_the_comparison(method):
         timing.check_answer("polars", case, case.data(), ours * 1.1, ours)
 
 
-def test_the_tables_and_the_chart(monkeypatch, capsys, tmp_path):
+def test_the_tables(monkeypatch, capsys):
     monkeypatch.setattr(timing, "ROUNDS", 1)
-    compare.main(["--only", "as a reducer", "--chart", str(tmp_path / "a.png")])
-    assert capsys.readouterr().out.splitlines()[-1].startswith("| 100 values, as a reducer | ")
-    assert (tmp_path / "a.png").read_bytes().startswith(b"\x89PNG")
+    compare.main(["--only", "as a reducer"])
+    header, _, row = capsys.readouterr().out.splitlines()[-3:]
+    assert header == "| case | time | quantext | mquantiles | polars |"
+    assert row.startswith("| 100 values, as a reducer | ")
     compare.main(["--tables", "fresh"])
     assert "| geometric mean | below 0.95 | worst call |" in capsys.readouterr().out
 
