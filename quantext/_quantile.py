@@ -15,62 +15,6 @@ from quantext._core.messages import warn
 from quantext._core.methods import MethodName
 from quantext._core.route import run
 
-_SHARED_DOC = """\
-Parameters
-----------
-a : array_like
-    Real numbers, times or objects that can be ordered. Masked values are left out. A Dask array
-    gives a lazy result.
-q : array_like
-    Between 0 and {top}, with at most two dimensions. `Fraction` and `Decimal` work too.
-axis : int or tuple of int, optional
-    The axes to reduce. By default, all of them.
-out : ndarray, optional
-    Where to write the result.
-overwrite_input : bool, optional
-    Permission to reorder `a` instead of a copy of it.
-method : str, optional
-    One of NumPy's thirteen methods, with NumPy's results; an exact empirical method
-    (``"empirical_min"``, ``"empirical_max"``, ``"midpoint_empirical"``); or a textbook
-    method (``"casella_berger"``, ``"mendenhall_sincich"``, ``"cunnane"``).
-keepdims : bool, optional
-    Keep each reduced axis, with length 1.
-weights : array_like, optional
-    A weight for each value, shaped like `a` or like its reduced axes: finite, not negative and
-    not all zero. For the three empirical methods and ``"inverted_cdf"``.
-fweights : array_like, optional
-    How often each value occurs, shaped as `weights`: whole numbers that are not negative. The
-    result is that of ``np.repeat(a, fweights)``, for every method. Not with `weights`.
-interpolation : str, optional
-    A deprecated name for `method`.
-
-Returns
--------
-scalar or ndarray
-    The axes of `q`, then those of `a` that are left; or `out`, if it is given.
-
-Notes
------
-With ``x(1) <= ... <= x(n)`` a sorted slice and ``p = {share}``, the empirical methods are:
-
-``"empirical_min"``: ``x(ceil(p * n))``
-    The least y for which "a share p of the values is at most y" is true. Choose it for service
-    levels and conformal bounds. It is also called the nearest rank.
-``"empirical_max"``: ``x(floor(p * n) + 1)``
-    The greatest y for which "a share 1 - p of the values is at least y" is true. Choose it for
-    lower bounds.
-``"midpoint_empirical"``: the mean of those two
-    Choose it for the textbook median and quartiles, which are symmetric under negation.
-
-The three differ only where ``p * n`` is whole, and ranks are clamped to 1...n. The first and the
-last are types 1 and 2 of [1]_. Unlike NumPy's forms of those types they are never a rank off, since
-a float p within ``2**-50`` of some ``k / n`` is taken to mean exactly that.
-
-References
-----------
-.. [1] R. J. Hyndman and Y. Fan, "Sample quantiles in statistical packages", The American
-   Statistician 50(4), 361-365, 1996."""
-
 Out = TypeVar("Out", bound=Array)
 
 
@@ -108,14 +52,11 @@ class _QuantileFunction(Protocol):
 # fmt: on
 
 
-def _typed_and_documented(function: Callable[..., Result]) -> _QuantileFunction:
-    top, share = (100, "q / 100") if "percentile" in function.__name__ else (1, "q")
-    shared = _SHARED_DOC.format(top=top, share=share)
-    function.__doc__ = inspect.cleandoc(function.__doc__ or "").format(shared=shared)
+def _overloaded(function: Callable[..., Result]) -> _QuantileFunction:
     return cast(_QuantileFunction, function)
 
 
-@_typed_and_documented
+@_overloaded
 def quantile(
     a: object,
     q: QLike,
@@ -133,7 +74,60 @@ def quantile(
 
     A slice that holds NaN or NaT gives NaN or NaT.
 
-    {shared}
+    Parameters
+    ----------
+    a : array_like
+        Real numbers, times or objects that can be ordered. Masked values are left out. A Dask
+        array gives a lazy result.
+    q : array_like
+        Shares between 0 and 1, with at most two dimensions. `Fraction` and `Decimal` work too.
+    axis : int or tuple of int, optional
+        The axes to reduce. By default, all of them.
+    out : ndarray, optional
+        Where to write the result.
+    overwrite_input : bool, optional
+        Permission to reorder `a` instead of a copy of it.
+    method : str, optional
+        One of NumPy's thirteen methods, with NumPy's results; an exact empirical method
+        (``"empirical_min"``, ``"empirical_max"``, ``"midpoint_empirical"``); or a textbook
+        method (``"casella_berger"``, ``"mendenhall_sincich"``, ``"cunnane"``).
+    keepdims : bool, optional
+        Keep each reduced axis, with length 1.
+    weights : array_like, optional
+        A weight for each value, shaped like `a` or like its reduced axes: finite, not negative and
+        not all zero. For the three empirical methods and ``"inverted_cdf"``.
+    fweights : array_like, optional
+        How often each value occurs, shaped as `weights`: whole numbers that are not negative. The
+        result is that of ``np.repeat(a, fweights)``, for every method. Not with `weights`.
+    interpolation : str, optional
+        A deprecated name for `method`.
+
+    Returns
+    -------
+    scalar or ndarray
+        The axes of `q`, then those of `a` that are left; or `out`, if it is given.
+
+    Notes
+    -----
+    With ``x(1) <= ... <= x(n)`` a sorted slice and ``p = q``, the empirical methods are:
+
+    ``"empirical_min"``: ``x(ceil(p * n))``
+        The least y for which "a share p of the values is at most y" is true. Choose it for
+        service levels and conformal bounds. It is also called the nearest rank.
+    ``"empirical_max"``: ``x(floor(p * n) + 1)``
+        The greatest y for which "a share 1 - p of the values is at least y" is true. Choose it
+        for lower bounds.
+    ``"midpoint_empirical"``: the mean of those two
+        Choose it for the textbook median and quartiles, which are symmetric under negation.
+
+    The three differ only where ``p * n`` is whole, and ranks are clamped to 1...n. The first and
+    the last are types 1 and 2 of [1]_. Unlike NumPy's forms of those types they are never a rank
+    off, since a float p within ``2**-50`` of some ``k / n`` is taken to mean exactly that.
+
+    References
+    ----------
+    .. [1] R. J. Hyndman and Y. Fan, "Sample quantiles in statistical packages", The American
+       Statistician 50(4), 361-365, 1996.
 
     See Also
     --------
@@ -152,7 +146,19 @@ def quantile(
     return run(a, request)
 
 
-@_typed_and_documented
+def _documented_as_quantile(function: Callable[..., Result]) -> Callable[..., Result]:
+    """Fill in the sections of the docstring above, from the parameters to the references."""
+    text = inspect.getdoc(quantile) or ""
+    sections = text[text.find("Parameters") : text.find("\n\nSee Also")]
+    if "percentile" in function.__name__:
+        sections = sections.replace("Shares between 0 and 1", "Percentages between 0 and 100")
+        sections = sections.replace("p = q", "p = q / 100")
+    function.__doc__ = (inspect.getdoc(function) or "").format(sections=sections)
+    return function
+
+
+@_overloaded
+@_documented_as_quantile
 def percentile(
     a: object,
     q: QLike,
@@ -170,7 +176,7 @@ def percentile(
 
     A slice that holds NaN or NaT gives NaN or NaT.
 
-    {shared}
+    {sections}
 
     See Also
     --------
@@ -189,7 +195,8 @@ def percentile(
     return run(a, request)
 
 
-@_typed_and_documented
+@_overloaded
+@_documented_as_quantile
 def nanquantile(
     a: object,
     q: QLike,
@@ -207,7 +214,7 @@ def nanquantile(
 
     A slice with nothing left gives NaN or NaT, and a `RuntimeWarning`.
 
-    {shared}
+    {sections}
 
     See Also
     --------
@@ -226,7 +233,8 @@ def nanquantile(
     return run(a, request)
 
 
-@_typed_and_documented
+@_overloaded
+@_documented_as_quantile
 def nanpercentile(
     a: object,
     q: QLike,
@@ -244,7 +252,7 @@ def nanpercentile(
 
     A slice with nothing left gives NaN or NaT, and a `RuntimeWarning`.
 
-    {shared}
+    {sections}
 
     See Also
     --------

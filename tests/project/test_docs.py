@@ -58,7 +58,8 @@ def test_help_has_every_parameter_and_the_three_formulas(name):
     function = getattr(quantext, name)
     text = inspect.getdoc(function)
     assert re.findall(r"^(\w+) : ", text, re.MULTILINE) == [*inspect.signature(function).parameters]
-    assert f"Between 0 and {100 if 'percentile' in name else 1}," in text
+    assert f"between 0 and {100 if 'percentile' in name else 1}," in text
+    assert ("``p = q / 100``" if "percentile" in name else "``p = q``") in text
     assert re.findall(r'^``"(\w+)"``: ', text, re.MULTILINE) == list(oracle.EMPIRICAL)
 
 
