@@ -8,17 +8,18 @@ from __future__ import annotations
 
 import math
 import sys
-from typing import Literal, NamedTuple
+from functools import partial
+from typing import Literal
 
 import numpy as np
 
 from quantext._containers import Foreign, is_dask, is_type
 from quantext._core.arguments import Request, find_axes
-from quantext._core.arrays import Array, Axis, QLike, Shape
+from quantext._core.arrays import Array, Axis, QLike
 from quantext._core.data import check_length
 from quantext._core.messages import check_choice
-from quantext._core.methods import Blend, MethodName
-from quantext._core.plan import Positions, plan_for
+from quantext._core.methods import MethodName
+from quantext._core.plan import plan_for
 
 try:
     import array_api_compat  # type: ignore[import-untyped,import-not-found,unused-ignore]
@@ -80,61 +81,46 @@ def percentile(
     return _run(a, Request(q, method, axis, keepdims, nan_policy=nan_policy, percent=True))
 
 
-class _DevicePlan(NamedTuple):
-    """All that is known without the values of `a`."""
+class _HostPlan:
+    """All that can be worked out without the values of `a`."""
 
-    xp: Foreign
-    device: Foreign
-    order: tuple[int, ...]  # the kept axes, then the reduced ones
-    length: int  # of a slice
-    shape: Shape  # of the result
-    dtype: Foreign  # of the result
-    index_dtype: Foreign
-    blend: Blend
-    # The counts stay on the device. So to omit NaN, the positions have a column for every count.
-    omits_nan: bool
-    positions: Positions
+    def __init__(self, a: Foreign, request: Request) -> None:
+        self.xp = xp = _checked_namespace(a, request)
+        self.axes, shape = find_axes(request.axis, a.ndim), tuple(a.shape)
+        plan = plan_for(request, np.dtype(np.float64), one_lane=False)
+        check_length(shape, self.axes)
+        self.blend, self.length = plan.blend, math.prod(shape[axis] for axis in self.axes.reduced)
+        self.shape = plan.checked_q.shape + self.axes.result_shape(shape, request.keepdims)
+
+        device = array_api_compat.device(a)
+        is_sharded = hasattr(device, "device_set")  # by JAX, in a way that would not fit our tables
+        self.device = None if is_sharded else device
+        info, is_float = xp.__array_namespace_info__(), xp.isdtype(a.dtype, "real floating")
+        self.dtype, self.index_dtype = a.dtype, info.default_dtypes(device=self.device)["indexing"]
+        if not is_float and (self.blend != "pick" or not self.length):
+            floats = info.dtypes(device=self.device, kind="real floating")
+            self.dtype = floats.get("float64", floats["float32"])
+
+        # The counts stay on the device. So to omit NaN, the tables have a column for every count.
+        self.omits_nan = is_float and request.nan_policy == "omit"
+        counts = np.arange(self.length + 1) if self.omits_nan else np.array([self.length])
+        self.ranks, self.gamma, _ = plan.ranker.as_arrays(counts.clip(1))
 
 
 @np.errstate(all="ignore")  # for libraries that are built on NumPy
 def _run(a: Foreign, request: Request) -> Foreign:
-    make_plan, torch = _plan_on_host, sys.modules.get("torch")
+    make_plan, torch = partial(_HostPlan, a, request), sys.modules.get("torch")
     if torch is not None and torch.compiler.is_compiling():
         # It would trace our NumPy calls too, and work out the ranks in its own arithmetic.
-        make_plan = torch.compiler.disable(_plan_on_host)
-    plan = make_plan(a, request)
+        make_plan = torch.compiler.disable(make_plan)
+    plan = make_plan()
     xp, size = plan.xp, math.prod(plan.shape)
     if plan.length and size:
-        rows = xp.reshape(xp.permute_dims(a, plan.order), (-1, plan.length))
+        rows = xp.reshape(xp.permute_dims(a, plan.axes.order), (-1, plan.length))
         return xp.reshape(_reduce_rows(xp, rows, plan), plan.shape)
     values = xp.full((size,), xp.nan if size else 0, dtype=plan.dtype, device=plan.device)
     # Adding the sum of none of its values ties the result to `a`, so that it has a gradient.
     return xp.reshape(values + xp.sum(xp.reshape(a, (-1,))[:0], dtype=plan.dtype), plan.shape)
-
-
-def _plan_on_host(a: Foreign, request: Request) -> _DevicePlan:
-    xp, shape = _checked_namespace(a, request), tuple(a.shape)
-    axes = find_axes(request.axis, a.ndim)
-    plan = plan_for(request, np.dtype(np.float64), one_lane=False)
-    check_length(shape, axes)
-    length = math.prod(shape[axis] for axis in axes.reduced)
-
-    device = array_api_compat.device(a)
-    if hasattr(device, "device_set"):  # JAX's sharding, which would not fit our tables
-        device = None
-    info, dtype = xp.__array_namespace_info__(), a.dtype
-    is_float = xp.isdtype(dtype, "real floating")
-    if not is_float and (plan.blend != "pick" or not length):
-        floats = info.dtypes(device=device, kind="real floating")
-        dtype = floats.get("float64", floats["float32"])
-    omits_nan = is_float and request.nan_policy == "omit"
-    counts = np.arange(length + 1) if omits_nan else np.array([length])
-    return _DevicePlan(
-        xp, device, axes.order, length,
-        shape=plan.checked_q.shape + axes.result_shape(shape, request.keepdims),
-        dtype=dtype, index_dtype=info.default_dtypes(device=device)["indexing"],
-        blend=plan.blend, omits_nan=omits_nan, positions=plan.ranker.as_arrays(counts.clip(1)),
-    )  # fmt: skip
 
 
 def _checked_namespace(a: Foreign, request: Request) -> Foreign:
@@ -159,7 +145,7 @@ def _check_q(q: object) -> None:
         )
 
 
-def _reduce_rows(xp: Foreign, rows: Foreign, plan: _DevicePlan) -> Foreign:
+def _reduce_rows(xp: Foreign, rows: Foreign, plan: _HostPlan) -> Foreign:
     """The results, with a row for each q and a column for each of `rows`."""
     if may_have_nan := xp.isdtype(rows.dtype, "real floating"):
         n = xp.sum(xp.astype(~xp.isnan(rows), plan.index_dtype), axis=1, dtype=plan.index_dtype)
@@ -170,7 +156,7 @@ def _reduce_rows(xp: Foreign, rows: Foreign, plan: _DevicePlan) -> Foreign:
         on_device = xp.asarray(table, dtype=dtype, device=plan.device)
         return xp.take(on_device, n, axis=1) if plan.omits_nan else on_device
 
-    places = for_each_row(plan.positions.ranks, plan.index_dtype)
+    places = for_each_row(plan.ranks, plan.index_dtype)
     places = xp.broadcast_to(places, (places.shape[0], rows.shape[0]))
     values = xp.take_along_axis(xp.matrix_transpose(xp.sort(rows, stable=False)), places, axis=0)
     if plan.blend != "pick":
@@ -180,7 +166,7 @@ def _reduce_rows(xp: Foreign, rows: Foreign, plan: _DevicePlan) -> Foreign:
         if plan.blend == "mean":
             values = xp.where(xp.isfinite(low + high), (low + high) / 2, low / 2 + high / 2)
         else:
-            from_high, fraction = map(for_each_row, plan.positions.gamma, (xp.bool, working_dtype))
+            from_high, fraction = map(for_each_row, plan.gamma, (xp.bool, working_dtype))
             values = _between(xp, low, high, from_high, fraction)
         values = xp.astype(values, plan.dtype)
     if may_have_nan:
