@@ -65,8 +65,8 @@ def _unwrap(a: Foreign, name: str, keep_whole: bool) -> Unwrapped:
         values = values if keep_whole else floats_if_exact(values)
     elif dtype.kind == "O" and isinstance(values, np.ndarray):
         # Any object becomes an array of one. A lone `y` may be a category that has no order.
-        has_no_order = a.__class__.__lt__ is vars(object)["__lt__"]
-        if name == "a" and a is not None and has_no_order and not values.ndim:
+        is_lone = a is not None and not values.ndim and values[()] is a
+        if is_lone and name == "a" and a.__class__.__lt__ is vars(object)["__lt__"]:
             raise NoValuesError(a)
         values, inner = read_time_objects(values)
     elif (standard := standard_dtype(dtype)) is not dtype:

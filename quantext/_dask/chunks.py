@@ -90,7 +90,10 @@ def without_empty_chunks(a: Any) -> Any:
     for axis, sizes in enumerate(a.chunks):
         if 0 in sizes and len(sizes) > 1:
             kept = [number for number, size in enumerate(sizes) if size != 0] or [0]
-            a = a.blocks[(*[slice(None)] * axis, kept)]
+            if is_planned(a):  # it has no `blocks`
+                a = a.rechunk({axis: tuple(sizes[number] for number in kept)})
+            else:
+                a = a.blocks[(*[slice(None)] * axis, kept)]
     return a
 
 

@@ -321,6 +321,8 @@ for q, axis, keepdims in [(0.5, None, False), ([0.1, 0.5], 0, False), (0.3, 1, T
     result = quantext.quantile(x, q, axis, keepdims=keepdims).compute()
     np.testing.assert_array_equal(result, np.quantile(a, q, axis, keepdims=keepdims), strict=True)
 assert quantext.iqr(x).compute() == quantext.iqr(a)
+reversed_medians = quantext.median(da.from_array(a, (6, (1, 0, 7, 0))), 0)[::-1]
+assert reversed_medians.compute().tolist() == np.median(a, 0)[::-1].tolist()
 for call in (lambda: quantext.median(da.ones(10**9)), lambda: quantext.rolling_quantile(x, 0.5, 2)):
     with pytest.raises(TypeError, match="array.query-planning"):
         call()
