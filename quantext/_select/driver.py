@@ -50,7 +50,8 @@ def select(lanes: Lanes, query: Query) -> tuple[Array, Counts]:
         return query.combine(picked, counts.n), counts
 
     one_tile = math.prod(lanes.kept_shape) <= choice.lanes_per_tile
-    if one_tile and (lanes.data.ndim == 1 or lanes.data.size <= tuning.TILE_SIZE):
+    is_in_memory_order = lanes.data.ndim == 1 or lanes.data.flags.c_contiguous
+    if one_tile and (is_in_memory_order or lanes.data.size <= tuning.TILE_SIZE):
         return reduce_tile(lanes)
     return for_each_tile(reduce_tile, lanes, query.size, query.out_dtype, choice)
 
