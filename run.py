@@ -52,6 +52,8 @@ def main(job="", *arguments):
         return call(python, *command, *arguments)
     # asv looks for its Python on PATH, where a version manager's inactive shim could come first.
     os.environ["PATH"] = f"{python.parent}{os.pathsep}{os.environ['PATH']}"
+    # asv puts the implementations side by side only if it takes the terminal to be wide.
+    os.environ.setdefault("COLUMNS", "140")
     call(python, *command, "machine", "--yes", folder=ROOT / "benchmarks")
     call(python, *command, *(arguments or ["run", "--python=same"]), folder=ROOT / "benchmarks")
 

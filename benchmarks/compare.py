@@ -1,4 +1,4 @@
-"""Time quantext beside its peers: `python -m benchmarks.compare`.
+"""Time quantext beside its peers, in turns: `python -m benchmarks.compare`.
 
 Prints Markdown tables in multiples of NumPy's speed, or of pandas' for groups and windows.
 """

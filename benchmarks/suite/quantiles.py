@@ -4,20 +4,13 @@ import tracemalloc
 from typing import ClassVar
 
 import numpy as np
+import scipy.stats  # noqa: F401  (once, before asv forks a process for each combination)
 
 from . import slices
 from .cases import FOUR_Q, Case
-from .peers import NUMPY_NAMES, PEERS, PLOTTING_POSITIONS
+from .peers import NUMPY_NAMES, PEERS
 
 IMPLEMENTATIONS = ["quantext", "NumPy", "mquantiles", "scipy.stats.quantile"]
-
-
-def _with_peers(method):
-    """The method, and what NumPy and mquantiles are given if they lack it."""
-    if method not in NUMPY_NAMES:
-        return method
-    alphap, betap = PLOTTING_POSITIONS[method]
-    return f"{method} (nearest: {NUMPY_NAMES[method]}; {alphap}, {betap})"
 
 
 class AgainstPeers:
@@ -27,20 +20,23 @@ class AgainstPeers:
         **{f"{10**power:,} values": ((10**power,), None) for power in range(2, 8)},
         **{f"(1000, 1000), axis {axis}": ((1000, 1000), axis) for axis in (0, 1)},
     }
-    methods: ClassVar = {_with_peers(name): name for name in [*NUMPY_NAMES, "linear"]}
-    param_names = ("data", "method", "implementation")
-    params = (list(layouts), list(methods), IMPLEMENTATIONS[:3])
-    repeat, rounds, timeout = (5, 15, 1.0), 1, 300
+    param_names = ("data", "method (peers: nearest)", "implementation")
+    params = (list(layouts), [*NUMPY_NAMES, "linear"], IMPLEMENTATIONS[:3])
+    repeat, rounds, timeout = (3, 8, 0.5), 2, 300
 
     def setup(self, layout, method, implementation):
         shape, axis = self.layouts[layout]
-        self.case = Case(shape, 0.99, axis, method=self.methods[method], function="percentile")
+        self.case = Case(shape, 0.99, axis, method=method, function="percentile")
         self.data = self.case.data()
         self.call = PEERS[implementation](self.case, self.data)
 
     def time_p99(self, layout, method, implementation):
-        # Neither peer has the empirical methods. Each computes its nearest definition, which the
-        # method's label names: NumPy's method, and then the alphap and betap of mquantiles.
+        # Neither peer has the empirical methods, so each computes its nearest definition:
+        #
+        #   quantext             np.percentile            alphap, betap of mquantiles
+        #   empirical_min        inverted_cdf             0, 1
+        #   empirical_max        inverted_cdf             1, 0
+        #   midpoint_empirical   averaged_inverted_cdf    0.5, 0.5
         self.call()
 
 

@@ -40,7 +40,7 @@ def check_peers(benchmark, run, *parameters):
 def test_every_method_meets_both_peers_on_every_layout():
     benchmark = quantiles.AgainstPeers()
     benchmark.layouts = {name: (small(s), axis) for name, (s, axis) in benchmark.layouts.items()}
-    assert list(benchmark.methods.values()) == [*oracle.EMPIRICAL, "linear"]
+    assert benchmark.params[1] == [*oracle.EMPIRICAL, "linear"]
     for parameters in product(*benchmark.params[:2]):
         found = check_peers(benchmark, benchmark.time_p99, *parameters)
         assert found == {"quantext", "NumPy", "mquantiles"}
