@@ -4,7 +4,6 @@ import tracemalloc
 from typing import ClassVar
 
 import numpy as np
-import scipy.stats  # noqa: F401  (once, before asv forks a process for each combination)
 
 from . import slices
 from .cases import FOUR_Q, Case
@@ -22,7 +21,7 @@ class AgainstPeers:
     }
     param_names = ("data", "method (peers: nearest)", "implementation")
     params = (list(layouts), [*NUMPY_NAMES, "linear"], IMPLEMENTATIONS[:3])
-    repeat, rounds, timeout = (3, 8, 0.5), 2, 300
+    repeat, rounds, timeout = (5, 15, 1.0), 1, 300
 
     def setup(self, layout, method, implementation):
         shape, axis = self.layouts[layout]
