@@ -147,9 +147,8 @@ def _is_too_long_to_copy(job: Job) -> bool:
 
 def _lane_is_worth_filtering(job: Job, processor: Processor) -> bool:
     """Each q costs a pass and its setting up, which a lane repays sooner if its rival is slow."""
-    has_quick_rival = _takes_16_bits(job.dtype, processor) and not job.tied
-    if has_quick_rival and job.length < tuning.MIN_FILTERED_16_BITS:
-        return False
+    if _takes_16_bits(job.dtype, processor) and job.n_q == 1 and not job.tied:
+        return False  # one partition of 16 bits is quicker at any length
     if not processor.fast_partition:
         zen_4 = processor.is_like_a_zen_4
         least = tuning.MIN_FILTERED_ON_ZEN_4 if zen_4 else tuning.MIN_FILTERED_BESIDE_SCALAR

@@ -72,7 +72,6 @@ MIN_FILTERED_ON_ZEN_4 = 10_000
 MAX_NARROW_SIMD_Q = 2  # up to here its SIMD partition of 32 bits beats the scalar one
 
 # 16-bit integers, where NumPy has SIMD for them. Measured on a Zen 5. [image]
-MIN_FILTERED_16_BITS = 2**21
 MAX_SHARE_OF_LEVELS = 0.5  # data has few levels if no more of a glance than this is distinct
 
 # The histogram. [1,001 q, without a SIMD sort]
