@@ -68,7 +68,8 @@ def chosen(options):
     tables = {"random": random_cases(options.seed, options.calls), **FIXED_TABLES}
     for table in options.tables or TABLES:
         for name, case in tables[table].items():
-            if options.only in name and (options.full or options.only or "1e8" not in name):
+            is_too_slow = "1e8" in name and not (options.full or options.only)
+            if options.only in name and not is_too_slow:
                 yield table, name, case
 
 

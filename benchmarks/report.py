@@ -1,4 +1,4 @@
-"""Markdown tables and a chart. Every figure is a multiple of one reference's speed."""
+"""Markdown tables. Every figure is a multiple of one reference's speed."""
 
 import platform
 from pathlib import Path

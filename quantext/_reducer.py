@@ -113,7 +113,8 @@ reducer.__module__ = "quantext"
 def _is_single_value(a: object) -> bool:
     """An array with no dimensions is not one: xarray passes those for a Dataset's scalars."""
     if isinstance(ndim := getattr(a, "ndim", None), int):
-        return not (ndim or type(getattr(a, "magnitude", a)) is np.ndarray or is_dask(a))
+        without_unit = getattr(a, "magnitude", a)  # as pint calls it
+        return ndim == 0 and not (type(without_unit) is np.ndarray or is_dask(a))
     return isinstance(a, str | bytes) or not any(hasattr(a, name) for name in _CONTAINER_METHODS)
 
 

@@ -30,7 +30,7 @@ except ImportError as error:
 
 __all__ = ["percentile", "quantile"]
 
-_NEGLIGIBLE = 1e-30
+_NEGLIGIBLE = 1e-30  # a weight that float32 holds, but that is lost in its rounding
 
 
 def quantile(
@@ -164,7 +164,8 @@ def _reduce_rows(xp: Foreign, rows: Foreign, plan: _HostPlan) -> Foreign:
         values, half = xp.astype(values, working_dtype), places.shape[0] // 2
         low, high = values[:half, :], values[half:, :]
         if plan.blend == "mean":
-            values = xp.where(xp.isfinite(low + high), (low + high) / 2, low / 2 + high / 2)
+            total = low + high
+            values = xp.where(xp.isfinite(total), total / 2, low / 2 + high / 2)
         else:
             from_high, fraction = map(for_each_row, plan.gamma, (xp.bool, working_dtype))
             values = _between(xp, low, high, from_high, fraction)

@@ -103,10 +103,8 @@ def in_ticks(name: str, times: Array, dtype: DType, owner: str = "a") -> Array:
         return np.array(each, object).reshape(times.shape)
     if times.dtype.kind != dtype.kind:
         raise TypeError(f"{name} must be of the same kind as {owner}, {dtype}, not {times.dtype}")
-    (unit, multiple), (wanted, wanted_multiple) = (
-        np.datetime_data(times.dtype),
-        np.datetime_data(dtype),
-    )
+    unit, multiple = np.datetime_data(times.dtype)
+    wanted, wanted_multiple = np.datetime_data(dtype)
     if "generic" in (unit, wanted) or (unit, multiple) == (wanted, wanted_multiple):
         return times.astype(np.int64)
     if (unit in _MONTHS) != (wanted in _MONTHS):

@@ -64,14 +64,18 @@ def _unwrap(a: Foreign, name: str, keep_whole: bool) -> Unwrapped:
     if type(values) is Nullable:
         values = values if keep_whole else floats_if_exact(values)
     elif dtype.kind == "O" and isinstance(values, np.ndarray):
-        # Any object becomes an array of one. A lone `y` may be a category that has no order.
-        is_lone = a is not None and not values.ndim and values[()] is a
-        if is_lone and name == "a" and a.__class__.__lt__ is vars(object)["__lt__"]:
+        # NumPy makes an array of any object. Only `a` needs an order: `y` may be a mere category.
+        if name == "a" and not values.ndim and values[()] is a and _has_no_order(a):
             raise NoValuesError(a)
         values, inner = read_time_objects(values)
     elif (standard := standard_dtype(dtype)) is not dtype:
         values, inner = values.astype(standard), Narrow(dtype)
     return values, inner if container is PLAIN else container
+
+
+def _has_no_order(value: Foreign) -> bool:
+    """Whether it has only the `<` of `object`, which refuses everything. None is a null instead."""
+    return value is not None and value.__class__.__lt__ is vars(object)["__lt__"]
 
 
 def in_memory(name: str, value: object, keep_whole: bool = False) -> Unwrapped:

@@ -34,7 +34,7 @@ class Plan:
         weighted: bool = False,
         numpy_uses_scalars: bool = False,
     ) -> None:
-        """Where NumPy would compute each result as a scalar, other dtypes come out."""
+        """`numpy_uses_scalars`: NumPy would compute each result alone, which affects its dtype."""
         blend, dtype = blend_and_dtype(method, checked, data_dtype)
         self.method, self.checked_q, self.blend = method, checked, blend
         self.weighted, self.numpy_uses_scalars = weighted, numpy_uses_scalars
@@ -221,13 +221,12 @@ class RememberedPositions:
         start = int(least(n)) // _TABLE_WIDTH * _TABLE_WIDTH
         counts = range(start, (int(greatest(n)) // _TABLE_WIDTH + 1) * _TABLE_WIDTH)
         if (table := self._tables.get(counts)) is None:
-            width = counts.stop - start  # `len` overflows on a 32-bit build
+            width = counts.stop - start  # `len(counts)` could overflow on a 32-bit build
             size = width * self._size
             if size > _MAX_TABLE_SIZE and width > n.size:  # a column for each lane is less
                 return self._ranker.as_arrays(np.maximum(n, 1, dtype=np.int64)), np.arange(n.size)
-            table = self._ranker.as_arrays(
-                np.maximum(np.arange(start, counts.stop, dtype=np.int64), 1)
-            )
+            every_n = np.arange(start, counts.stop, dtype=np.int64)
+            table = self._ranker.as_arrays(np.maximum(every_n, 1))
             if size <= _MAX_TABLE_SIZE:
                 _remember(self._tables, counts, table, size)
         return table, (n - start if start else n).astype(np.intp, copy=False)
@@ -258,16 +257,16 @@ def plan_for(request: Request, dtype: DType, one_lane: bool) -> Plan:
         find_method(name)  # for its error, since a key must be hashable
     q_key = q if type(q) is float else _key_of(q)
     # NumPy's nan functions reduce each slice on its own.
-    one_by_one = one_lane or request.nan_policy == "omit"
+    each_lane_alone = one_lane or request.nan_policy == "omit"
     # Dtypes can be equal and yet differ, as m8[s] and m8[1000ms] do.
     spelling = dtype.num if dtype.isbuiltin == 1 else (dtype, dtype.str, repr(dtype.metadata))
-    key = q_key, name, request.percent, weighted, one_by_one, spelling
+    key = q_key, name, request.percent, weighted, each_lane_alone, spelling
     if (plan := remembered_plans.get(key)) is None:
         method = find_method(name, weighted)
         if q_key is not None and type(q) in (list, tuple):
             q = np.array(q)  # its items are known to be plain, so it needs no careful reading
         checked = CheckedQ(q, request.percent, has_percent_form=True)
-        plan = Plan(method, checked, dtype, weighted, one_by_one and not checked.shape)
+        plan = Plan(method, checked, dtype, weighted, each_lane_alone and not checked.shape)
         if q_key is not None:
             if len(remembered_plans) >= MAX_PLANS:
                 remembered_plans.clear()

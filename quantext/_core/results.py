@@ -83,7 +83,6 @@ def missing_value(dtype: DType) -> Scalar:
     return np.array("NaT", dtype) if dtype.kind in "mM" else np.nan
 
 
-# Whole numbers beside NaN become floats, unless that would change one that was picked.
 def with_room_for_nan(values: Array, exact_where: Array | bool = False) -> Array:
     """Floats for whole numbers; but objects, if that would change one that has to be exact."""
     if values.dtype.kind in "fcmMO":

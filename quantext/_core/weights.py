@@ -121,6 +121,7 @@ def _left_out(lanes: Lanes, in_no_group: Array | None) -> Array | None:
 
 def _check_counts(counts: Array, floats: Array, lanes: Lanes, highest: float) -> None:
     if counts.dtype.kind in "fO":
+        # `highest` is from before the counts of values left out became 0, so look again.
         if math.isnan(highest) and np.isnan(floats).any():
             raise ValueError("fweights has a missing count: give 0 to leave its value out")
         whole = np.floor(floats) == counts  # not `floats`, where a Fraction may have become whole

@@ -89,7 +89,8 @@ def available_threads() -> int:
 
 def for_each(work: Callable[[Item], None], items: Iterable[Item], threads: int) -> None:
     """Call `work` on every item. An error or Ctrl-C stops each thread after its current item."""
-    if threads == 1 or sys.is_finalizing():  # then Python 3.11 waits for ever for a new thread
+    # While it exits, Python 3.11 would wait for ever for a new thread to start.
+    if threads == 1 or sys.is_finalizing():
         for item in items:
             work(item)
         return

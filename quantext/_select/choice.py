@@ -46,7 +46,7 @@ class Job(NamedTuple):
     # From the glance, which may be wrong at no cost but time:
     ordered: bool = False  # the values only rise, or only fall
     tied: bool = False  # a good share of them are one value
-    few_levels: bool = False  # they are 16-bit integers, to be taken as such, and often repeat
+    few_levels: bool = False  # 16-bit integers that are not widened, of which many repeat
     has_gaps: bool = False  # some are NaN or masked
 
 
@@ -242,7 +242,8 @@ def arrange(kernel: str, job: Job, processor: Processor) -> Choice:
         per_lane = 1
     else:
         threads, per_lane = 1, threads
-    block_size, widen = _block_size(kernel, job, per_lane), not _takes_16_bits(job.dtype, processor)
+    block_size = _block_size(kernel, job, per_lane)
+    widen = not _takes_16_bits(job.dtype, processor)
     return Choice(tuple(kernels), lanes_per_tile, block_size, threads, per_lane, widen)
 
 
@@ -288,7 +289,7 @@ def describe_job(
 
 
 def _glance(lane: Array, size: int) -> tuple[bool, bool, bool, bool]:
-    """The last four fields of a job, from `size` evenly spaced values."""
+    """Whether `size` evenly spaced values are in order, are tied, have few levels, and hold NaN."""
     odd_stride = lane.size // size | 1  # seldom a multiple of the data's period
     flat = lane if lane.ndim == 1 else lane.flat
     seen = flat[::odd_stride].tolist()

@@ -11,12 +11,13 @@ import quantext
 from quantext import _dask
 from quantext._core import plan
 from tests.helpers import assert_same
+from tests.oracle import EMPIRICAL
 
 SHAPE = (8, 8)
 VALUES = np.random.default_rng(0).permutation(64).reshape(SHAPE) ** 2 / 7
-WITH_NAN = np.where(np.arange(64).reshape(SHAPE), VALUES, np.nan)
+WITH_NAN = VALUES.copy()
+WITH_NAN[0, 0] = np.nan
 COUNTS = np.arange(64).reshape(SHAPE) % 5 + 1
-EMPIRICAL = ["empirical_min", "empirical_max", "midpoint_empirical"]
 FOUR = [quantext.quantile, quantext.percentile, quantext.nanquantile, quantext.nanpercentile]
 
 
