@@ -16,15 +16,16 @@ import quantext
 
 from . import earlier, report
 from .suite.cases import HEADLINE, Case
-from .suite.draws import N_CALLS, PUBLISHED_SEED, random_cases
+from .suite.draws import N_CALLS, PUBLISHED_SEED, drawn_tables
 from .suite.grids import GRIDS
 from .suite.peers import PEERS
 from .suite.slices import GROUPS, WINDOWS
 from .timing import measure, measure_slices
 
 FIXED_TABLES = {**GRIDS, "headline": HEADLINE, "groups": GROUPS, "windows": WINDOWS}
-TABLES = ["random", *FIXED_TABLES]
-SUMMARISED = ["random", *GRIDS]
+DRAWN_TABLES = list(drawn_tables(count=0))
+TABLES = [*DRAWN_TABLES, *FIXED_TABLES]
+SUMMARISED = [*DRAWN_TABLES, *GRIDS]
 OTHER_PEERS = [peer for peer in PEERS if peer not in ("quantext", "NumPy")]
 # The features that NumPy must not use, to stand in for other x86 processors and for ARM.
 KINDS = {
@@ -46,9 +47,9 @@ def parse(arguments):
         help="besides NumPy; by default mquantiles and polars",
     )
     add("--kinds", action="store_true", help="also as if with AVX2 only, and with no SIMD sort")
-    add("--kernels", action="store_true", help="for the random calls, also force each kernel")
+    add("--kernels", action="store_true", help="for the drawn calls, also force each kernel")
     add("--against", metavar="COMMIT", help="also time this commit of quantext")
-    add("--seed", type=int, default=PUBLISHED_SEED, help="of the random calls")
+    add("--seed", type=int, default=PUBLISHED_SEED, help="of the drawn calls")
     add("--calls", type=int, default=N_CALLS, help="how many random calls")
     add("--json", action="store_true", help="print the times in seconds, not tables")
     add("--file", type=Path, help="time the array in this .npy file, and nothing else")
@@ -65,7 +66,7 @@ def parse(arguments):
 
 
 def chosen(options):
-    tables = {"random": random_cases(options.seed, options.calls), **FIXED_TABLES}
+    tables = drawn_tables(options.seed, options.calls) | FIXED_TABLES
     for table in options.tables or TABLES:
         for name, case in tables[table].items():
             is_too_slow = "1e8" in name and not (options.full or options.only)
@@ -88,7 +89,7 @@ def time_one(table, case, options):
         return measure_slices(case, 0.02, budget, options.earlier)
     if table == "headline":
         return measure(case.calls(), ["NumPy", *options.peers], 0.03, budget, options.earlier)
-    each_kernel = options.kernels and table == "random"
+    each_kernel = options.kernels and table in DRAWN_TABLES
     return measure(case.calls(), ["NumPy"], 0.004, budget, options.earlier, each_kernel)
 
 

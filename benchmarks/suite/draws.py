@@ -1,10 +1,12 @@
 """Seeded random calls. A grid of round sizes would hide the cliffs between its points."""
 
 import math
+from itertools import product
 
 import numpy as np
 
 from .cases import PATTERNS, Case
+from .peers import NUMPY_NAMES
 from .real import COLUMNS
 
 # The choice of kernel was tuned on other seeds.
@@ -21,6 +23,18 @@ DATA = {
     **dict.fromkeys(COLUMNS, 1),
 }
 assert set(DATA) <= set(PATTERNS)
+EMPIRICAL = list(NUMPY_NAMES)
+USUAL_Q = (0.5, 0.95, 0.99)
+N_MEDIUM_DRAWS = 16  # for each q and method
+# The hourly weather of a year at three airports, as a shape and an axis.
+WEATHER_LAYOUTS = {
+    "all": ((26_115,), None),
+    "one airport": ((8705,), None),
+    "by airport": ((3, 8705), 1),
+    "by month": ((36, 725), 1),
+    "by day": ((1088, 24), 1),
+    "by hour of the day": ((1088, 24), 0),
+}
 
 
 def weighted_choice(rng, weights):
@@ -45,13 +59,13 @@ def random_case(rng):
         usual = [0.01, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95, 0.99, 0.999]
         q = tuple(sorted(rng.choice(usual, n_q, replace=False).tolist()))
     options = {"q": q if n_q > 1 else q[0], "pattern": weighted_choice(rng, DATA)}
-    kind = weighted_choice(rng, {"linear": 11, "median": 5, "exact": 2, "weights": 2})
+    kind = weighted_choice(rng, {"linear": 6.5, "empirical": 6.5, "median": 5, "weights": 2})
     # NumPy loops over the slices in Python for NaN and for weights, so keep those few enough.
     few_slices = axis is None or shape[1 - axis] <= 5000
     if kind == "median":
         options |= {"q": 0.5, "function": "median"}
-    elif kind == "exact":
-        options["method"] = "empirical_min"
+    elif kind == "empirical":
+        options["method"] = str(rng.choice(EMPIRICAL))
     elif kind == "weights" and few_slices:
         options |= {"method": "inverted_cdf", "weights": "random"}
     if dtype.startswith("float") and few_slices and rng.random() < 0.2:
@@ -63,12 +77,44 @@ def random_case(rng):
 
 def describe(case):
     layout = f"{case.shape[0]:,}" if case.axis is None else f"{case.shape}, axis {case.axis},"
-    what = "median" if case.function == "median" else f"{np.size(case.q)} q"
+    what = "median" if case.function == "median" else f"{np.size(case.q)} q by {case.method}"
     extras = ["NaN"] * bool(case.nan_share) + ["weights"] * bool(case.weights)
     return ", ".join([f"{layout} {case.dtype}", case.pattern, what, *extras])
 
 
-def random_cases(seed=PUBLISHED_SEED, count=N_CALLS):
+def random_cases(seed, count):
     rng = np.random.default_rng(seed)
     cases = [random_case(rng) for _ in range(count)]
     return {f"{number}: {describe(case)}": case for number, case in enumerate(cases)}
+
+
+def medium_cases(seed, one_array):
+    """One q of 2,000 to 70,000 smooth values, which is what people try with `%timeit`."""
+    rng, cases = np.random.default_rng(seed), {}
+    for _, q, method in product(range(N_MEDIUM_DRAWS), USUAL_Q, EMPIRICAL):
+        size = log_uniform(rng, 2000, 70_000)
+        pattern = str(rng.choice(["lognormal", "normal", "uniform"]))
+        case = Case((size,), q, method=method, pattern=pattern, one_array=one_array)
+        cases[f"{size:,} {pattern}, p{100 * q:g} by {method}"] = case
+    return cases
+
+
+def weather_cases(seed):
+    """Real columns, several of which are mostly one value. Each call repeats one array."""
+    rng, cases = np.random.default_rng(seed), {}
+    columns = [name for name, file in COLUMNS.items() if file == "weather.csv"]
+    for column, layout, nan_share, q in product(columns, WEATHER_LAYOUTS, (0, 0.02), USUAL_Q):
+        (shape, axis), method = WEATHER_LAYOUTS[layout], str(rng.choice(EMPIRICAL))
+        name = f"{column}{' with NaN' if nan_share else ''}, {layout}, p{100 * q:g} by {method}"
+        options = {"method": method, "pattern": column, "nan_share": nan_share}
+        cases[name] = Case(shape, q, axis, one_array=True, **options)
+    return cases
+
+
+def drawn_tables(seed=PUBLISHED_SEED, count=N_CALLS):
+    return {
+        "random": random_cases(seed, count),
+        "one-array": medium_cases(seed, one_array=True),
+        "new-arrays": medium_cases(seed, one_array=False),
+        "weather": weather_cases(seed),
+    }

@@ -1,6 +1,7 @@
 """The benchmarks' code runs, and compares like with like. Nothing here is timed."""
 
 import sys
+from collections import Counter
 from dataclasses import replace
 from itertools import product
 
@@ -10,6 +11,7 @@ import pytest
 from benchmarks import compare, forcing, timing
 from benchmarks.suite import quantiles
 from benchmarks.suite.cases import Case
+from benchmarks.suite.draws import drawn_tables
 from benchmarks.suite.peers import PEERS
 from benchmarks.suite.slices import GROUPS, WINDOWS
 from tests import oracle
@@ -69,6 +71,22 @@ def test_the_cases_of_the_tables_run_and_numpy_agrees(table):
         axis = case.axis[0] if case.weights and np.ndim(case.axis) else case.axis
         calls = replace(case, one_array=True, shape=small(case.shape), axis=axis).calls()
         assert set(timing.measure(calls, ["NumPy"], 1e-9, 1e-9)) == {"quantext", "NumPy"}
+
+
+@pytest.mark.parametrize("table", ["one-array", "new-arrays", "weather"])
+def test_the_drawn_calls_of_the_three_methods_run_and_numpy_agrees(table):
+    cases = list(drawn_tables()[table].values())
+    assert {case.method for case in cases} == set(oracle.EMPIRICAL)
+    for case in cases[::13]:
+        calls = case.calls()
+        assert (len(calls) > 1) == (table == "new-arrays")
+        assert set(timing.measure(calls[:1], ["NumPy"], 1e-9, 1e-9)) == {"quantext", "NumPy"}
+
+
+def test_random_calls_draw_the_three_methods_as_often_as_linear():
+    cases = drawn_tables(count=2000)["random"].values()
+    methods = Counter(case.method for case in cases if case.function != "median")
+    assert 0.7 < sum(methods[name] for name in oracle.EMPIRICAL) / methods["linear"] < 1.3
 
 
 def test_groups_and_windows_run_and_their_peers_agree():
