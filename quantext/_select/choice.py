@@ -194,13 +194,15 @@ def _sorting_beats_partitioning(job: Job, processor: Processor) -> bool:
 
 
 def _suits_one_kth_at_a_time(job: Job, processor: Processor) -> bool:
+    if job.tied:  # NumPy's SIMD partition stalls on ties
+        return False
     if processor.fast_partition:
         return True
     if job.has_gaps and job.n_lanes > 1 and job.n_q == 1:  # the other kernel would loop over lanes
         return True
     # A Zen 4's SIMD partition is slow for 64 bits, but still pays for 32.
     narrow_simd = processor.fast_short_sort and job.dtype.itemsize <= 4
-    return narrow_simd and job.n_q <= tuning.MAX_NARROW_SIMD_Q and not job.tied
+    return narrow_simd and job.n_q <= tuning.MAX_NARROW_SIMD_Q
 
 
 def _is_long_enough_alone(job: Job, least: float) -> bool:
@@ -218,7 +220,9 @@ def arrange(kernel: str, job: Job, processor: Processor) -> Choice:
     """The fallbacks, the tile size and the threads that go with `kernel`."""
     kernels = [kernel]
     if kernel in ("bracket", "histogram", "presorted"):
-        fallback = "sort" if processor.fast_long_sort else "scalar partition"
+        # A long lane is cut into blocks by SIMD partitions before it is sorted.
+        would_cut_ties = job.tied and job.length > tuning.TILE_SIZE
+        fallback = "sort" if processor.fast_long_sort and not would_cut_ties else "scalar partition"
         kernels.append("weighted sort" if job.weighted else fallback)
     if job.ordered and not job.weighted:
         kernels.insert(0, "presorted")

@@ -1,8 +1,8 @@
 """Partition a copy of each lane at the ranks.
 
-NumPy partitions with SIMD only when it is given a single `kth`, and `np.quantile` always gives it
-several. So one kernel takes the ranks one by one. The other gives them all at once, which is less
-Python, and does not slow down when many values are equal.
+NumPy partitions with SIMD exactly when `kth` has one element, and `np.quantile` nearly always gives
+it several. So one kernel takes the ranks one by one. The other gives them all at once, which is
+less Python, and does not stall when many values are equal, as the SIMD code does.
 """
 
 from bisect import bisect_left
@@ -42,11 +42,16 @@ def partition_one_by_one(rows: Array, ranks: Array) -> Array:
 
 def partition_at_once(rows: Array, ranks: Array) -> Array:
     if ranks.shape[1] == 1:
-        rows.partition(ranks[:, 0])
+        partition_without_simd(rows, ranks[:, 0].tolist())
     else:
-        for row, own_ranks in zip(rows, ranks.T, strict=True):
-            row.partition(own_ranks)
+        for row, own_ranks in zip(rows, ranks.T.tolist(), strict=True):
+            partition_without_simd(row, own_ranks)
     return take_ranks(rows, ranks)
+
+
+def partition_without_simd(values: Array, ranks: list[int]) -> None:
+    """A lone rank is named twice, or NumPy would use SIMD for it."""
+    values.partition(ranks * 2 if len(ranks) == 1 else ranks)
 
 
 def _partition_at(rows: Array, ranks: list[int], first: int, found: dict[int, Array]) -> None:
@@ -86,7 +91,7 @@ def reorder_flat(values: Array, ranks: list[int], kernel: str) -> list[Scalar]:
     if kernel == "sort":
         values.sort()
     elif kernel == "scalar partition":
-        values.partition(ranks)
+        partition_without_simd(values, ranks)
     elif max(ranks) - (low := min(ranks)) <= 1:
         values.partition(low)
         return [values.item(low if k == low else k + values[k:].argmin()) for k in ranks]

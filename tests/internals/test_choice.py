@@ -1,5 +1,7 @@
 """The choice of kernel, on each kind of processor."""
 
+from itertools import product
+
 import numpy as np
 import pytest
 
@@ -17,6 +19,8 @@ PROCESSORS = {
     "ARM": Processor(True, True, False),
     "no SIMD": NO_SIMD,
 }
+BOTH = (False, True)
+EVERY_PROCESSOR = [Processor(*flags) for flags in product(BOTH, repeat=len(Processor._fields))]
 
 
 @pytest.fixture(params=PROCESSORS)
@@ -56,13 +60,38 @@ def test_a_zen_4_uses_simd_only_on_short_lanes_of_float64(length, n_lanes, kerne
     assert choice.choose(job, PROCESSORS["Zen 4"]).kernels[0] == kernel
 
 
-@pytest.mark.parametrize("length", [3000, 8000, 30_000, 10**6])
-@pytest.mark.parametrize("n_q", [1, 3, 99])
-def test_ties_never_meet_the_simd_partition(length, n_q):
-    job = Job(length, 1, n_q, np.dtype(float), tied=True, max_threads=2)
-    chosen = choice.choose(job, PROCESSORS["AVX2"])
-    assert "partition" not in chosen.kernels
-    assert chosen.kernels[0] != "sort" or chosen.block_size >= length
+@pytest.mark.parametrize("processor", EVERY_PROCESSOR, ids=str)
+def test_no_tied_job_is_given_a_simd_partition(processor):
+    lengths, dtypes = [20, 300, 3000, 30_000, 200_000, 10**7], map(np.dtype, "dfhq")
+    for *sizes, has_gaps, ordered in product(lengths, [1, 53], [1, 3, 99], dtypes, *[BOTH] * 2):
+        job = Job(*sizes, max_threads=2, ordered=ordered, tied=True, has_gaps=has_gaps)
+        chosen = choice.choose(job, processor)
+        assert "partition" not in chosen.kernels
+        # A longer lane would be cut into blocks by such partitions.
+        assert "sort" not in chosen.kernels or chosen.block_size >= job.length
+
+
+@pytest.fixture
+def kth_sizes():
+    """An array whose copies and views note the size of each `kth` that they are partitioned at."""
+
+    class Noting(np.ndarray):
+        def partition(self, kth):
+            sizes.append(np.size(kth))
+            super().partition(kth)
+
+    sizes = []
+    return lambda a: a.view(Noting), sizes
+
+
+@pytest.mark.parametrize("ranks", [[[7]], [[7, 8, 9]], [[7], [8]]])
+def test_the_scalar_partition_never_passes_a_lone_kth(ranks, kth_sizes, rng):
+    (noting, sizes), rows, ranks = kth_sizes, rng.random((3, 50)), np.array(ranks)
+    expected = np.sort(rows)[range(3), ranks]
+    assert (partition.partition_at_once(noting(rows.copy()), ranks) == expected).all()
+    found = partition.reorder_flat(noting(rows[0]), ranks[:, 0].tolist(), "scalar partition")
+    assert found == expected[:, 0].tolist()
+    assert len(sizes) >= 2 and min(sizes) == 2
 
 
 @pytest.mark.parametrize(
