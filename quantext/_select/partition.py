@@ -82,8 +82,9 @@ IN_PLACE_KERNELS = {
 def pick_flat(values: Array, ranks: list[int]) -> list[Scalar]:
     """The values at `ranks` of a flat array without gaps, which may be reordered."""
     job = describe_job(values, 0, n_q=(len(ranks) + 1) // 2)
-    values = values.astype(sorting_dtype(values.dtype), copy=False)
-    return reorder_flat(values, ranks, in_place_kernel_for(job))
+    row = values.astype(sorting_dtype(values.dtype), copy=False)[np.newaxis]
+    picked = IN_PLACE_KERNELS[in_place_kernel_for(job)](row, np.array(ranks)[:, np.newaxis])
+    return list(picked.ravel().tolist())
 
 
 def reorder_flat(values: Array, ranks: list[int], kernel: str) -> list[Scalar]:
