@@ -7,20 +7,12 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from quantext._core.arguments import CheckedQ, Request
-from quantext._core.arrays import Array, Count, DType, Scalar, greatest, least, native
-from quantext._core.interpolate import Gamma, from_nearer, interpolate, lerp, mean
+from quantext._core.arrays import Array, Count, DType, greatest, least, native
+from quantext._core.interpolate import Gamma, from_nearer, interpolate, mean
 from quantext._core.methods import METHODS, Blend, Method, find_method
 from quantext._core.numpy_rules import blend_and_dtype, scalar_type_of_q
 from quantext._core.ranks import Numbers
 from quantext._select import tuning
-
-# The dtypes that can be combined as Python's numbers, and how large their values may be. The sum
-# and the difference of two must neither overflow nor, for integers, be rounded as a float.
-_LISTED_LIMITS = {
-    **{code: float(np.finfo(code).max) / 2 for code in "fd"},
-    **dict.fromkeys("?bhilqBHILQ", 2**52),
-}
-_LEAST_FLOAT32 = 2.0**-125  # that does not underflow, with a factor of 2 to spare for rounding
 
 
 class Plan:
@@ -46,9 +38,7 @@ class Plan:
         self.q, self.ends = ranker.q, method.ends[:1] if blend == "pick" else method.ends
         self.positions = RememberedPositions(ranker)
         self.ranks = self.positions.ranks
-        self._data_dtype, self._limit = native(data_dtype), _LISTED_LIMITS.get(data_dtype.char, 0)
-        plain_dtypes = self._limit > 0 and dtype.char in (data_dtype.char, "d")
-        self.suits_lists = ranker.suits_lists and plain_dtypes
+        self._data_dtype = native(data_dtype)
 
     def into(self, out_dtype: DType) -> "Plan":
         """This plan, for a call that NumPy would compute in the precision of its `out`."""
@@ -75,27 +65,6 @@ class Plan:
         if self.numpy_uses_scalars and self.dtype.hasobject:
             scalar_type = scalar_type_of_q(self.checked_q, self.q)
         return interpolate(picked, self.positions.gamma(n), self.dtype, self.out_dtype, scalar_type)
-
-    def combine_lists(self, picked: list[Scalar], gammas: list[Gamma]) -> list[Scalar] | None:
-        """The same for one lane, in Python's numbers. None if a value is too extreme for those."""
-        if self.blend == "pick":
-            return picked
-        results = []
-        for index, gamma in enumerate(gammas):
-            low, high = picked[index], picked[index + len(gammas)]
-            if not (-self._limit < low and high < self._limit):
-                return None
-            if self.blend == "mean":
-                results.append((low + high) / 2)
-            elif self._data_dtype.char != "f":
-                results.append(lerp(low, high, gamma))
-            else:  # each operation has to be rounded to 32 bits, as NumPy's is
-                from_high, fraction = gamma
-                if fraction and high != low and abs((high - low) * fraction) < _LEAST_FLOAT32:
-                    return None
-                gamma = from_high, fraction if self.dtype.char == "f" else np.float64(fraction)
-                results.append(lerp(np.float32(low), np.float32(high), gamma))
-        return results
 
 
 class Positions(NamedTuple):

@@ -1,7 +1,6 @@
 """The route of a call to the quantile functions, the medians or a reducer.
 
-`_run_in_lanes` is the general route. The shortcuts for small arrays come last, and may be left
-unread: they follow the same plan, and hand anything unusual back to it.
+`_run_in_lanes` is the general route. Small plain arrays first try the shortcut in `small.py`.
 """
 
 from dataclasses import replace
@@ -11,8 +10,8 @@ import numpy as np
 from quantext._containers import is_dask, is_foreign
 from quantext._containers.meanings import PLAIN
 from quantext._containers.nulls import Nullable
-from quantext._core.arguments import Request, find_axes, keeps_dims
-from quantext._core.arrays import Array, Result, Shape
+from quantext._core.arguments import Request
+from quantext._core.arrays import Array, Result
 from quantext._core.data import (
     explaining_objects,
     fit_to_method,
@@ -29,9 +28,10 @@ from quantext._core.numpy_rules import (
     wrap_result,
     write_out,
 )
-from quantext._core.plan import Plan, plan_for
+from quantext._core.plan import plan_for
+from quantext._core.small import run_small
 from quantext._select import tuning
-from quantext._select.driver import holds_nan, pick_list, pick_rows, select
+from quantext._select.driver import select
 from quantext._select.lanes import Lanes
 
 # An array of one of these needs no reading. Objects, and types such as bfloat16, do.
@@ -50,11 +50,20 @@ def run(a: object, request: Request) -> Result:
     if request.overwrite_input and not isinstance(a, np.ndarray):
         # Others may share a container's memory without knowing, so only an array may be reordered.
         request = replace(request, overwrite_input=False)
-    route = _run_small if _is_small_and_plain(data, request) else _run_in_lanes
-    result = route(data, request)
+    result = run_small(data, request) if _is_small_and_plain(data, request) else None
+    if result is None:
+        result = _run_in_lanes(data, request)
     if request.out is not None:
         return write_out(result, request.out, container)
     return result if container is PLAIN else wrap_result(result, container, request)
+
+
+def _is_small_and_plain(a: Array, request: Request) -> bool:
+    """Whether setting up lanes would be much of the call, and nothing needs them."""
+    if type(a) is not np.ndarray or not (a.ndim and 0 < a.size <= tuning.MAX_SMALL_SIZE):
+        return False
+    has_no_extras = request.out is request.weights is request.fweights is None
+    return has_no_extras and a.dtype.kind in "fiubmM" and a.dtype.isnative
 
 
 def _run_in_lanes(data: Array, request: Request) -> Result:
@@ -95,49 +104,3 @@ def _run_elsewhere(a: object, request: Request) -> Result:
     elif in_numpy:
         return hand_to_numpy(a, request)
     return refuse_foreign(a)
-
-
-def _is_small_and_plain(a: Array, request: Request) -> bool:
-    """Whether setting up lanes would be much of the call, and nothing needs them."""
-    if type(a) is not np.ndarray or not (a.ndim and 0 < a.size <= tuning.MAX_SMALL_SIZE):
-        return False
-    has_no_extras = request.out is request.weights is request.fweights is None
-    return has_no_extras and a.dtype.kind in "fiubmM" and a.dtype.isnative
-
-
-def _run_small(a: Array, request: Request) -> Result:
-    axes = None if request.axis is None else find_axes(request.axis, a.ndim)
-    n_kept = 0 if axes is None else axes.n_kept
-    plan = plan_for(request, a.dtype, one_lane=not n_kept)
-    shape = plan.checked_q.shape
-    if keepdims := request.keepdims and keeps_dims(request.keepdims):
-        shape += find_axes(request.axis, a.ndim).result_shape(a.shape, keepdims)
-    if plan.suits_lists and not n_kept:
-        return _run_on_lists(a, request, plan, shape)
-
-    kept_first = a if axes is None else a.transpose(axes.order)
-    shape += () if keepdims else kept_first.shape[:n_kept]
-    if plan.size and not plan.dtype.hasobject:
-        found = pick_rows(kept_first, n_kept, request.nan_policy == "omit", plan)
-        if found is not None:
-            values = plan.combine(*found)
-            return values.reshape(shape) if shape else values[0, 0]
-    return _run_in_lanes(a, request)
-
-
-def _run_on_lists(a: Array, request: Request, plan: Plan, shape: Shape) -> Result:
-    """A few q of one lane, which are quicker to combine as Python's numbers."""
-    values = a.ravel("K")
-    if holds_nan(values):
-        if request.nan_policy == "propagate":
-            # NumPy returns the data's own NaN when it computes a scalar.
-            dtype = a.dtype if plan.numpy_uses_scalars and plan.method.in_numpy else plan.dtype
-            return np.full(shape, np.nan, dtype)[()]
-        values = values.compress(values == values)
-        if request.nan_policy == "raise" or not values.size:
-            return _run_in_lanes(a, request)
-    ranks, gammas = plan.positions.as_lists(values.size)
-    results = plan.combine_lists(pick_list(values, ranks, plan), gammas)
-    if results is None:
-        return _run_in_lanes(a, request)
-    return np.array(results, plan.dtype).reshape(shape) if shape else plan.dtype.type(results[0])

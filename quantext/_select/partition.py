@@ -85,17 +85,3 @@ def pick_flat(values: Array, ranks: list[int]) -> list[Scalar]:
     row = values.astype(sorting_dtype(values.dtype), copy=False)[np.newaxis]
     picked = IN_PLACE_KERNELS[in_place_kernel_for(job)](row, np.array(ranks)[:, np.newaxis])
     return list(picked.ravel().tolist())
-
-
-def reorder_flat(values: Array, ranks: list[int], kernel: str) -> list[Scalar]:
-    """`IN_PLACE_KERNELS` for one row and a list of ranks, in half as many NumPy calls."""
-    if kernel == "sort":
-        values.sort()
-    elif kernel == "scalar partition":
-        partition_without_simd(values, ranks)
-    elif max(ranks) - (low := min(ranks)) <= 1:
-        values.partition(low)
-        return [values.item(low if k == low else k + values[k:].argmin()) for k in ranks]
-    else:
-        return list(partition_one_by_one(values[np.newaxis], np.array([ranks]).T).ravel().tolist())
-    return [*map(values.item, ranks)]

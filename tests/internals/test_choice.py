@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import quantext
+from quantext._core import small
 from quantext._select import choice, partition
 from quantext._select.choice import NO_SIMD, Job, Processor, probe_processor
 from tests import oracle
@@ -89,7 +90,7 @@ def test_the_scalar_partition_never_passes_a_lone_kth(ranks, kth_sizes, rng):
     (noting, sizes), rows, ranks = kth_sizes, rng.random((3, 50)), np.array(ranks)
     expected = np.sort(rows)[range(3), ranks]
     assert (partition.partition_at_once(noting(rows.copy()), ranks) == expected).all()
-    found = partition.reorder_flat(noting(rows[0]), ranks[:, 0].tolist(), "scalar partition")
+    found = small._reorder_flat(noting(rows[0]), ranks[:, 0].tolist(), "scalar partition")
     assert found == expected[:, 0].tolist()
     assert len(sizes) >= 2 and min(sizes) == 2
 
@@ -138,6 +139,6 @@ def test_16_bit_images_are_not_widened_where_that_is_slower(kind, kernel, dtype,
 @pytest.mark.parametrize("rows", [99, 500])
 def test_the_width_that_16_bits_are_partitioned_in(name, itemsize, rows, monkeypatch, spy, rng):
     monkeypatch.setattr(choice, "probe_processor", lambda: PROCESSORS[name])
-    calls = spy(partition, "partition_one_by_one")
+    calls = spy(small if rows == 99 else partition, "partition_one_by_one")
     quantext.quantile(image("camera", rng)[:rows].astype("u2"), [0.01, 0.998])
     assert [values.itemsize for values, _ in calls] == [itemsize]

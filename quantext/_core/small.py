@@ -1,0 +1,152 @@
+"""The shortcut for plain arrays so small that setting up lanes would be much of a call.
+
+It serves most calls. It has the same plan, choice and kernels as the general route, and gives the
+same results. Wherever it returns None, it has met something unusual and leaves that to the route.
+"""
+
+import math
+
+import numpy as np
+
+from quantext._core.arguments import Request, find_axes, keeps_dims
+from quantext._core.arrays import NAT, Array, Count, DType, Result, Scalar, Shape
+from quantext._core.interpolate import Gamma, lerp
+from quantext._core.plan import Plan, plan_for
+from quantext._select import Query, tuning
+from quantext._select.choice import Choice, choice_for
+from quantext._select.driver import pick
+from quantext._select.lanes import Counts, Lanes, count_rows, sorting_dtype
+from quantext._select.partition import (
+    IN_PLACE_KERNELS,
+    partition_one_by_one,
+    partition_without_simd,
+)
+from quantext._select.sort import sort_and_take
+
+_TINY = Choice(("sort",), lanes_per_tile=1, block_size=tuning.TILE_SIZE)
+# The dtypes that can be combined as Python's numbers, and how large their values may be. The sum
+# and the difference of two must neither overflow nor, for integers, be rounded as a float.
+_LISTED_LIMITS = {
+    **{code: float(np.finfo(code).max) / 2 for code in "fd"},
+    **dict.fromkeys("?bhilqBHILQ", 2**52),
+}
+_LEAST_FLOAT32 = 2.0**-125  # that does not underflow, with a factor of 2 to spare for rounding
+
+
+def run_small(a: Array, request: Request) -> Result | None:
+    axes = None if request.axis is None else find_axes(request.axis, a.ndim)
+    n_kept = 0 if axes is None else axes.n_kept
+    plan = plan_for(request, a.dtype, one_lane=not n_kept)
+    shape = plan.checked_q.shape
+    if keepdims := request.keepdims and keeps_dims(request.keepdims):
+        shape += find_axes(request.axis, a.ndim).result_shape(a.shape, keepdims)
+    plain_dtypes = a.dtype.char in _LISTED_LIMITS and plan.dtype.char in (a.dtype.char, "d")
+    if plan.ranker.suits_lists and plain_dtypes and not n_kept:
+        return _run_on_lists(a, request, plan, shape)
+
+    kept_first = a if axes is None else a.transpose(axes.order)
+    shape += () if keepdims else kept_first.shape[:n_kept]
+    if plan.size and not plan.dtype.hasobject:
+        found = _pick_rows(kept_first, n_kept, request.nan_policy == "omit", plan)
+        if found is not None:
+            values = plan.combine(*found)
+            return values.reshape(shape) if shape else values[0, 0]
+    return None
+
+
+def _run_on_lists(a: Array, request: Request, plan: Plan, shape: Shape) -> Result | None:
+    """A few q of one lane, which are quicker to combine as Python's numbers."""
+    values = a.ravel("K")
+    if _holds_nan(values):
+        if request.nan_policy == "propagate":
+            # NumPy returns the data's own NaN when it computes a scalar.
+            dtype = a.dtype if plan.numpy_uses_scalars and plan.method.in_numpy else plan.dtype
+            return np.full(shape, np.nan, dtype)[()]
+        values = values.compress(values == values)
+        if request.nan_policy == "raise" or not values.size:
+            return None
+    ranks, gammas = plan.positions.as_lists(values.size)
+    results = _combine_lists(plan, a.dtype, _pick_list(values, ranks, plan), gammas)
+    if results is None:
+        return None
+    return np.array(results, plan.dtype).reshape(shape) if shape else plan.dtype.type(results[0])
+
+
+def _pick_list(values: Array, ranks: list[int], query: Query) -> list[Scalar]:
+    """The values at the query's `ranks` of a small flat array without NaN, as Python's numbers."""
+    choice = _TINY if values.size <= tuning.MAX_TINY_SIZE else choice_for(values, 0, query.size)
+    if (kernel := choice.kernels[0]) not in IN_PLACE_KERNELS:
+        return list(pick(Lanes(values, 0, values.dtype), query, choice)[0].ravel().tolist())
+    return _reorder_flat(_copied(values, choice), ranks, kernel)
+
+
+def _reorder_flat(values: Array, ranks: list[int], kernel: str) -> list[Scalar]:
+    """`IN_PLACE_KERNELS` for one row and a list of ranks, in half as many NumPy calls."""
+    if kernel == "sort":
+        values.sort()
+    elif kernel == "scalar partition":
+        partition_without_simd(values, ranks)
+    elif max(ranks) - (low := min(ranks)) <= 1:
+        values.partition(low)
+        return [values.item(low if k == low else k + values[k:].argmin()) for k in ranks]
+    else:
+        return list(partition_one_by_one(values[np.newaxis], np.array([ranks]).T).ravel().tolist())
+    return [*map(values.item, ranks)]
+
+
+def _combine_lists(
+    plan: Plan, data_dtype: DType, picked: list[Scalar], gammas: list[Gamma]
+) -> list[Scalar] | None:
+    """`Plan.combine` for one lane, in Python's numbers. None if one is too extreme for them."""
+    if plan.blend == "pick":
+        return picked
+    limit, results = _LISTED_LIMITS[data_dtype.char], []
+    for index, gamma in enumerate(gammas):
+        low, high = picked[index], picked[index + len(gammas)]
+        if not (-limit < low and high < limit):
+            return None
+        if plan.blend == "mean":
+            results.append((low + high) / 2)
+        elif data_dtype.char != "f":
+            results.append(lerp(low, high, gamma))
+        else:  # each operation has to be rounded to 32 bits, as NumPy's is
+            from_high, fraction = gamma
+            if fraction and high != low and abs((high - low) * fraction) < _LEAST_FLOAT32:
+                return None
+            gamma = from_high, fraction if plan.dtype.char == "f" else np.float64(fraction)
+            results.append(lerp(np.float32(low), np.float32(high), gamma))
+    return results
+
+
+def _pick_rows(a: Array, n_kept: int, omits_nan: bool, query: Query) -> tuple[Array, Count] | None:
+    """The values picked from the lanes along the last axes of `a`, and how many each lane has.
+
+    None if a lane has no quantile or holds NaT, or if the chosen kernel needs more than rows.
+    """
+    is_time = a.dtype.kind in "mM"
+    values, length = a.view(np.int64) if is_time else a, math.prod(a.shape[n_kept:])
+    choice = _TINY if a.size <= tuning.MAX_TINY_SIZE else choice_for(values, n_kept, query.size)
+    if (kernel := choice.kernels[0]) not in IN_PLACE_KERNELS:
+        return None
+    rows = _copied(values, choice).reshape(-1, length)
+    if is_time and rows.item(rows.argmin()) == NAT:
+        return None
+    if not _holds_nan(rows):
+        return IN_PLACE_KERNELS[kernel](rows, query.ranks(length)), length
+    # Below the size of the glance, the kernel was chosen without knowing of the NaN.
+    may_sort = kernel == "sort" or a.size < tuning.MIN_GLANCED_SIZE
+    n = length - count_rows(np.isnan(rows))
+    if not (omits_nan and may_sort and Counts(n).all_defined()):
+        return None
+    return sort_and_take(rows, query.ranks(n)), n  # NaN sorts last
+
+
+def _copied(values: Array, choice: Choice) -> Array:
+    if values.itemsize > 2:  # `copy` starts sooner than `astype`
+        return values.copy()
+    return values.astype(sorting_dtype(values.dtype, choice.widen), "C")
+
+
+def _holds_nan(values: Array) -> bool:
+    """`argmax` stops at the first NaN, and on a small array is quicker than `max` or `isnan`."""
+    return values.dtype.kind == "f" and math.isnan(values.item(values.argmax()))
