@@ -57,6 +57,7 @@ def contenders(length, n_lanes, n_q, weighted):
         "partition": True,
         "scalar partition": True,
         "network": length <= 64 and n_lanes >= 32,
+        "short filter": 500 <= length <= 4 * tuning.TILE_SIZE and n_q <= 12,
         "bracket": length >= (500 if n_lanes < 30 else 5000) and n_q <= 12,
         "histogram": length >= 2000,
     }

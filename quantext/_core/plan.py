@@ -36,6 +36,8 @@ class Plan:
         ranked_by = METHODS["empirical_min"] if weighted and not method.exact else method
         self.ranker = ranker = Ranker(ranked_by, checked, blend, dtype)
         self.q, self.ends = ranker.q, method.ends[:1] if blend == "pick" else method.ends
+        few_q = self.q.ravel().tolist() if ranker.suits_lists else []
+        self.in_tail = bool(few_q) and min(max(few_q), 1 - min(few_q)) < tuning.MAX_TAIL
         self.positions = RememberedPositions(ranker)
         self.ranks = self.positions.ranks
         self._data_dtype = native(data_dtype)

@@ -16,11 +16,8 @@ from quantext._select import Query, tuning
 from quantext._select.choice import Choice, choice_for
 from quantext._select.driver import pick
 from quantext._select.lanes import Counts, Lanes, count_rows, sorting_dtype
-from quantext._select.partition import (
-    IN_PLACE_KERNELS,
-    partition_one_by_one,
-    partition_without_simd,
-)
+from quantext._select.partition import IN_PLACE_KERNELS, reorder_flat
+from quantext._select.short_filter import filter_row
 from quantext._select.sort import sort_and_take
 
 _TINY = Choice(("sort",), lanes_per_tile=1, block_size=tuning.TILE_SIZE)
@@ -74,24 +71,13 @@ def _run_on_lists(a: Array, request: Request, plan: Plan, shape: Shape) -> Resul
 
 def _pick_list(values: Array, ranks: list[int], query: Query) -> list[Scalar]:
     """The values at the query's `ranks` of a small flat array without NaN, as Python's numbers."""
-    choice = _TINY if values.size <= tuning.MAX_TINY_SIZE else choice_for(values, 0, query.size)
-    if (kernel := choice.kernels[0]) not in IN_PLACE_KERNELS:
-        return list(pick(Lanes(values, 0, values.dtype), query, choice)[0].ravel().tolist())
-    return _reorder_flat(_copied(values, choice), ranks, kernel)
-
-
-def _reorder_flat(values: Array, ranks: list[int], kernel: str) -> list[Scalar]:
-    """`IN_PLACE_KERNELS` for one row and a list of ranks, in half as many NumPy calls."""
-    if kernel == "sort":
-        values.sort()
-    elif kernel == "scalar partition":
-        partition_without_simd(values, ranks)
-    elif max(ranks) - (low := min(ranks)) <= 1:
-        values.partition(low)
-        return [values.item(low if k == low else k + values[k:].argmin()) for k in ranks]
-    else:
-        return list(partition_one_by_one(values[np.newaxis], np.array([ranks]).T).ravel().tolist())
-    return [*map(values.item, ranks)]
+    choice = _TINY if values.size <= tuning.MAX_TINY_SIZE else choice_for(values, 0, query)
+    if (kernel := choice.kernels[0]) == "short filter":
+        row = values.astype(sorting_dtype(values.dtype), copy=False)
+        return filter_row(row, ranks, choice.kernels[-1])
+    if kernel in IN_PLACE_KERNELS:
+        return reorder_flat(_copied(values, choice), ranks, kernel)
+    return list(pick(Lanes(values, 0, values.dtype), query, choice)[0].ravel().tolist())
 
 
 def _combine_lists(
@@ -125,7 +111,7 @@ def _pick_rows(a: Array, n_kept: int, omits_nan: bool, query: Query) -> tuple[Ar
     """
     is_time = a.dtype.kind in "mM"
     values, length = a.view(np.int64) if is_time else a, math.prod(a.shape[n_kept:])
-    choice = _TINY if a.size <= tuning.MAX_TINY_SIZE else choice_for(values, n_kept, query.size)
+    choice = _TINY if a.size <= tuning.MAX_TINY_SIZE else choice_for(values, n_kept, query)
     if (kernel := choice.kernels[0]) not in IN_PLACE_KERNELS:
         return None
     rows = _copied(values, choice).reshape(-1, length)
@@ -133,12 +119,14 @@ def _pick_rows(a: Array, n_kept: int, omits_nan: bool, query: Query) -> tuple[Ar
         return None
     if not _holds_nan(rows):
         return IN_PLACE_KERNELS[kernel](rows, query.ranks(length)), length
-    # Below the size of the glance, the kernel was chosen without knowing of the NaN.
-    may_sort = kernel == "sort" or a.size < tuning.MIN_GLANCED_SIZE
-    n = length - count_rows(np.isnan(rows))
-    if not (omits_nan and may_sort and Counts(n).all_defined()):
+    n = length - count_rows(nan := np.isnan(rows))
+    if not (omits_nan and Counts(n).all_defined()):
         return None
-    return sort_and_take(rows, query.ranks(n)), n  # NaN sorts last
+    # Below the size of the glance, the kernel was chosen without knowing of the NaN.
+    if kernel == "sort" or a.size < tuning.MIN_GLANCED_SIZE:
+        return sort_and_take(rows, query.ranks(n)), n  # NaN sorts last
+    np.copyto(rows, np.inf, where=nan)
+    return IN_PLACE_KERNELS[kernel](rows, query.ranks(n)), n
 
 
 def _copied(values: Array, choice: Choice) -> Array:

@@ -18,6 +18,7 @@ class Query(Protocol):
     """The part of a plan that selection needs."""
 
     q: Array  # a column
+    in_tail: bool  # there are few q, and all are near 0 or all near 1
     size: int  # how many results each lane has
     out_dtype: DType
     # With weights, which ends of the interval of q-quantiles are wanted: 0 is low and 1 is high.

@@ -173,7 +173,7 @@ def place_brackets(sample: Block, shares: list[float], deviations: float) -> lis
     # The two ranks of one q are far nearer than two sampled values, so they need only one span.
     shares = [share for before, share in pairwise([-1, *shares]) if (share - before) * size > 0.1]
     if sample.weights is None:
-        spans = _joined([_span(share, size, deviations) for share in shares], values)
+        spans = _joined([span_in_sample(share, size, deviations) for share in shares], values)
         values.partition([place for span in spans for place in _places_to_read(span, size)])
     else:
         order = values.argsort()
@@ -183,7 +183,7 @@ def place_brackets(sample: Block, shares: list[float], deviations: float) -> lis
     return list(dict.fromkeys([_bracket(values, span) for span in spans]))
 
 
-def _span(share: float, size: int, deviations: float) -> Span:
+def span_in_sample(share: float, size: int, deviations: float = tuning.FIRST_DEVIATIONS) -> Span:
     middle, half_width = share * size, _margin(share, size, deviations)
     return math.floor(middle - half_width - 0.5), int(middle + half_width)
 

@@ -14,8 +14,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from quantext._core.arrays import Array, DType
-from quantext._select import tuning
+from quantext._core.arrays import Array, DType, Shape
+from quantext._select import Query, tuning
 from quantext._select._threads import available_threads
 from quantext._select.lanes import sorting_dtype
 
@@ -41,6 +41,7 @@ class Job(NamedTuple):
     n_q: int
     dtype: DType  # as the lanes store it
     weighted: bool = False
+    in_tail: bool = False  # all q are near 0, or all near 1; known only for small calls
     max_threads: int = 1
     contiguous: bool = False  # so its blocks can be read without a copy
     # From the glance, which may be wrong at no cost but time:
@@ -58,35 +59,34 @@ class Processor(NamedTuple):
     fast_partition: bool
     fast_16_bit_partition: bool = False  # and then the sort of 16 bits is fast too
 
-    @property
-    def is_like_a_zen_4(self) -> bool:
-        """It sorts fast while a row fits its registers, and slowly beyond that."""
-        return self.fast_short_sort and not self.fast_long_sort
-
 
 NO_SIMD = Processor(False, False, False)
 
 
 def choice_for(
-    data: Array, n_kept: int, n_q: int, masked: bool = False, weighted: bool = False
+    data: Array, n_kept: int, query: Query, masked: bool = False, weighted: bool = False
 ) -> Choice:
     """`data` has its kept axes first, as in `Lanes`."""
-    size = data.size
+    size, n_q = data.size, len(query.q)
     # A tiny call is sorted on any processor, so it does not wait for the probe.
     processor = NO_SIMD if size <= tuning.MAX_TINY_SIZE else probe_processor()
-    if size >= tuning.MIN_GLANCED_SIZE:
-        return choose(describe_job(data, n_kept, n_q, masked, weighted), processor)
-    length_bits = math.prod(data.shape[n_kept:]).bit_length()
-    return _choose_roughly(length_bits, size.bit_length(), n_q, data.dtype, weighted, processor)
+    if size <= tuning.MAX_SMALL_SIZE:
+        bits = math.prod(data.shape[n_kept:]).bit_length(), size.bit_length()
+        rough = _choose_roughly(bits, n_q, data.dtype, weighted, query.in_tail, processor)
+        # Nothing that the glance could find would speak against the short filter.
+        if size < tuning.MIN_GLANCED_SIZE or rough.kernels[0] == "short filter":
+            return rough
+    return choose(describe_job(data, n_kept, n_q, masked, weighted), processor)
 
 
 @lru_cache(maxsize=256)
 def _choose_roughly(
-    length_bits: int, size_bits: int, n_q: int, dtype: DType, weighted: bool, processor: Processor
+    bits: Shape, n_q: int, dtype: DType, weighted: bool, in_tail: bool, processor: Processor
 ) -> Choice:
     """Choosing would be much of a small call. So sizes within a factor of 2 share one choice."""
+    length_bits, size_bits = bits
     length, n_lanes = round(0.75 * 2**length_bits), 2 ** (size_bits - length_bits)
-    return choose(Job(length, n_lanes, n_q, dtype, weighted), processor)
+    return choose(Job(length, n_lanes, n_q, dtype, weighted, in_tail), processor)
 
 
 @lru_cache(maxsize=256)
@@ -105,6 +105,8 @@ def _choose_kernel(job: Job, processor: Processor) -> str:
             return "network"
         if _is_too_long_to_copy(job):
             return "bracket"
+        if _suits_the_short_filter(job, processor):
+            return "short filter"
         if _lane_is_worth_filtering(job, processor):
             return "bracket"
         if _has_many_q_and_no_fast_sort(job, processor):
@@ -145,13 +147,23 @@ def _is_too_long_to_copy(job: Job) -> bool:
     return job.length >= tuning.MIN_UNCOPIED_LENGTH and job.n_q <= _most_brackets(job)
 
 
+def _suits_the_short_filter(job: Job, processor: Processor) -> bool:
+    """It has one bracket for all q. Beside a SIMD partition, that pays only if it keeps little."""
+    if job.length > tuning.TILE_SIZE or not (job.n_q == 1 or job.in_tail):
+        return False
+    if not processor.fast_partition:
+        return _is_long_enough_alone(job, tuning.MIN_SHORT_FILTERED)
+    if job.in_tail and job.dtype.kind == "f":
+        return _is_long_enough_alone(job, tuning.MIN_SHORT_FILTERED_TAIL)
+    return job.tied and _is_long_enough_alone(job, tuning.MIN_SHORT_FILTERED_TIES)
+
+
 def _lane_is_worth_filtering(job: Job, processor: Processor) -> bool:
     """Each q costs a pass and its setting up, which a lane repays sooner if its rival is slow."""
     if _takes_16_bits(job.dtype, processor) and job.n_q == 1 and not job.tied:
         return False  # one partition of 16 bits is quicker at any length
     if not processor.fast_partition:
-        zen_4 = processor.is_like_a_zen_4
-        least = tuning.MIN_FILTERED_ON_ZEN_4 if zen_4 else tuning.MIN_FILTERED_BESIDE_SCALAR
+        least = tuning.MIN_FILTERED_BESIDE_SCALAR
     elif job.tied:
         least = tuning.MIN_FILTERED_BESIDE_SORT
     elif job.dtype.kind == "f":
@@ -219,7 +231,7 @@ def _most_brackets(job: Job) -> float:
 def arrange(kernel: str, job: Job, processor: Processor) -> Choice:
     """The fallbacks, the tile size and the threads that go with `kernel`."""
     kernels = [kernel]
-    if kernel in ("bracket", "histogram", "presorted"):
+    if kernel in ("short filter", "bracket", "histogram", "presorted"):
         # A long lane is cut into blocks by SIMD partitions before it is sorted.
         would_cut_ties = job.tied and job.length > tuning.TILE_SIZE
         fallback = "sort" if processor.fast_long_sort and not would_cut_ties else "scalar partition"
@@ -289,7 +301,7 @@ def describe_job(
         ordered, tied, few_levels, has_nan = _glance(middle_lane, n_seen)
     contiguous = data.flags.forc and dtype.isnative and not masked
     glance = ordered, tied, few_levels, masked or has_nan
-    return Job(*sizes, dtype, weighted, max_threads, contiguous, *glance)
+    return Job(*sizes, dtype, weighted, False, max_threads, contiguous, *glance)
 
 
 def _glance(lane: Array, size: int) -> tuple[bool, bool, bool, bool]:
@@ -305,7 +317,8 @@ def _glance(lane: Array, size: int) -> tuple[bool, bool, bool, bool]:
     tied = any(map(operator.eq, rising, rising[distance:]))
     takes_16_bits = _takes_16_bits(lane.dtype, probe_processor())
     few_levels = takes_16_bits and len(set(seen)) <= len(seen) * tuning.MAX_SHARE_OF_LEVELS
-    if ordered := not has_nan and rising in (seen, seen[::-1]):
+    # A glance of one value, as in a dry spell, says nothing of order.
+    if ordered := not has_nan and seen[0] != seen[-1] and rising in (seen, seen[::-1]):
         neighbours = flat[:size].tolist()  # a trend with noise looks sorted only from afar
         ordered = sorted(neighbours) in (neighbours, neighbours[::-1])
     return ordered, tied, few_levels, has_nan

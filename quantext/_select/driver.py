@@ -13,11 +13,9 @@ from quantext._select.choice import Choice, choice_for
 from quantext._select.histogram import by_histogram
 from quantext._select.lanes import Counts, Lanes, boxes, in_memory_order
 from quantext._select.network import by_network
-from quantext._select.partition import (
-    by_partition,
-    by_scalar_partition,
-)
+from quantext._select.partition import by_partition, by_scalar_partition
 from quantext._select.presorted import by_existing_order
+from quantext._select.short_filter import by_short_filter
 from quantext._select.sort import by_sorting
 from quantext._select.weighted import by_weighted_sorting
 
@@ -27,6 +25,7 @@ KERNELS: dict[str, Callable[[Lanes, Query, Choice], Picked | None]] = {
     "sort": by_sorting,
     "partition": by_partition,
     "scalar partition": by_scalar_partition,
+    "short filter": by_short_filter,
     "bracket": by_bracket,
     "histogram": by_histogram,
     "weighted sort": by_weighted_sorting,
@@ -41,7 +40,7 @@ def select(lanes: Lanes, query: Query) -> tuple[Array, Counts]:
     if not (lanes.data.size and query.size):
         return no_results(lanes, query.size, query.out_dtype)
     masked, weighted = lanes.mask is not None, lanes.weights is not None
-    choice = choice_for(lanes.data, lanes.n_kept, len(query.q), masked, weighted)
+    choice = choice_for(lanes.data, lanes.n_kept, query, masked, weighted)
 
     def reduce_tile(tile: Lanes) -> tuple[Array, Counts]:
         picked, counts = pick(tile, query, choice)

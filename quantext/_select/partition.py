@@ -81,7 +81,20 @@ IN_PLACE_KERNELS = {
 
 def pick_flat(values: Array, ranks: list[int]) -> list[Scalar]:
     """The values at `ranks` of a flat array without gaps, which may be reordered."""
-    job = describe_job(values, 0, n_q=(len(ranks) + 1) // 2)
-    row = values.astype(sorting_dtype(values.dtype), copy=False)[np.newaxis]
-    picked = IN_PLACE_KERNELS[in_place_kernel_for(job)](row, np.array(ranks)[:, np.newaxis])
-    return list(picked.ravel().tolist())
+    kernel = in_place_kernel_for(describe_job(values, 0, n_q=(len(ranks) + 1) // 2))
+    return reorder_flat(values.astype(sorting_dtype(values.dtype), copy=False), ranks, kernel)
+
+
+def reorder_flat(values: Array, ranks: list[int], kernel: str) -> list[Scalar]:
+    """`IN_PLACE_KERNELS` for one row and a list of ranks, in half as many NumPy calls."""
+    if kernel == "sort":
+        values.sort()
+    elif kernel == "scalar partition":
+        partition_without_simd(values, ranks)
+    elif max(ranks) - (low := min(ranks)) <= 1:
+        values.partition(low)
+        above = values[low + 1 :]  # the least of these has the next rank
+        return [values.item(low) if rank == low else above.item(above.argmin()) for rank in ranks]
+    else:
+        return list(partition_one_by_one(values[np.newaxis], np.array([ranks]).T).ravel().tolist())
+    return [*map(values.item, ranks)]

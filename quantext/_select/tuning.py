@@ -59,8 +59,16 @@ TILE_ADVANTAGE = 2.3  # and by this factor, if the rival could take many lanes a
 MIN_MOST_BRACKETS = 9
 CUBE_ROOTS_PER_BRACKET = 16
 
+# The shortest lane for the short filter, which takes one q, or all the q of one tail. [one-array]
+MIN_SHORT_FILTERED = 4096  # beside a scalar partition
+MIN_SHORT_FILTERED_TIES = 16_384  # beside a SIMD sort
+MIN_SHORT_FILTERED_TAIL = 8192  # of floats, beside a SIMD partition
+MAX_TAIL = 0.02
+SAMPLE_STRIDE = 47  # a prime, so that it sees every phase of a day, a week or a pixel
+
 # Bracket and filter. [100,000 values; 1e7]
-BRACKET_DEVIATIONS = (2.7, 4.0, 8.0)  # for each attempt; the first misses about once in 100 calls
+FIRST_DEVIATIONS = 2.7  # a bracket of this width misses about once in 100 calls
+BRACKET_DEVIATIONS = (FIRST_DEVIATIONS, 4.0, 8.0)  # for each attempt
 MIN_SAMPLE_SIZE = 256
 MAX_SAMPLE_SIZE = 2**22
 MAX_REMEMBERED_SAMPLE = 2**15
@@ -68,7 +76,6 @@ BYTES_COMPARED_PER_KEPT_VALUE = 800  # these two take equally long
 
 # A Zen 4, whose SIMD sort is fast only while a row fits its registers. [Axis; random]
 ZEN_4_SORTED_ROW = 24_576  # the length of a lane, times the square of its itemsize
-MIN_FILTERED_ON_ZEN_4 = 10_000
 MAX_NARROW_SIMD_Q = 2  # up to here its SIMD partition of 32 bits beats the scalar one
 
 # 16-bit integers, where NumPy has SIMD for them. Measured on a Zen 5. [image]

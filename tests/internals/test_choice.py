@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 import quantext
-from quantext._core import small
+from quantext._core.arguments import Request
+from quantext._core.plan import plan_for
 from quantext._select import choice, partition
 from quantext._select.choice import NO_SIMD, Job, Processor, probe_processor
 from tests import oracle
@@ -22,6 +23,11 @@ PROCESSORS = {
 }
 BOTH = (False, True)
 EVERY_PROCESSOR = [Processor(*flags) for flags in product(BOTH, repeat=len(Processor._fields))]
+
+
+def kernels_for(a, q=0.5):
+    """Those chosen for the lanes along the last axis."""
+    return choice.choice_for(a, a.ndim - 1, plan_for(Request(q), a.dtype, a.ndim == 1)).kernels
 
 
 @pytest.fixture(params=PROCESSORS)
@@ -54,7 +60,12 @@ def test_the_probe_runs_once_and_not_for_tiny_calls(rng):
 
 @pytest.mark.parametrize(
     ("length", "n_lanes", "kernel"),
-    [(100, 1000, "sort"), (4000, 1000, "scalar partition"), (10_000, 1, "bracket")],
+    [
+        (100, 1000, "sort"),
+        (4000, 1000, "scalar partition"),
+        (5000, 1, "short filter"),
+        (200_000, 1, "bracket"),
+    ],
 )
 def test_a_zen_4_uses_simd_only_on_short_lanes_of_float64(length, n_lanes, kernel):
     job = Job(length, n_lanes, 1, np.dtype(float))
@@ -90,7 +101,7 @@ def test_the_scalar_partition_never_passes_a_lone_kth(ranks, kth_sizes, rng):
     (noting, sizes), rows, ranks = kth_sizes, rng.random((3, 50)), np.array(ranks)
     expected = np.sort(rows)[range(3), ranks]
     assert (partition.partition_at_once(noting(rows.copy()), ranks) == expected).all()
-    found = small._reorder_flat(noting(rows[0]), ranks[:, 0].tolist(), "scalar partition")
+    found = partition.reorder_flat(noting(rows[0]), ranks[:, 0].tolist(), "scalar partition")
     assert found == expected[:, 0].tolist()
     assert len(sizes) >= 2 and min(sizes) == 2
 
@@ -99,10 +110,20 @@ def test_the_scalar_partition_never_passes_a_lone_kth(ranks, kth_sizes, rng):
     ("name", "kernel"),
     [("AVX2", "partition"), ("no SIMD", "scalar partition")],
 )
-@pytest.mark.parametrize("shape", [(6000,), (4, 6000), (30, 6000)])
+@pytest.mark.parametrize("shape", [(3000,), (4, 6000), (30, 6000)])
 def test_one_q_of_medium_lanes_is_partitioned_and_not_sorted(name, kernel, shape, monkeypatch, rng):
     monkeypatch.setattr(choice, "probe_processor", lambda: PROCESSORS[name])
-    assert choice.choice_for(rng.random(shape), len(shape) - 1, 1).kernels == (kernel,)
+    assert kernels_for(rng.random(shape)) == (kernel,)
+
+
+@pytest.mark.parametrize("name", PROCESSORS)
+def test_the_short_filter_takes_tails_and_ties_everywhere(name, monkeypatch, rng):
+    monkeypatch.setattr(choice, "probe_processor", lambda: PROCESSORS[name])
+    smooth = rng.random(20_000)
+    for a, q in [(smooth, 0.99), (smooth, [0.001, 0.01]), (smooth.round(), 0.5)]:
+        assert kernels_for(a, q)[0] == "short filter"
+    assert kernels_for(smooth, [0.01, 0.99])[0] != "short filter"
+    assert (kernels_for(smooth)[0] == "short filter") != PROCESSORS[name].fast_partition
 
 
 @pytest.mark.parametrize("name", ["AVX2", "ARM"])
@@ -125,7 +146,7 @@ def image(kind, rng):
 def test_16_bit_images_are_not_widened_where_that_is_slower(kind, kernel, dtype, monkeypatch, rng):
     monkeypatch.setattr(choice, "probe_processor", lambda: PROCESSORS["AVX-512"])
     a = image(kind, rng).astype(dtype)
-    assert choice.choice_for(a, 0, 1).kernels[0] == kernel
+    assert kernels_for(a.ravel())[0] == kernel
     a[:2] = [[np.iinfo(a.dtype).min], [np.iinfo(a.dtype).max]]
     for part, axis in [(a, None), (a, 0), (a[:99], None), (a[:99], 1), (a[1], None)]:
         for q in (0.5, [0.01, 0.998], [0, 0.5, 1]):
@@ -139,6 +160,6 @@ def test_16_bit_images_are_not_widened_where_that_is_slower(kind, kernel, dtype,
 @pytest.mark.parametrize("rows", [99, 500])
 def test_the_width_that_16_bits_are_partitioned_in(name, itemsize, rows, monkeypatch, spy, rng):
     monkeypatch.setattr(choice, "probe_processor", lambda: PROCESSORS[name])
-    calls = spy(small if rows == 99 else partition, "partition_one_by_one")
+    calls = spy(partition, "partition_one_by_one")
     quantext.quantile(image("camera", rng)[:rows].astype("u2"), [0.01, 0.998])
     assert [values.itemsize for values, _ in calls] == [itemsize]

@@ -8,8 +8,9 @@ from numpy.testing import assert_array_equal
 
 import quantext
 from quantext._core import route
-from quantext._select import bracket, network
+from quantext._select import bracket, network, short_filter
 from quantext._select.driver import KERNELS
+from quantext._select.tuning import SAMPLE_STRIDE
 from tests import oracle
 from tests.helpers import AWKWARD, IGNORE_ALL_NAN, METHODS, assert_same, awkward
 
@@ -21,6 +22,7 @@ LENGTHS = {
     "scalar partition": (1, 2, 33, 201),
     "presorted": (1, 2, 33, 501),
     "network": (1, 2, 5, 11, 16),
+    "short filter": (1, 2, 33, 201, 1500),
     "bracket": (1, 2, 199, 200, 201, 1500),
     "histogram": (1, 2, 201, 1500),
 }
@@ -265,3 +267,38 @@ def test_the_value_after_a_partitioned_rank_is_looked_for(force, rng):
     for dtype in ("f8", "g"):
         for a in rng.random((300, 1000)).astype(dtype):
             assert quantext.median(a) == np.median(a)
+
+
+def one_in(period, rare, usual):
+    return np.where(np.arange(usual.size) % period, usual, rare)
+
+
+MISLEADING = {
+    "a sample that is too low": lambda a: one_in(SAMPLE_STRIDE, a - 50, a),
+    "a sample that is too high": lambda a: one_in(SAMPLE_STRIDE, a + 50, a),
+    "a sample of one value": lambda a: one_in(SAMPLE_STRIDE, 0, a),
+    "a sample of infinities": lambda a: one_in(SAMPLE_STRIDE, np.copysign(np.inf, a), a),
+    "ties at both ends": lambda a: (2 * a).round(),
+    "mostly zero": lambda a: one_in(5, a, np.zeros_like(a)),
+    "infinite ends": lambda a: one_in(3, np.copysign(np.inf, a), a),
+}
+
+
+@pytest.mark.parametrize("kind", MISLEADING)
+@pytest.mark.parametrize("fallback", ["sort", "scalar partition"])
+def test_the_short_filter_finds_every_rank(kind, fallback, rng):
+    a = MISLEADING[kind](rng.normal(size=1000))
+    a.flags.writeable = False
+    ordered = sorted(a.tolist())
+    for rank in range(a.size):
+        for ranks in ([rank], [min(rank + 1, 999), rank], [rank, 999], [0, rank]):
+            assert short_filter.filter_row(a, ranks, fallback) == [ordered[k] for k in ranks]
+
+
+@pytest.mark.parametrize("kind", ["plain", "ties", "constant", "sorted", "periodic", "infinite"])
+def test_the_short_filter_reorders_little_of_ordinary_data(kind, force, spy, rng):
+    force("short filter")
+    a, reordered = awkward(rng, 30_000, kind), spy(short_filter, "reorder_flat")
+    for q in (0, 0.01, 0.5, 0.95, 1):
+        assert quantext.quantile(a, q, method="lower") == np.quantile(a, q, method="lower")
+    assert [values.size < a.size / 5 for values, *_ in reordered] == [True] * 5
