@@ -5,7 +5,7 @@ from __future__ import annotations
 from decimal import Decimal
 from fractions import Fraction
 from functools import partial
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from quantext._containers.unwrap import unwrap
 from quantext._core.arguments import CheckedQ, Request
 from quantext._core.arrays import NAN_POLICIES, Axis, NanPolicy, OneQ, Result, Scalar
 from quantext._core.messages import check_choice
-from quantext._core.methods import MethodName, find_method
+from quantext._core.methods import MethodName, check_method
 from quantext._core.route import run
 
 _CONTAINER_METHODS = ("__len__", "__array__", "__next__")
@@ -36,8 +36,7 @@ class Reducer:
     def __call__(self, a: object, axis: Axis = None, *, keepdims: bool = False) -> Result:
         # pandas 2 first tries a function on single values, and keeps the answers if that works.
         if _is_single_value(a):
-            unwrap(a)  # for its error, if this is no value at all
-            raise TypeError(f"a must have at least one dimension, but is the single value {a!r}")
+            _refuse_single_value(a)
         q, percent, method, nan_policy = self._call
         return run(a, Request(q, method, axis, keepdims, nan_policy=nan_policy, percent=percent))
 
@@ -98,7 +97,7 @@ def reducer(
     keyword = "percentile" if percent else "quantile"
     if (checked := CheckedQ(q, percent, keyword, has_percent_form=True)).shape:
         raise TypeError(f"{keyword} must be one number; make a reducer for each")
-    find_method(method)
+    check_method(method)
     check_choice("nan_policy", nan_policy, NAN_POLICIES)
     if name is not None and not isinstance(name, str):
         raise TypeError(f"name must be a string, not {name!r}")
@@ -116,6 +115,11 @@ def _is_single_value(a: object) -> bool:
         without_unit = getattr(a, "magnitude", a)  # as pint calls it
         return ndim == 0 and not (type(without_unit) is np.ndarray or is_dask(a))
     return isinstance(a, str | bytes) or not any(hasattr(a, name) for name in _CONTAINER_METHODS)
+
+
+def _refuse_single_value(a: object) -> NoReturn:
+    unwrap(a)  # what is no value at all, such as a function, has an error of its own
+    raise TypeError(f"a must have at least one dimension, but is the single value {a!r}")
 
 
 def _default_name(q: OneQ, percent: bool) -> str:

@@ -11,7 +11,7 @@ import numpy as np
 from quantext._core.arguments import CheckedQ, Request
 from quantext._core.arrays import Array
 from quantext._core.data import read_data, refuse_foreign
-from quantext._core.methods import Method, MethodName, find_method
+from quantext._core.methods import Method, MethodName, check_method
 from quantext._core.route import run
 
 if TYPE_CHECKING:
@@ -64,7 +64,7 @@ def compare_methods(
     'q'
     """
     names = [methods] if isinstance(methods, str) else list(methods)
-    found = [find_method(name) for name in names]
+    found = [check_method(name) for name in names]
     if not names:
         raise ValueError("methods must name at least one method")
     if CheckedQ(q_range, name="q_range").shape != (2,) or not q_range[0] < q_range[1]:

@@ -72,6 +72,10 @@ class CheckedQ:
             return column / 100
 
 
+def check_q(q: object) -> None:
+    CheckedQ(q)
+
+
 def _copied(name: str, q: object, percent: bool) -> Array:
     """A copy, since plans and lazy results read it later."""
     values = as_numbers(name, q, "percent" if percent else "")

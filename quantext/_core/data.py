@@ -11,10 +11,10 @@ from quantext._containers.alignment import warn_if_misaligned
 from quantext._containers.meanings import Container
 from quantext._containers.nulls import Nullable
 from quantext._containers.unwrap import unwrap
-from quantext._core.arguments import Axes, CheckedQ, Request, find_axes
+from quantext._core.arguments import Axes, Request, check_q, find_axes
 from quantext._core.arrays import NAN_POLICIES, Array, Axis, Shape, as_ticks
 from quantext._core.messages import check_choice
-from quantext._core.numpy_rules import check_dtype, refuse_order_alone
+from quantext._core.numpy_rules import refuse_blending_categories, refuse_complex
 from quantext._core.plan import plan_for
 from quantext._core.ranks import MAX_LENGTH
 from quantext._core.results import ResultForm
@@ -30,7 +30,7 @@ def lanes_and_form(
         refuse_foreign(a)
     nullable = type(a) is Nullable
     masked = type(a) is not np.ndarray and not nullable
-    check_dtype(a.dtype, request)
+    refuse_complex(a.dtype, request)
     axes = find_axes(request.axis, a.ndim)
     lanes = read_lanes(a, axes, request.nan_policy)
     shape = axes.result_shape(a.shape, request.keepdims) if request.keepdims else lanes.kept_shape
@@ -116,7 +116,7 @@ def read_along_one_axis(
 
     `paired` are the labels and the times. Whatever can be checked without them is checked first.
     """
-    CheckedQ(request.q)  # the plan's own check would suggest percentile, which has no such form
+    check_q(request.q)  # the plan's own check would suggest percentile, which has no such form
     check_choice("nan_policy", request.nan_policy, NAN_POLICIES)
     if not hasattr(request.axis, "__index__"):
         raise TypeError(f"axis must be one integer, not {request.axis!r}")
@@ -129,7 +129,7 @@ def read_along_one_axis(
         check_known_chunks(data)
     else:
         refuse_foreign(data)
-    check_dtype(data.dtype, request)
+    refuse_complex(data.dtype, request)
     (axis,) = find_axes(request.axis, data.ndim).reduced
     return fit_to_method(data, container, request), container, axis
 
@@ -141,5 +141,5 @@ def fit_to_method(data: Array, container: Container, request: Request) -> Array:
     """
     if plan_for(request, data.dtype, one_lane=False).blend == "pick":
         return data
-    refuse_order_alone(container, request)
+    refuse_blending_categories(container, request)
     return data.as_floats() if type(data) is Nullable else data

@@ -153,7 +153,8 @@ _OTHER_NAMES = {
 }
 
 
-def find_method(name: str, weighted: bool = False) -> Method:
+def check_method(name: str, weighted: bool = False) -> Method:
+    """Refuse a name that is unknown or takes no weights; otherwise return its method."""
     try:
         method = METHODS[name]
     except KeyError:

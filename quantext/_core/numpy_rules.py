@@ -12,7 +12,7 @@ from quantext._core.arguments import CheckedQ, Request
 from quantext._core.arrays import Array, DType, Result, Shape, native
 from quantext._core.interpolate import ScalarType
 from quantext._core.messages import warn
-from quantext._core.methods import METHODS, Blend, Method, find_method
+from quantext._core.methods import METHODS, Blend, Method, check_method
 from quantext._select.lanes import Counts
 
 _NUMBERS = (int, float, np.number)
@@ -69,12 +69,12 @@ def scalar_type_of_q(checked: CheckedQ, q: Array) -> ScalarType:
     return partial(np.asarray, dtype=None if q.dtype.hasobject else q.dtype)
 
 
-def check_dtype(dtype: DType, request: Request) -> None:
+def refuse_complex(dtype: DType, request: Request) -> None:
     if dtype.kind == "c" and not request.median:
         raise TypeError("a must be an array of real numbers, not complex ones")
 
 
-def refuse_order_alone(container: Container, request: Request) -> None:
+def refuse_blending_categories(container: Container, request: Request) -> None:
     need, advice = repr(request.method), "use a method that picks one, such as 'empirical_min'"
     if request.median:
         need, advice = "the median", "call quantile(a, 0.5, method='empirical_min')"
@@ -91,7 +91,7 @@ def wrap_result(result: Result, container: Container, request: Request) -> Resul
 
 def is_in_numpy(request: Request) -> bool:
     """Whether one of NumPy's functions computes this."""
-    known = find_method(request.method, request.weights is not None).in_numpy or request.median
+    known = check_method(request.method, request.weights is not None).in_numpy or request.median
     return known and request.nan_policy != "raise" and request.fweights is None
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from quantext._core.arguments import CheckedQ, Request
 from quantext._core.arrays import Array, Count, DType, greatest, least, native
 from quantext._core.interpolate import Gamma, from_nearer, interpolate, mean
-from quantext._core.methods import METHODS, Blend, Method, find_method
+from quantext._core.methods import METHODS, Blend, Method, check_method
 from quantext._core.numpy_rules import blend_and_dtype, scalar_type_of_q
 from quantext._core.ranks import Numbers
 from quantext._select import tuning
@@ -30,7 +30,9 @@ class Plan:
         blend, dtype = blend_and_dtype(method, checked, data_dtype)
         self.method, self.checked_q, self.blend = method, checked, blend
         self.weighted, self.numpy_uses_scalars = weighted, numpy_uses_scalars
-        self.dtype = self.out_dtype = dtype
+        self._data_dtype = native(data_dtype)  # of the values that are picked
+        self.dtype = dtype  # in which they are combined
+        self.out_dtype = dtype  # of the results, which differs only after `into`
         self.size = checked.size * (2 if blend == "both" else 1)
         # The one method that takes weights and is not exact means `empirical_min` with them.
         ranked_by = METHODS["empirical_min"] if weighted and not method.exact else method
@@ -40,7 +42,6 @@ class Plan:
         self.in_tail = bool(few_q) and min(max(few_q), 1 - min(few_q)) < tuning.MAX_TAIL
         self.positions = RememberedPositions(ranker)
         self.ranks = self.positions.ranks
-        self._data_dtype = native(data_dtype)
 
     def into(self, out_dtype: DType) -> "Plan":
         """This plan, for a call that NumPy would compute in the precision of its `out`."""
@@ -124,7 +125,7 @@ class Ranker:
 
     def _from_lists(self, ranks: list[int], gammas: list[Gamma]) -> Positions:
         column = np.array(ranks)[:, np.newaxis]
-        if ranks[: len(gammas)] == ranks[len(gammas) :]:
+        if self._blend != "pick" and ranks[: self.q.size] == ranks[self.q.size :]:
             return Positions(column, on_values=True)
         if self._blend != "interpolate":
             return Positions(column)
@@ -224,8 +225,7 @@ def plan_for(request: Request, dtype: DType, one_lane: bool) -> Plan:
     Its key is a copy of all that the plan depends on, types included.
     """
     q, name, weighted = request.q, request.method, request.weights is not None
-    if type(name) is not str:
-        find_method(name)  # for its error, since a key must be hashable
+    method = check_method(name, weighted)
     q_key = q if type(q) is float else _key_of(q)
     # NumPy's nan functions reduce each slice on its own.
     each_lane_alone = one_lane or request.nan_policy == "omit"
@@ -233,7 +233,6 @@ def plan_for(request: Request, dtype: DType, one_lane: bool) -> Plan:
     spelling = dtype.num if dtype.isbuiltin == 1 else (dtype, dtype.str, repr(dtype.metadata))
     key = q_key, name, request.percent, weighted, each_lane_alone, spelling
     if (plan := remembered_plans.get(key)) is None:
-        method = find_method(name, weighted)
         if q_key is not None and type(q) in (list, tuple):
             q = np.array(q)  # its items are known to be plain, so it needs no careful reading
         checked = CheckedQ(q, request.percent, has_percent_form=True)

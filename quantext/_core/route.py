@@ -101,6 +101,6 @@ def _run_elsewhere(a: object, request: Request) -> Result:
             from quantext._dask import lazy_quantile
 
             return lazy_quantile(a, request)
-    elif in_numpy:
-        return hand_to_numpy(a, request)
-    return refuse_foreign(a)
+    if is_dask(a) or not in_numpy:
+        refuse_foreign(a)
+    return hand_to_numpy(a, request)

@@ -37,8 +37,7 @@ def with_weights(
     array = (array if axes is None else array.transpose(axes.order)).reshape(lanes.data.shape)
     if array.size:
         array = _checked(name, array, lanes, in_no_group)
-    data, n_kept, dtype, omits_nan, mask, nulls, *_ = lanes  # `_replace` would slow a small call
-    return Lanes(data, n_kept, dtype, omits_nan, mask, nulls, array, are_counts)
+    return lanes._replace(weights=array, weights_are_counts=are_counts)
 
 
 def _broadcast(name: str, array: Array, shape: Shape, axes: Axes | None) -> Array:

@@ -12,12 +12,12 @@ from quantext._containers.unwrap import unwrap
 from quantext._core.arguments import Request
 from quantext._core.arrays import Array, DType, Shape, is_null
 from quantext._core.data import refuse_foreign
-from quantext._core.numpy_rules import check_dtype
+from quantext._core.numpy_rules import refuse_complex
 
 
 def check_lazy(a: Any, request: Request) -> None:
     refuse_foreign(a._meta)
-    check_dtype(a.dtype, request)
+    refuse_complex(a.dtype, request)
 
 
 def check_known_chunks(a: Any) -> None:

@@ -161,7 +161,7 @@ def _suits_the_short_filter(job: Job, processor: Processor) -> bool:
 def _lane_is_worth_filtering(job: Job, processor: Processor) -> bool:
     """Each q costs a pass and its setting up, which a lane repays sooner if its rival is slow."""
     if _takes_16_bits(job.dtype, processor) and job.n_q == 1 and not job.tied:
-        return False  # one partition of 16 bits is quicker at any length
+        return False  # one partition of 16 bits is quicker, as long as the lane may be copied
     if not processor.fast_partition:
         least = tuning.MIN_FILTERED_BESIDE_SCALAR
     elif job.tied:
@@ -225,7 +225,7 @@ def _is_long_enough_alone(job: Job, least: float) -> bool:
 
 def _most_brackets(job: Job) -> float:
     """Brackets narrow with the cube root of the length. More than these would keep too much."""
-    return max(tuning.MIN_MOST_BRACKETS, math.cbrt(job.length) / tuning.CUBE_ROOTS_PER_BRACKET)
+    return max(tuning.BRACKETS_AT_ANY_LENGTH, math.cbrt(job.length) / tuning.CUBE_ROOTS_PER_BRACKET)
 
 
 def arrange(kernel: str, job: Job, processor: Processor) -> Choice:
@@ -289,23 +289,21 @@ def describe_job(
     """`data` has its kept axes first, as in `Lanes`."""
     size, dtype = data.size, data.dtype
     length = math.prod(data.shape[n_kept:]) if n_kept else size
-    sizes = length, size // length, n_q
+    n_lanes = size // length
     if size < tuning.MIN_GLANCED_SIZE or dtype.char not in SIMD_CODES:
-        return Job(*sizes, dtype, weighted)
-    max_threads = available_threads() if size >= tuning.MIN_THREADED_SIZE else 1
-    ordered = tied = few_levels = has_nan = False
+        return Job(length, n_lanes, n_q, dtype, weighted)
+    threads = available_threads() if size >= tuning.MIN_THREADED_SIZE else 1
+    flags = {"contiguous": data.flags.forc and dtype.isnative and not masked, "has_gaps": masked}
     if length > tuning.GLANCE_SIZE:
         middle_lane = data[tuple([n // 2 for n in data.shape[:n_kept]])] if n_kept else data
         closer = size >= tuning.MIN_CLOSER_GLANCE
         n_seen = tuning.CLOSER_GLANCE_SIZE if closer else tuning.GLANCE_SIZE
-        ordered, tied, few_levels, has_nan = _glance(middle_lane, n_seen)
-    contiguous = data.flags.forc and dtype.isnative and not masked
-    glance = ordered, tied, few_levels, masked or has_nan
-    return Job(*sizes, dtype, weighted, False, max_threads, contiguous, *glance)
+        flags |= _glance(middle_lane, n_seen, masked)
+    return Job(length, n_lanes, n_q, dtype, weighted, max_threads=threads, **flags)
 
 
-def _glance(lane: Array, size: int) -> tuple[bool, bool, bool, bool]:
-    """Whether `size` evenly spaced values are in order, are tied, have few levels, and hold NaN."""
+def _glance(lane: Array, size: int, masked: bool) -> dict[str, bool]:
+    """The last four fields of a `Job`, from `size` evenly spaced values."""
     odd_stride = lane.size // size | 1  # seldom a multiple of the data's period
     flat = lane if lane.ndim == 1 else lane.flat
     seen = flat[::odd_stride].tolist()
@@ -321,7 +319,8 @@ def _glance(lane: Array, size: int) -> tuple[bool, bool, bool, bool]:
     if ordered := not has_nan and seen[0] != seen[-1] and rising in (seen, seen[::-1]):
         neighbours = flat[:size].tolist()  # a trend with noise looks sorted only from afar
         ordered = sorted(neighbours) in (neighbours, neighbours[::-1])
-    return ordered, tied, few_levels, has_nan
+    gaps = masked or has_nan
+    return {"ordered": ordered, "tied": tied, "few_levels": few_levels, "has_gaps": gaps}
 
 
 @cache

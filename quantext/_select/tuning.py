@@ -56,7 +56,7 @@ MIN_WEIGHTED_FILTERED = 7000  # an argsort [weighted]
 MIN_UNCOPIED_LENGTH = 2**22  # from here, whatever the speed [Memory]
 FILTERING_GROWTH = 1.5  # these lengths grow as this power of the number of q
 TILE_ADVANTAGE = 2.3  # and by this factor, if the rival could take many lanes at once
-MIN_MOST_BRACKETS = 9
+BRACKETS_AT_ANY_LENGTH = 9  # so many q may always be filtered, and more of a long lane
 CUBE_ROOTS_PER_BRACKET = 16
 
 # The shortest lane for the short filter, which takes one q, or all the q of one tail. [one-array]
