@@ -18,12 +18,12 @@ from quantext._core.data import check_length
 from quantext._core.plan import plan_for
 from quantext._dask.chunks import (
     check_lazy,
+    in_chunks_of,
     is_masked,
     is_planned,
     map_with_axes_of_q,
     refuse_planned,
     with_whole_lanes,
-    without_empty_chunks,
 )
 from quantext._dask.two_passes import LazyCall, in_two_passes
 from quantext._select._threads import serial
@@ -46,18 +46,20 @@ def lazy_quantile(a: Any, request: Request) -> Any:
     form = call.form((1,) * axes.n_kept, has_values=True)
     meta = form.marked(np.zeros(1, plan.dtype), Counts(int(length != 0)))
 
+    source = a
     if _is_split(a, axes) and _should_join(a, axes, length):
-        a = with_whole_lanes(a, axes.reduced)
-    chunks = [(1,) if axis in axes.reduced else sizes for axis, sizes in enumerate(a.chunks)]
-    if not _is_split(a, axes):
+        source = with_whole_lanes(a, axes.reduced)
+    chunks = [(1,) if axis in axes.reduced else sizes for axis, sizes in enumerate(source.chunks)]
+    if not _is_split(source, axes):
         work = partial(reduce_whole_lanes, call)
-        result = map_with_axes_of_q(work, a, plan.checked_q.shape, chunks, meta)
+        result = map_with_axes_of_q(work, source, plan.checked_q.shape, chunks, meta)
     elif is_planned(a):
         refuse_planned("a slice that is larger than a chunk")
     else:
-        result = in_two_passes(a, call, chunks, meta)
+        result = in_two_passes(source, call, chunks, meta)
+    result = in_chunks_of(a, result, dict.fromkeys(axes.reduced, (1,)))
     index = [0 if axis in axes.reduced and not keepdims else slice(None) for axis in range(a.ndim)]
-    return without_empty_chunks(result)[(*[slice(None)] * len(plan.checked_q.shape), *index)]
+    return result[(*[slice(None)] * len(plan.checked_q.shape), *index)]
 
 
 def _is_split(a: Any, axes: Axes) -> bool:

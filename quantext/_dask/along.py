@@ -16,10 +16,10 @@ from quantext._core.plan import plan_for
 from quantext._dask.chunks import (
     as_declared,
     check_lazy,
+    in_chunks_of,
     in_dtype,
     map_with_axes_of_q,
     with_whole_lanes,
-    without_empty_chunks,
 )
 from quantext._grouped import reduce_groups
 from quantext._grouped.groups import Groups
@@ -34,16 +34,19 @@ def lazy_grouped(a: Any, groups: Groups, request: Request) -> tuple[Any, Any]:
     no_groups = Groups(np.zeros(0, np.int32), 0)
     meta, _ = reduce_groups(a._meta.reshape((0,) * a.ndim), no_groups, request)
     if not (groups.sizes.size and a.size):
-        shape = (*a.shape[:axis], groups.sizes.size, *a.shape[axis + 1 :])
-        return da.zeros(q_shape + shape, dtype=meta.dtype), da.zeros(shape, dtype=np.int64)
-    a = with_whole_lanes(without_empty_chunks(a), (axis,))
-    chunks = (*a.chunks[:axis], (groups.sizes.size,), *a.chunks[axis + 1 :])
+        chunks = (*a.chunks[:axis], groups.sizes.shape, *a.chunks[axis + 1 :])
+        shape = tuple(map(sum, chunks))
+        values = da.zeros(q_shape + shape, dtype=meta.dtype, chunks=(*q_shape, *chunks))
+        return values, da.zeros(shape, dtype=np.int64, chunks=chunks)
+    source, own = with_whole_lanes(a, (axis,)), {axis: groups.sizes.shape}
+    chunks = (*source.chunks[:axis], own[axis], *source.chunks[axis + 1 :])
     # As a node of the graph, the groups are sent to each worker once, not with every task.
     shared = delayed(groups, pure=True, traverse=False)
     work = partial(_reduce_groups, request)
-    pairs = a.map_blocks(work, shared, chunks=chunks, meta=np.empty((0,) * a.ndim, object))
+    pairs = source.map_blocks(work, shared, chunks=chunks, meta=np.empty((0,) * a.ndim, object))
     values = map_with_axes_of_q(itemgetter(0), pairs, q_shape, chunks, meta)
-    return values, pairs.map_blocks(itemgetter(1), meta=np.empty((0,) * a.ndim, np.int64))
+    counts = pairs.map_blocks(itemgetter(1), meta=np.empty((0,) * a.ndim, np.int64))
+    return in_chunks_of(a, values, own), in_chunks_of(a, counts, own)
 
 
 def lazy_rolling(a: Any, windows: Windows, request: Request) -> Any:
@@ -54,8 +57,7 @@ def lazy_rolling(a: Any, windows: Windows, request: Request) -> Any:
     meta = reduce_windows(a._meta.reshape((0,) * a.ndim), no_windows, request)
     back, ahead = windows.reach.back, max(windows.reach.ahead, 0)
     lengths = _no_shorter_than(max(back, ahead, 1), a.chunks[axis])
-    a = as_declared(without_empty_chunks(a))
-    a = a.rechunk({axis: lengths}, method="tasks")  # peer-to-peer drops masks
+    source = as_declared(a).rechunk({axis: lengths}, method="tasks")  # peer-to-peer drops masks
 
     step, positions = windows.positions.step, []
     for start, stop in pairwise(accumulate(lengths, initial=0)):
@@ -63,9 +65,12 @@ def lazy_rolling(a: Any, windows: Windows, request: Request) -> Any:
         positions.append(range(lent + -start % step, lent + stop - start, step))
     chunks = (*a.chunks[:axis], tuple(map(len, positions)), *a.chunks[axis + 1 :])
     if len(lengths) > 1 and (back or ahead):
-        a = da.overlap.overlap(a, {axis: (back, ahead)}, "none", allow_rechunk=False)
+        source = da.overlap.overlap(source, {axis: (back, ahead)}, "none", allow_rechunk=False)
     work = partial(_reduce_windows, request, windows, positions, meta.dtype)
-    return without_empty_chunks(map_with_axes_of_q(work, a, q_shape, chunks, meta))
+    result = map_with_axes_of_q(work, source, q_shape, chunks, meta)
+    # A step can skip a whole chunk. Dask mishandles empty chunks, so we add none of our own.
+    own = {} if step == 1 else {axis: tuple(filter(None, chunks[axis]))}
+    return in_chunks_of(a, result, own)
 
 
 def _prepare(a: Any, request: Request) -> tuple[int, Request, tuple[int, ...]]:
@@ -82,7 +87,7 @@ def _no_shorter_than(least: int, lengths: tuple[int, ...]) -> tuple[int, ...]:
     for edge in np.cumsum(lengths).tolist():
         if edges[-1] + least <= edge <= total - least:
             edges.append(edge)
-    return tuple(stop - start for start, stop in pairwise([*edges, total]))
+    return tuple(stop - start for start, stop in pairwise([*edges, total])) if total else lengths
 
 
 def _reduce_groups(request: Request, chunk: Array, groups: Groups) -> tuple[Array, Array]:

@@ -85,16 +85,14 @@ def in_dtype(chunk: object, dtype: DType) -> Array:
     )
 
 
-def without_empty_chunks(a: Any) -> Any:
-    """Dask mishandles them: reversing an array that has some, for one, can lose its values."""
-    for axis, sizes in enumerate(a.chunks):
-        if 0 in sizes and len(sizes) > 1:
-            kept = [number for number, size in enumerate(sizes) if size != 0] or [0]
-            if is_planned(a):  # it has no `blocks`
-                a = a.rechunk({axis: tuple(sizes[number] for number in kept)})
-            else:
-                a = a.blocks[(*[slice(None)] * axis, kept)]
-    return a
+def in_chunks_of(a: Any, result: Any, own: dict[int, Shape]) -> Any:
+    """`result` in the chunks of `a`, empty ones too, but for the axes that have their `own`.
+
+    It then lines up with `a`, and with the frame that `a` came from, as Dask's own results do.
+    """
+    chunks = [own.get(axis, sizes) for axis, sizes in enumerate(a.chunks)]
+    # Dask's peer-to-peer method would drop masks.
+    return result.rechunk((*result.chunks[: result.ndim - a.ndim], *chunks), method="tasks")
 
 
 def map_with_axes_of_q(

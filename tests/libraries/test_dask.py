@@ -428,22 +428,57 @@ def test_a_stepped_window_keeps_its_results_in_the_next_operation():
     assert lazy[::-1].compute().tolist() == [13.5, 6.5, 0]
 
 
+ROWS, COLUMNS = (3, 0, 3, 3, 11, 0), (1, 0, 0, 2, 0)
+
+
 @pytest.mark.parametrize(
-    "call",
+    ("call", "chunks"),
     [
-        lambda x: quantext.rolling_quantile(x, [0.5], 2, step=7, min_count=1),
-        lambda x: quantext.rolling_quantile(x, 0.5, 1, axis=1),
-        lambda x: quantext.quantile(x, [0.2, 0.9], axis=0),
-        lambda x: quantext.iqr(x, axis=1, keepdims=True),
-        lambda x: quantext.grouped_quantile(x, 0.5, np.arange(20) % 3).values,
-        lambda x: quantext.grouped_quantile(x, 0.5, [0, 1, 0], axis=1).counts,
+        (lambda x: quantext.rolling_quantile(x, 0.5, 2, step=7, min_count=1), ((1, 1, 1), COLUMNS)),
+        (lambda x: quantext.rolling_quantile(x, [0.5], 5), ((1,), ROWS, COLUMNS)),
+        (lambda x: quantext.rolling_quantile(x, 0.5, 1, axis=1), (ROWS, COLUMNS)),
+        (lambda x: quantext.quantile(x, [0.2, 0.9], axis=0), ((2,), COLUMNS)),
+        (lambda x: quantext.iqr(x, axis=1, keepdims=True), (ROWS, (1,))),
+        (lambda x: quantext.grouped_quantile(x, 0.5, np.arange(20) % 3).values, ((3,), COLUMNS)),
+        (lambda x: quantext.grouped_quantile(x, 0.5, [0, 1, 0], axis=1).counts, (ROWS, (2,))),
+        (lambda x: quantext.grouped_quantile(x, [0.5], [None] * 20).values, ((1,), (0,), COLUMNS)),
     ],
 )
-def test_a_lazy_result_has_no_empty_chunks(call, rng):
+def test_a_result_keeps_the_chunks_of_each_axis_whose_length_stays(call, chunks, rng):
     a = rng.random((20, 3))
-    lazy = call(da.from_array(a, ((3, 0, 3, 3, 11, 0), (1, 0, 0, 2, 0))))
-    assert all(all(sizes) for sizes in lazy.chunks)
-    assert_same(da.flip(lazy).compute(), np.flip(call(a)))
+    lazy = call(da.from_array(a, (ROWS, COLUMNS)))
+    assert lazy.chunks == chunks
+    assert_same(lazy.compute(), call(a))
+
+
+def test_chunks_that_were_cut_to_join_lanes_are_put_back(rng):
+    a = rng.random((400, 400))
+    x = da.from_array(a, (100, (390, 0, 10)))
+    assert quantext.median(x, 0).chunks == x.mean(0).chunks
+    assert_same(quantext.median(x, 0).compute(), np.median(a, 0))
+
+
+@pytest.mark.parametrize("lengths", [True, None], ids=["known sizes", "unknown sizes"])
+def test_a_result_lines_up_with_a_frame_that_a_filter_has_thinned(lengths):
+    frame = pd.DataFrame({"x": np.arange(9.0), "y": np.arange(9.0) ** 2})
+    lazy = from_pandas(frame, npartitions=3).query("x < 3 or x > 5")
+    found = lazy.assign(m=quantext.median(lazy.to_dask_array(lengths=lengths), axis=1))
+    assert found.m.compute().tolist() == [0, 1, 3, 21, 28, 36]
+
+
+def test_a_result_lines_up_in_map_blocks_and_in_a_dataset(rng):
+    a = rng.random((20, 3))
+    x = da.from_array(a, (ROWS, 3))
+    middle = quantext.median(x, axis=1, keepdims=True)
+    assert_same(da.map_blocks(np.subtract, x, middle).compute(), a - np.median(a, 1, keepdims=True))
+    both = xr.Dataset({"x": (("row", "column"), x), "middle": ("row", middle[:, 0])})
+    assert both.chunks["row"] == ROWS
+
+
+def test_chunks_of_unknown_size_beside_an_empty_one():
+    a = np.arange(12.0).reshape(6, 2)
+    x = da.from_array(a, ((4, 0, 2), 2)).map_blocks(np.copy, chunks=((np.nan, 0, np.nan), (2,)))
+    assert_same(quantext.median(x, axis=1).compute(), np.median(a, axis=1))
 
 
 @pytest.mark.parametrize("chunks", [((0, 0),), ((0, 0), (2, 1)), ((2, 2), (0, 0, 0))], ids=str)
