@@ -13,6 +13,7 @@ from numpy.lib.array_utils import normalize_axis_tuple
 from quantext._containers.unwrap import as_numbers
 from quantext._core.arrays import Array, Axis, Scalar, Shape, greatest, least
 from quantext._core.messages import check_exponent
+from quantext._core.ranks import TOLERANCE
 
 
 @dataclass(slots=True)
@@ -65,6 +66,10 @@ class CheckedQ:
             column = np.array([_as_meant(q) for q in column.flat]).reshape(column.shape)
         return self._from_percent(column.astype(np.float64))
 
+    def as_decimals(self) -> Array:
+        """Fractions, with each float read as the decimal that it means."""
+        return self._from_percent(np.array([[_as_decimal(q)] for q in self._column.flat]))
+
     def _from_percent(self, column: Array) -> Array:
         if not self.percent:
             return column
@@ -88,6 +93,14 @@ def _as_meant(q: Scalar) -> float | Fraction:
     if isinstance(q, np.floating):
         return float(np.format_float_scientific(q))
     return Fraction(q) if isinstance(q, Rational | Decimal) else float(q)
+
+
+def _as_decimal(q: Scalar) -> Fraction:
+    if isinstance(q, Fraction | Decimal):
+        return Fraction(q)
+    q = float(_as_meant(q))
+    is_short = abs(round(q, 12) - q) <= TOLERANCE * q  # 99.9 / 100 is 0.9990000000000001
+    return Fraction(str(round(q, 12) if is_short else q))
 
 
 def _check(q: Array, percent: bool, name: str, has_percent_form: bool) -> None:

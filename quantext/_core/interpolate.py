@@ -31,12 +31,10 @@ def lerp(low: Numbers, high: Numbers, gamma: Gamma) -> Numbers:
     return _either(from_high, high, low) + (high - low) * fraction
 
 
-def interpolate(
-    pairs: Array, gamma: Gamma, dtype: DType, out_dtype: DType, scalar_type: ScalarType | None
-) -> Array:
+def interpolate(pairs: Array, gamma: Gamma, dtype: DType, out_dtype: DType) -> Array:
     """The values between the first half of the rows, which have the data's dtype, and the second.
 
-    They are computed in `dtype`. For `scalar_type`, see `_interpolate_objects`.
+    They are computed in `dtype`.
     """
     half = len(pairs) // 2
     whole_into_float64 = pairs.dtype.kind in "iu" and dtype.char == out_dtype.char == "d"
@@ -44,8 +42,6 @@ def interpolate(
         return np.asarray(lerp(floats[:half], floats[half:], gamma), np.float64)
     if pairs.dtype.kind == "b":
         pairs = pairs.view(np.uint8)
-    if dtype.hasobject:
-        return _interpolate_objects(pairs[:half], pairs[half:], gamma, scalar_type)
     return _interpolate_arrays(pairs[:half], pairs[half:], gamma, dtype, out_dtype)
 
 
@@ -85,7 +81,8 @@ def mean(pairs: Array, dtype: DType) -> Array:
     """
     half, kind = len(pairs) // 2, pairs.dtype.kind
     if dtype.hasobject:
-        return _mean_of_objects(pairs)
+        with np.errstate(all="ignore"):
+            return np.asarray(np.frompyfunc(_midpoint, 2, 1)(pairs[:half], pairs[half:]))
     if kind in "biu":
         if (floats := _exact_floats(pairs)) is not None:
             return np.asarray((floats[:half] + floats[half:]) * _HALF, dtype)
@@ -147,22 +144,21 @@ def _halve_sum(low: Array, high: Array) -> tuple[Array, Array]:
 
 
 @np.errstate(all="ignore")
-def _interpolate_objects(
-    low: Array, high: Array, gamma: Gamma, scalar_type: ScalarType | None
+def interpolate_objects(
+    pairs: Array, gamma: Gamma, exact_gamma: Numbers, scalar_type: ScalarType | None
 ) -> Array:
-    """For objects, and for integers at an exact q.
+    """For objects, and for integers at an exact q. Only Decimals need the `exact_gamma`.
 
     Where NumPy would compute each result as a scalar, `scalar_type` gives the fraction the type
     that it has there, so that the result is promoted in the same way.
     """
     add, subtract = (operator.add, operator.sub) if scalar_type is None else (np.add, np.subtract)
 
-    def between(low: Scalar, high: Scalar, from_high: bool, fraction: Scalar) -> Scalar:
-        difference = high - low
-        if isinstance(difference, Decimal):  # it mixes with neither floats nor fractions
-            exact = Fraction(str(fraction + from_high)) - from_high
-            fraction = Decimal(exact.numerator) / exact.denominator
-        elif scalar_type is not None:
+    def between(low: Scalar, high: Scalar, exact: Scalar, *gamma: Scalar) -> Scalar:
+        if isinstance(low, Decimal) or isinstance(high, Decimal):
+            return _between_decimals(low, high, Fraction(exact))
+        (from_high, fraction), difference = gamma, high - low
+        if scalar_type is not None:
             fraction = scalar_type(fraction)
         if difference != difference or difference == np.inf:
             from_low = fraction + from_high
@@ -171,12 +167,17 @@ def _interpolate_objects(
             return subtract(high, difference * -fraction)
         return add(low, difference * fraction)
 
-    return np.asarray(np.frompyfunc(between, 4, 1)(low, high, *gamma))
+    return np.asarray(np.frompyfunc(between, 5, 1)(*np.split(pairs, 2), exact_gamma, *gamma))
 
 
-@np.errstate(all="ignore")
-def _mean_of_objects(pairs: Array) -> Array:
-    return np.asarray(np.frompyfunc(_midpoint, 2, 1)(*np.split(pairs, 2)))
+def _between_decimals(low: Scalar, high: Scalar, gamma: Fraction) -> Scalar:
+    """Their arithmetic rounds to a number of digits, which the values themselves may exceed."""
+    if low == high or not 0 < gamma < 1:
+        return low if gamma <= 0 else high
+    if abs(difference := high - low) == np.inf:
+        return low + high
+    result = low + difference * (Decimal(gamma.numerator) / gamma.denominator)
+    return min(max(result, low), high)
 
 
 def _midpoint(low: Scalar, high: Scalar) -> Scalar:
@@ -188,6 +189,8 @@ def _midpoint(low: Scalar, high: Scalar) -> Scalar:
     if isinstance(low, np.generic) or isinstance(high, np.generic):
         low, high = np.asarray(low).item(), np.asarray(high).item()
     middle = (low + high) / 2
+    if isinstance(middle, Decimal) and middle.is_finite():  # the sum may have been rounded
+        return low if low == high else min(max(low + (high - low) / 2, low), high)
     if abs(middle) == np.inf:
         middle = low / 2 + high / 2
     return np.float64(middle) if type(middle) is float else middle

@@ -7,6 +7,7 @@ gamma: how far the result lies from the lower value toward the upper one.
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import partial
 from typing import Literal, TypeAlias
 
@@ -45,8 +46,9 @@ def _between(index: Numbers) -> Position:
 
 
 # NumPy's methods keep its order of operations, because its rounding is part of their results.
-def _plotting_position(alpha: float, beta: float) -> Callable[[Numbers, Numbers], Position]:
-    return lambda n, q: _between(n * q + (alpha + q * (1 - alpha - beta)) - 1)
+def _alpha_beta(alpha: Numbers, beta: Numbers, n: Numbers, q: Numbers) -> Position:
+    """The continuous methods, by Hyndman and Fan's two constants."""
+    return _between(n * q + (alpha + q * (1 - alpha - beta)) - 1)
 
 
 def _averaged_inverted_cdf(n: Numbers, q: Numbers) -> Position:
@@ -96,6 +98,13 @@ class Method:
     # Its formula has no float in it, so NumPy lets an integer or Fraction q set the result's dtype.
     rational: bool = False
 
+    def locate_exactly(self, n: Numbers, q: Numbers) -> Position:
+        """For Fractions, which the floats in a formula would turn into floats."""
+        if not isinstance(self.locate, partial):
+            return self.locate(n, q)
+        alpha, beta = (Fraction(constant).limit_denominator() for constant in self.locate.args)
+        return _alpha_beta(alpha, beta, n, q)
+
 
 _numpy = partial(Method, in_numpy=True)
 
@@ -108,19 +117,19 @@ METHODS: dict[str, Method] = {
     "inverted_cdf": _numpy(lambda n, q: _at(ceil(n * q - 1)), "pick", ends=(0,)),
     "averaged_inverted_cdf": _numpy(_averaged_inverted_cdf, "interpolate", rational=True),
     "closest_observation": _numpy(_closest_observation, "pick"),
-    "interpolated_inverted_cdf": _numpy(_plotting_position(0, 1), "interpolate", rational=True),
-    "hazen": _numpy(_plotting_position(0.5, 0.5), "interpolate"),
-    "weibull": _numpy(_plotting_position(0, 0), "interpolate", rational=True),
+    "interpolated_inverted_cdf": _numpy(partial(_alpha_beta, 0, 1), "interpolate", rational=True),
+    "hazen": _numpy(partial(_alpha_beta, 0.5, 0.5), "interpolate"),
+    "weibull": _numpy(partial(_alpha_beta, 0, 0), "interpolate", rational=True),
     "linear": _numpy(lambda n, q: _between((n - 1) * q), "interpolate", rational=True),
-    "median_unbiased": _numpy(_plotting_position(1 / 3, 1 / 3), "interpolate"),
-    "normal_unbiased": _numpy(_plotting_position(3 / 8, 3 / 8), "interpolate"),
+    "median_unbiased": _numpy(partial(_alpha_beta, 1 / 3, 1 / 3), "interpolate"),
+    "normal_unbiased": _numpy(partial(_alpha_beta, 3 / 8, 3 / 8), "interpolate"),
     "lower": _numpy(lambda n, q: _at(floor((n - 1) * q)), "pick"),
     "higher": _numpy(lambda n, q: _at(ceil((n - 1) * q)), "pick"),
     "midpoint": _numpy(_midpoint, "interpolate"),
     "nearest": _numpy(_nearest, "pick"),
     "casella_berger": Method(_casella_berger, "mean", exact=True, rational=True),
     "mendenhall_sincich": Method(_mendenhall_sincich, "pick", exact=True),
-    "cunnane": Method(_plotting_position(0.4, 0.4), "interpolate"),
+    "cunnane": Method(partial(_alpha_beta, 0.4, 0.4), "interpolate"),
 }
 # The results of `empirical_min`, followed by those of `empirical_max`.
 BOTH_ENDS = Method(_midpoint_empirical, "both", exact=True, ends=(0, 1))

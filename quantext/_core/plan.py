@@ -2,13 +2,14 @@
 
 import copy
 from collections.abc import Hashable
+from decimal import Decimal
 from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from quantext._core.arguments import CheckedQ, Request
 from quantext._core.arrays import Array, Count, DType, greatest, least, native
-from quantext._core.interpolate import Gamma, from_nearer, interpolate, mean
+from quantext._core.interpolate import Gamma, from_nearer, interpolate, interpolate_objects, mean
 from quantext._core.methods import METHODS, Blend, Method, check_method
 from quantext._core.numpy_rules import blend_and_dtype, scalar_type_of_q
 from quantext._core.ranks import Numbers
@@ -51,9 +52,7 @@ class Plan:
 
     def combine(self, picked: Array, n: Count) -> Array:
         """The results, from the values at `ranks(n)`."""
-        if picked.dtype.hasobject:  # an empty lane holds placeholders, which have no arithmetic
-            picked = np.where(n > 0, picked, 0)
-        elif self._data_dtype.kind in "mM":
+        if self._data_dtype.kind in "mM":
             picked = picked.view(self._data_dtype)
         if self.blend in ("pick", "both"):
             return picked.astype(self.dtype, copy=False)
@@ -64,10 +63,19 @@ class Plan:
             return mean(picked, self.dtype)
         # Kernels widen narrow dtypes, but NumPy subtracts in the data's own, and rounds as it does.
         picked = picked.astype(self._data_dtype, copy=False)
-        scalar_type = None
-        if self.numpy_uses_scalars and self.dtype.hasobject:
-            scalar_type = scalar_type_of_q(self.checked_q, self.q)
-        return interpolate(picked, self.positions.gamma(n), self.dtype, self.out_dtype, scalar_type)
+        gamma = self.positions.gamma(n)
+        if not self.dtype.hasobject:
+            return interpolate(picked, gamma, self.dtype, self.out_dtype)
+        scalar_type = scalar_type_of_q(self.checked_q, self.q) if self.numpy_uses_scalars else None
+        has_decimals = any(isinstance(value, Decimal) for value in picked.flat)
+        exact_gamma = self._exact_gamma(n) if has_decimals else None
+        return interpolate_objects(picked, gamma, exact_gamma, scalar_type)
+
+    def _exact_gamma(self, n: Count) -> Array:
+        """How far each quantile lies above its lower value, without a float's rounding."""
+        q = self.checked_q.as_decimals()
+        low, high, gamma = self.method.locate_exactly(np.asarray(n, object), q)
+        return np.asarray(low + (high - low) * gamma - self.ranks(n)[: self.size])
 
 
 class Positions(NamedTuple):
@@ -114,7 +122,7 @@ class Ranker:
             ranks, gamma = self._locate(np.asarray(n, object) if q.dtype.hasobject else n, q, n)
         else:  # NumPy computes ranks in the dtype of q, which works only while that can hold n
             limit = 2 << np.finfo(q.dtype).nmant
-            narrow = self._locate(np.minimum(n, limit).astype(q.dtype), q, n)
+            narrow = self._locate(np.minimum(n, np.int64(limit)).astype(q.dtype), q, n)
             wide = self._locate(n, self._checked.widened(), n)
             ranks, gamma = (np.where(n <= limit, *both) for both in zip(narrow, wide, strict=True))
         if self._blend != "interpolate":

@@ -34,7 +34,7 @@ MAX_SCANNED_CUTS = 16
 class Cuts(NamedTuple):
     """Two columns. A value passes a cut if it is below the end, or equals an inclusive end."""
 
-    ends: Array
+    ends: Array  # for objects, all None if every y is missing
     inclusive: Array
 
 
@@ -75,9 +75,12 @@ def _by_searching(
     else:
         rows, order, weights, counts = sort_with_weights(lanes)
         rows, running = rows.take(order), exact_running(weights)
-    passed = np.empty((len(cuts.ends), len(rows)), np.intp)
+    if rows.dtype.hasobject:  # what fills a lane with no values may not compare with y
+        np.copyto(rows, cuts.ends[0], where=np.reshape(counts.n == 0, (-1, 1)))
+    passed = np.zeros((len(cuts.ends), len(rows)), np.intp)
+    has_cuts = cuts.ends[0, 0] is not None
     for inclusive in (False, True):
-        chosen = cuts.inclusive[:, 0] == inclusive
+        chosen = (cuts.inclusive[:, 0] == inclusive) & has_cuts
         passed[chosen] = search_rows(rows, cuts.ends[chosen], inclusive)
     if lanes.weights is not None:
         return Tally(take_ranks(running, passed - 1) * (passed > 0), running[:, -1]), counts

@@ -19,15 +19,6 @@ from quantext._distribution.counting import Cuts
 from quantext._select.lanes import comparing_dtype
 
 
-class _Incomparable:
-    """NaN among objects of any type."""
-
-    def __lt__(self, other: object) -> bool:
-        return False
-
-    __le__ = __gt__ = __ge__ = __lt__
-
-
 class Thresholds:
     """A checked `y`, as columns.
 
@@ -45,7 +36,7 @@ class Thresholds:
         self.in_range = np.ones(values.shape, bool)  # not below every value of the dtype
         self.above_floor, self.excess = ~self.in_range, np.zeros(values.shape)
         if self.missing.all():
-            self.floor = np.full(values.shape, 0 if dtype.kind in "biufmM" else _Incomparable())
+            self.floor = np.full(values.shape, 0 if dtype.kind in "biufmM" else None)
             return
         values = np.where(self.missing, values[self.missing.argmin()], values)
         with np.errstate(all="ignore"):

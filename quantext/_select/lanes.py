@@ -183,7 +183,10 @@ def replace_gaps(lanes: Lanes, rows: Array) -> Rows:
     if np.may_share_memory(rows, lanes.data):
         rows = rows.copy()  # overwrite_input only permits reordering
     only_nan = absent is None and lanes.nulls is None and rows.dtype.kind == "f"
-    if not (only_nan and _replace_nan_quickly(rows)):
+    if rows.dtype.hasobject:  # they may compare with nothing but their own kind
+        for row, is_gap in zip(rows, gaps, strict=True):
+            row[is_gap] = np.fromiter([max(row[~is_gap], default=0)], object)
+    elif not (only_nan and _replace_nan_quickly(rows)):
         np.copyto(rows, limits(rows.dtype)[1], where=gaps)
     n = rows.shape[1] - count_rows(gaps)
     has_nan = False if nan is None or lanes.omits_nan else np.asarray(nan.any(axis=1))
@@ -270,22 +273,6 @@ def _if_any(flags: Array) -> Array | None:
     return flags if flags.any() else None
 
 
-class _Last:
-    """Sorts after every other object."""
-
-    def __lt__(self, other: object) -> bool:
-        return False
-
-    def __le__(self, other: object) -> bool:
-        return other is self
-
-    def __gt__(self, other: object) -> bool:
-        return other is not self
-
-    def __ge__(self, other: object) -> bool:
-        return True
-
-
 @lru_cache(maxsize=64, typed=True)
 def sorting_dtype(dtype: DType, widen: bool = True) -> DType:
     """Below 32 bits NumPy has SIMD sorting for few dtypes and processors, so widen those."""
@@ -304,9 +291,7 @@ def comparing_dtype(dtype: DType) -> DType:
 
 @lru_cache(maxsize=64, typed=True)
 def limits(dtype: DType) -> tuple[Scalar, Scalar]:
-    """Two values that no value of `dtype` is below, or above."""
+    """Two values that no number of `dtype` is below, or above."""
     if dtype.kind in "iu":
         return dtype.type(np.iinfo(dtype).min), dtype.type(np.iinfo(dtype).max)
-    if dtype.kind == "f":
-        return dtype.type(-np.inf), dtype.type(np.inf)
-    return -np.inf, (complex(np.inf, np.inf) if dtype.kind == "c" else _Last())
+    return dtype.type(-np.inf), dtype.type(complex(np.inf, np.inf) if dtype.kind == "c" else np.inf)

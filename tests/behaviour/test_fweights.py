@@ -61,3 +61,7 @@ def test_value_counts_and_counts_of_nothing(flights):
 def test_bad_counts(options, error, message):
     with pytest.raises(error, match=message):
         quantile([2, 1], 0.5, **options)
+
+
+def test_a_narrow_q_of_more_values_than_32_bits_can_count():
+    assert quantile([1.0, 2, 3], np.float32(0.9), fweights=[10**9] * 3) == 3

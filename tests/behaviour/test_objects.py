@@ -1,0 +1,124 @@
+"""Data of Python's objects: those that compare only with their own kind, and Decimals."""
+
+import math
+from decimal import Decimal, localcontext
+from fractions import Fraction
+
+import numpy as np
+import pytest
+
+import quantext
+from tests.helpers import IGNORE_ALL_NAN, INTERPOLATING
+
+PICK = {"method": "empirical_min"}
+
+
+class Grade:
+    """It fails on any other kind of object, so nothing of ours may be compared with it."""
+
+    def __init__(self, points):
+        self.points = points
+
+    def __lt__(self, other):
+        return self.points < other.points
+
+    def __le__(self, other):
+        return self.points <= other.points
+
+
+def points(grades):
+    return [getattr(grade, "points", None) for grade in np.ravel(grades)]
+
+
+def test_gaps_among_objects_are_not_compared_with_them():
+    grades = [None, Grade(2), Grade(1), Grade(3)]
+    masked = np.ma.MaskedArray([Grade(0), *grades[1:]], [1, 0, 0, 0])
+    for found in [
+        quantext.nanquantile(grades, [0, 0.5, 1], **PICK),
+        quantext.quantile(masked, [0, 0.5, 1], **PICK),
+        quantext.quantile(masked.data, [0, 0.5, 1], weights=[0, 1, 1, 1], **PICK),
+        quantext.nanquantile(grades, [0, 0.5, 1], fweights=[5, 1, 1, 1], **PICK),
+    ]:
+        assert points(found) == [1, 2, 3]
+    assert points(quantext.quantile_interval(grades, 0.5, nan_policy="omit")) == [2, 2]
+    assert math.isnan(quantext.quantile(grades, 0.5, **PICK))
+
+
+def test_padding_of_groups_and_windows_is_not_compared_with_objects():
+    grades, by = [*map(Grade, range(60))], [0] * 20 + [1] * 40
+    assert points(quantext.grouped_quantile(grades, 0.5, by, **PICK).values) == [9, 39]
+    assert points(quantext.rolling_quantile(grades[:4], 0, 3, min_count=1, **PICK)) == [0, 0, 0, 1]
+
+
+@pytest.mark.filterwarnings(IGNORE_ALL_NAN)
+def test_slices_without_values_and_a_missing_y_are_not_compared_with_objects():
+    rows = np.array([[Grade(1), None, Grade(3)], [None, None, None]])
+    assert points(quantext.nanquantile(rows, 1, axis=1, **PICK)) == [3, None]
+    shares = quantext.cdf(rows, [Grade(1), Grade(3), None], axis=1, nan_policy="omit")
+    np.testing.assert_array_equal(shares, [[0.5, np.nan], [1, np.nan], [np.nan, np.nan]])
+    assert quantext.rank_range(rows[1], Grade(2), nan_policy="omit") == (1, 0)
+    assert math.isnan(quantext.cdf(rows[0], None, nan_policy="omit"))
+
+
+def test_tuples_fill_gaps_as_single_values():
+    pairs = np.fromiter([(2, 1), None, (1, 5), None], object)
+    assert quantext.nanquantile(pairs, [0, 1], **PICK).tolist() == [(1, 5), (2, 1)]
+
+
+MONEY = [Decimal(10), Decimal(20), Decimal(30), Decimal(40)]
+# Hyndman and Fan's alpha, which equals their beta.
+ALPHAS = {
+    **{"linear": "1", "weibull": "0", "hazen": "1/2"},
+    **{"median_unbiased": "1/3", "normal_unbiased": "3/8", "cunnane": "2/5"},
+}
+
+
+def test_a_float_q_is_the_decimal_that_it_means():
+    for found in [
+        quantext.percentile(MONEY, 95),
+        quantext.quantile(MONEY, np.float32(0.95)),
+        quantext.quantile(MONEY, 0.05 * 19),
+        quantext.nanquantile([None, *MONEY], [0.95])[0],
+        quantext.quantile(MONEY, 0.95, fweights=[1, 1, 1, 1]),
+        quantext.grouped_quantile([*MONEY, Decimal(7)], 0.95, [0, 0, 0, 0, 1]).values[0],
+        quantext.rolling_quantile(MONEY, 0.95, 4, min_count=1)[-1],
+    ]:
+        assert (type(found), found) == (Decimal, Decimal("38.5"))
+
+
+@pytest.mark.parametrize("method", ALPHAS)
+def test_decimals_are_interpolated_exactly(method, rng):
+    alpha = Fraction(ALPHAS[method])
+    for n in (2, 7, 101, 1000):
+        cents = sorted(rng.integers(10**6, size=n).tolist())
+        percents = [0, 29, 99.9, 100, *(100 * rng.random(9)).round(3).tolist(), 100 * rng.random()]
+        found = quantext.percentile([Decimal(x) / 100 for x in cents], percents, method=method)
+        for percent, value in zip(percents, found, strict=True):
+            place = Fraction(str(percent)) / 100 * (n + 1 - 2 * alpha) + alpha - 1
+            whole, share = divmod(min(max(place, 0), n - 1), 1)
+            exact = (cents[whole] * (1 - share) + cents[min(whole + 1, n - 1)] * share) / 100
+            thirds = exact / 10**26 if method == "median_unbiased" else 0
+            assert abs(Fraction(value) - exact) <= thirds
+
+
+@pytest.mark.parametrize("method", INTERPOLATING)
+@pytest.mark.parametrize("precision", [3, 28])
+def test_a_decimal_is_never_rounded_past_its_neighbours(method, precision):
+    for pair in [("8" * 27 + "6", "8" * 28), ("1" * 40, "1" * 39 + "3"), ("9" * 40, "9" * 40)]:
+        low, high = map(Decimal, pair)
+        with localcontext(prec=precision):
+            found = quantext.quantile([high, low], [0, 0.3, 0.5, 0.9, 1], method=method)
+        assert (found[0], min(found), max(found), found[-1]) == (low, low, high, high)
+
+
+def test_the_median_of_decimals():
+    assert quantext.median([Decimal("8" * 28), Decimal("8" * 27 + "6")]) == Decimal("8" * 27 + "7")
+    assert str(quantext.median(MONEY)) == "25"
+    infinite = [Decimal(1), Decimal("Infinity"), Decimal("Infinity")]
+    assert quantext.quantile(infinite, [0, 0.2, 0.8]).tolist() == infinite
+    assert quantext.median(infinite[:2]) == infinite[1]
+
+
+def test_floats_beside_a_slice_of_decimals_keep_numpys_result():
+    found = quantext.percentile(np.array([MONEY, [10.0, 20.0, 30.0, 40.0]]), 95, axis=1)
+    assert found.tolist() == [Decimal("38.5"), np.percentile([10, 20, 30, 40], 95)]
