@@ -168,7 +168,7 @@ def select_ends(
     counts = counts._replace(n=np.broadcast_to(counts.n, values.shape[1]))
     form.report(counts)
     values = with_room_for_nan(values, exact_where=form.nullable & ~counts.undefined)
-    warn_of_numbers_as_text(values)
+    warn_of_numbers_as_text(values[:, ~counts.undefined])
     return values.reshape(2, checked.size, values.shape[1]), counts
 
 

@@ -26,3 +26,8 @@ def is_foreign(a: object) -> bool:
     """Whether NumPy's functions would hand `a` to another library."""
     plain = np.ndarray.__array_function__
     return getattr(type(a), "__array_function__", plain) is not plain
+
+
+def is_tensor(a: object) -> bool:
+    """Whether `a` follows the array API standard, in whole or in part."""
+    return hasattr(a, "__dlpack__") or hasattr(a, "__array_namespace__")

@@ -2,6 +2,7 @@
 
 import sys
 from bisect import bisect
+from contextlib import suppress
 from datetime import UTC, datetime
 
 import numpy as np
@@ -60,7 +61,14 @@ class Subclass(Container):
         self.original = original
 
     def wrap(self, result: Result, difference: bool = False) -> Result:
-        return self.original.__array_wrap__(result) if type(result) is np.ndarray else result
+        if type(result) is not np.ndarray:
+            return result
+        # A class that is tied to its parent, as AnnData's views are, leaves that in arithmetic.
+        with suppress(TypeError):
+            zeros = self.original.__array_wrap__(np.zeros(result.shape))
+            if type(zeros + zeros) is np.ndarray:
+                return result
+        return self.original.__array_wrap__(result)
 
 
 class Zoned(Container):

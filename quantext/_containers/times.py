@@ -1,6 +1,7 @@
 """Times of any spelling: among Python objects, and as exact counts of a dtype's ticks."""
 
 import datetime
+import string
 import sys
 from fractions import Fraction
 from typing import TypeAlias
@@ -147,9 +148,11 @@ def _one_in_ticks(name: str, time: Scalar, dtype: DType, owner: str) -> Fraction
         time, _, digits = time.partition(".")  # nanoseconds reach only a few centuries
     try:
         whole = time if isinstance(time, np.datetime64 | np.timedelta64) else dtype.type(time)
-        part = Fraction(f"0.{digits}0")
     except ValueError:
         raise TypeError(
             f"{name} must be of the same kind as {owner}, {dtype}, but has {time!r}"
         ) from None
+    if digits.strip(string.digits) or (digits.strip("0") and time.count(":") != 2):
+        raise ValueError(f"{name} has '{time}.{digits}', which ends in no fraction of a second")
+    part = Fraction(f"0.{digits}0")
     return ticks(whole) + (part and part * (ticks(whole + np.timedelta64(1, "s")) - ticks(whole)))

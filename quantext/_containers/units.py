@@ -34,7 +34,9 @@ class Units(Container):
         if not difference:
             return self.attach(result)
         zero = self.attach(np.float64(0))  # degrees Celsius, say, differ by another unit
-        return type(self)(zero - zero).attach(result)
+        if getattr(none := zero - zero, "magnitude", 0):  # pint's dBm differ by a ratio, here 1
+            return self.attach(result) - zero
+        return type(self)(none).attach(result)
 
     def write(self, result: Array, out: Array) -> Result:
         return self.wrap(super().write(result, out))
@@ -71,7 +73,7 @@ class PintColumn(Units):
 
     def wrap(self, result: Result, difference: bool = False) -> Result:
         quantity = Units(self.like).wrap(result, difference)
-        return Units(quantity).as_objects(result) if np.ndim(result) else quantity
+        return Units(quantity).as_objects(quantity.magnitude) if np.ndim(result) else quantity
 
     def write(self, result: Array, out: Array) -> Result:
         return Container().write(self.as_objects(result) if out.dtype.hasobject else result, out)

@@ -1,17 +1,18 @@
 """Which reader a container needs, and those for plain Python, subclasses, lists and frames."""
 
 import array
+import inspect
 import struct
 import sys
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence, Sized
-from functools import lru_cache, reduce
+from functools import lru_cache, partial, reduce
 from operator import iadd
 from typing import TypeAlias, cast
 
 import numpy as np
 
-from quantext._containers import Foreign, is_dask, is_foreign, is_type
+from quantext._containers import Foreign, is_dask, is_foreign, is_tensor, is_type
 from quantext._containers.columns import from_arrow, from_pandas, from_polars
 from quantext._containers.meanings import PLAIN, Container, Narrow, Subclass, standard_dtype
 from quantext._containers.nulls import (
@@ -54,6 +55,8 @@ def unwrap(a: Foreign, name: str = "a", keep_whole: bool = False) -> Unwrapped:
         raise TypeError(f"{name} {error}") from None
     except NoValuesError as error:
         raise TypeError(f"{name} is not data: {error}") from None
+    except RecursionError:
+        raise ValueError(f"{name} is a list that holds itself, or is nested too deeply") from None
 
 
 def _unwrap(a: Foreign, name: str, keep_whole: bool) -> Unwrapped:
@@ -138,9 +141,11 @@ def _from_anything(a: Foreign) -> Unwrapped:
             f"is a Dask {type(a).__name__}, not an array: call compute() on it, "
             "or for the data to stay lazy, to_dask_array()"
         )
-    if callable(a) and not hasattr(type(a), "__array__") and not isinstance(a, Sized):
+    # Not `callable`, since some numbers and arrays can be called too.
+    is_function = isinstance(a, type | partial) or inspect.isroutine(a)
+    if is_function or is_type(type(a), "pandas.api.typing", "Expression"):
         raise NoValuesError(a)
-    if hasattr(a, "__dlpack__") or hasattr(a, "__array_namespace__"):
+    if is_tensor(a):
         return _from_tensor(a), PLAIN
     if hasattr(a, "__array__"):
         values = np.asanyarray(a)  # it may return a masked array, as a netCDF variable does
@@ -176,17 +181,20 @@ def _from_sparse(a: Foreign) -> Unwrapped:
 
 def _from_list(items: Sequence[object]) -> Unwrapped:
     """NumPy's own conversion would drop the masks and units of the items."""
-    shape, leaves = [len(items)], items
-    while leaves and type(leaves[0]) in (list, tuple):
+    shape, leaves, entered = [len(items)], items, set()
+    while leaves and type(leaves[0]) in (list, tuple) and id(leaves[0]) not in entered:
         rows: Sequence[Foreign] = leaves
         if not _all_alike(rows) or len(set(map(len, rows))) > 1:
             break
+        entered.add(id(rows[0]))
         shape.append(len(rows[0]))
         leaves = reduce(iadd, rows, [])
     if leaves and (packed := _packed(leaves, shape)) is not None:
         return packed, PLAIN
     kinds = set(map(type, leaves))
     if any(map(_may_mean_more, kinds)):
+        if id(items) in map(id, leaves):  # a long list would take minutes to raise this itself
+            raise RecursionError
         values, container = stack(leaves, [*map(_read, leaves)], "items")
         return values.reshape(*shape, *values.shape[1:]), container
     values = np.asarray(items)
@@ -265,6 +273,7 @@ _READERS: list[tuple[str, str, Callable[[Foreign], Unwrapped]]] = [
     ("pyarrow", "Table RecordBatch", _from_frame),
     ("xarray", "DataArray Variable", lambda a: _read(a.data)),
     ("pint.facets.plain", "PlainQuantity", lambda a: (_read(a.magnitude)[0], Units(a))),
+    ("astropy.uncertainty", "Distribution", lambda a: (a, PLAIN)),  # some are quantities too
     ("astropy.utils.masked", "Masked", _from_masked),
     ("astropy.table", "Column", _from_column),
     ("astropy.units", "Quantity", lambda a: (np.asarray(a), Astropy(a))),

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 
 import numpy as np
 
-from quantext._containers import Foreign, is_dask, is_foreign
+from quantext._containers import Foreign, is_dask, is_foreign, is_tensor
 from quantext._containers.alignment import warn_if_misaligned
 from quantext._containers.meanings import Container
 from quantext._containers.nulls import Nullable
@@ -102,10 +102,10 @@ def refuse_foreign(a: object) -> None:
             "rechunk to whole slices and call this function through map_blocks"
         )
     if is_foreign(a):
+        other_way = ", or for any method, use quantext.array_api" if is_tensor(a) else ""
         raise TypeError(
             f"a is a {type(a).__module__}.{type(a).__name__}, whose own library computes only "
-            "NumPy's functions and methods. Convert it to a NumPy array first, or for quantiles "
-            "by any method in its own library, use quantext.array_api"
+            f"NumPy's functions and methods. Convert it to a NumPy array first{other_way}"
         )
 
 

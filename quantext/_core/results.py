@@ -62,7 +62,7 @@ class ResultForm(NamedTuple):
 
 
 def warn_of_numbers_as_text(results: Array) -> None:
-    """Text is compared by spelling, which is seldom meant if a value picked reads as a number."""
+    """Text is compared by spelling. That is seldom meant if a result or y reads as a number."""
     if results.dtype.kind not in "OUST":
         return
     values = np.ma.compressed(results).tolist()

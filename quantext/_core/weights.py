@@ -73,6 +73,8 @@ def _shape_error(name: str, given: Shape, shape: Shape, axes: Axes | None) -> Ex
             f". For several histograms of the same values, pass np.broadcast_to(a, {given}) "
             "and axis=-1"
         )
+    elif len(given) == len(shape) and all(n in (1, shape[i]) for i, n in enumerate(given)):
+        problem += f". To repeat them, pass np.broadcast_to({name}, {shape})"
     return TypeError(problem) if axes is None else ValueError(problem)
 
 

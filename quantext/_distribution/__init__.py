@@ -11,7 +11,7 @@ from quantext._core.arguments import Request
 from quantext._core.arrays import Array, Axis, NanPolicy, Result
 from quantext._core.data import explaining_objects, lanes_and_form, read_data
 from quantext._core.messages import check_choice
-from quantext._core.results import mask_empty
+from quantext._core.results import mask_empty, warn_of_numbers_as_text
 from quantext._distribution.counting import Cuts, Tally, count_up_to
 from quantext._distribution.thresholds import Thresholds
 
@@ -79,6 +79,7 @@ def cdf(
 
     with explaining_objects(lanes):
         values, counts = count_up_to(lanes, thresholds.up_to(), shares, np.dtype(float), linear)
+    warn_of_numbers_as_text(thresholds.floor)
     return form.scalar_if_0d(form.finish(values, counts, thresholds.shape))
 
 
@@ -115,6 +116,7 @@ def rank_range(
     cuts = Cuts(*map(np.concatenate, zip(thresholds.below(), thresholds.up_to(), strict=True)))
     with explaining_objects(lanes):
         values, counts = count_up_to(lanes, cuts, _passed, np.dtype(np.int64), neighbours=False)
+    warn_of_numbers_as_text(thresholds.floor)
     form.check_nan_policy(counts)  # a slice with no values needs no warning: y is first in it
     ranks: Array = values.reshape(2, len(thresholds.floor), values.shape[1])
     ranks[0] += 1

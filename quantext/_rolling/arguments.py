@@ -36,7 +36,9 @@ def read_windows(
     by: object,
 ) -> Windows:
     """The windows along an axis of `length`. The labels and the times are read last."""
-    if isinstance(center, str | bytes):
+    text = center.decode("latin-1") if isinstance(center, bytes) else center
+    # Python would take "left" and "False" for true.
+    if isinstance(text, str) and text.lower() not in ("true", "yes", "on", "1"):
         raise TypeError(f"center must be True or False, not {center!r}")
     closed = "right" if closed is None else closed
     check_choice("closed", closed, get_args(Closed))

@@ -143,3 +143,8 @@ def test_an_absurd_exponent_is_refused_at_once(text, name, call):
 def test_an_exponent_beyond_any_float_still_works():
     assert quantile([1.0, 2], [Decimal("1e-9999"), Decimal("0e-99999999")]).tolist() == [1, 1]
     assert quantext.cdf([0.0, 2], [Decimal("-1e-9999"), Decimal("1e9999")]).tolist() == [0, 1]
+
+
+def test_weights_that_would_broadcast():
+    with pytest.raises(ValueError, match=r"np.broadcast_to\(weights, \(3, 4\)\)"):
+        quantile(np.ones((3, 4)), 0.5, 0, method="empirical_min", weights=np.ones((3, 1)))

@@ -237,3 +237,28 @@ def test_dtypes_whose_size_differs_between_platforms():
     assert quantext.quantile([1.0, 2, 3], Fraction(1, 3)) == pytest.approx(5 / 3, rel=1e-15)
     ends = np.array([-1e308, 1e308], "g")
     assert float(quantext.quantile(ends, 0.1)) == pytest.approx(-8e307, rel=1e-15)
+
+
+class View(np.ndarray):
+    """It knows the array that it was cut from, and its arithmetic gives plain arrays."""
+
+    def __array_finalize__(self, source):
+        self.parent = getattr(source, "parent", source)
+
+    def __array_ufunc__(self, ufunc, method, *inputs, **options):
+        return getattr(ufunc, method)(*map(np.asarray, inputs), **options)
+
+
+class NoArithmetic(np.ndarray):
+    __array_ufunc__ = None
+
+
+@pytest.mark.parametrize(("kind", "expected"), [(View, np.ndarray), (NoArithmetic, NoArithmetic)])
+def test_a_result_is_plain_where_the_arithmetic_of_its_subclass_is(kind, expected):
+    a = np.arange(12.0).reshape(3, 4).view(kind)
+    for found in [
+        quantile(a, 0.5, 0),
+        quantile(a, 0.5, 0, method="empirical_min"),
+        quantext.rolling_quantile(a, 0.5, 3)[2],
+    ]:
+        assert (type(found), found.tolist()) == (expected, [4, 5, 6, 7])

@@ -49,3 +49,13 @@ def test_dtypes_that_compare_equal_are_told_apart(size):
         found = quantext.quantile(a, [0.5], method="lower").dtype
         assert (found.str, found.char) == (a.dtype.str, a.dtype.char)
     assert found.metadata is None
+
+
+@pytest.mark.parametrize("others", [[], [1.0], [[1.0]], [0] * 20_000], ids=lambda x: len(x))
+@pytest.mark.parametrize("times", [1, 2])
+def test_a_list_that_holds_itself(others, times):
+    items = [*others]
+    items += [items] * times
+    for a in (items, [items], (items, items)):
+        with pytest.raises(ValueError, match="a is a list that holds itself"):
+            quantext.median(a)

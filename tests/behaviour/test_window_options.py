@@ -146,7 +146,13 @@ def test_none_is_the_default_as_in_pandas():
 
 
 @pytest.mark.parametrize("center", ["left", "False", "", b"no", np.str_("right")])
-def test_center_is_not_text(center):
+def test_other_text_for_center_is_refused(center):
     for times in (None, [1, 2, 3]):
         with pytest.raises(TypeError, match="center must be True or False"):
             quantext.rolling_quantile([4, 9, 1], 0.5, 3, times=times, center=center)
+
+
+@pytest.mark.parametrize("center", ["True", "true", b"TRUE", np.str_("yes"), "1"])
+def test_text_that_spells_true_centres_a_window(center):
+    found = quantext.rolling_quantile([4.0, 9, 1], 0.5, 3, center=center, min_count=1)
+    assert found.tolist() == [6.5, 4, 5]

@@ -203,3 +203,7 @@ except ImportError as error:
     print(error)
 """
     assert "the extra 'array-api'" in run_python("-c", script)
+
+
+def test_a_mask_that_hides_nothing():
+    assert array_api.quantile(Masked([1.0, 2, 3]), 0.5) == 2

@@ -9,7 +9,7 @@ import netCDF4
 import numpy as np
 import pandas as pd
 import pint
-import pint_pandas  # noqa: F401 (it registers its dtype)
+import pint_pandas
 import polars as pl
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -18,6 +18,8 @@ import unyt
 import xarray as xr
 from astropy.coordinates import Longitude
 from astropy.table import Column, MaskedColumn
+from astropy.time import Time
+from astropy.uncertainty import Distribution
 from astropy.utils.masked import Masked
 from numpy.testing import assert_array_equal
 
@@ -376,3 +378,22 @@ def test_overwrite_input_leaves_a_containers_shared_memory_alone(dtype, rng):
     for a in (frame.x, frame.x.array, xr.DataArray(frame.x.array)):
         quantile(a, np.linspace(0, 1, 20), overwrite_input=True, keepdims=True)
     pd.testing.assert_frame_equal(sharing, before)
+
+
+@pytest.mark.parametrize("unit", ["dBm", "dBW", "dB"])
+def test_the_iqr_of_levels_is_a_ratio(unit):
+    registry = pint.get_application_registry()
+    levels = registry.Quantity(np.array([-80.0, -70, -60, -50]), unit)
+    assert quantext.iqr(levels).m_as("dB") == pytest.approx(20)
+    column = pd.Series(pint_pandas.PintArray(levels.magnitude, unit))
+    assert quantext.iqr(column, keepdims=True)[0].m_as("") == pytest.approx(100)
+
+
+def test_astropys_distributions_are_left_to_numpy():
+    samples = Distribution(np.arange(12.0).reshape(3, 4) * u.m)
+    assert (quantext.percentile(samples, 50).distribution == [4, 5, 6, 7] * u.m).all()
+
+
+def test_no_advice_to_use_the_array_api_on_what_is_no_array():
+    with pytest.raises(TypeError, match=r"Convert it to a NumPy array first$"):
+        quantile(Time([60_000, 60_001], format="mjd"), 0.5, method="empirical_min")

@@ -48,6 +48,23 @@ def test_what_holds_no_values_is_refused_in_every_argument(kind):
             call(NON_VALUES[kind])
 
 
+def test_numbers_and_arrays_that_can_be_called_are_values():
+    class Constant:
+        def __call__(self):
+            raise AssertionError("called")
+
+        def __float__(self):
+            return 3.14
+
+    class Curve(Constant):
+        values = np.array([4.0, 1.0])
+        __array_interface__ = values.__array_interface__
+
+    assert quantext.cdf([1.0, 4.0], Constant()) == 0.5
+    assert quantext.median(Curve()) == 2.5
+    assert quantext.cdf([1, 2], 1, weights=Curve()) == 0.8
+
+
 def test_an_expression_among_values_is_no_null():
     for a in ([1, pl.col("x")], [None, pl.col("x")], [pl.col("x")]):
         with pytest.raises(TypeError, match="Expr of polars holds no values"):
@@ -92,6 +109,21 @@ def test_numbers_as_text_in_medians_bytes_and_dask():
         assert quantext.quantile(np.array(DIGITS, "S"), 0.5, **PICK) == b"8.5"
     with pytest.warns(UserWarning, match="spelling"):
         quantext.quantile(da.from_array(np.array(DIGITS), 2), 0.5, **PICK).compute()
+
+
+@pytest.mark.parametrize("container", [list, pd.Series])
+def test_counting_numbers_read_as_text_warns_too(container):
+    with pytest.warns(UserWarning, match="spelling"):
+        assert quantext.cdf(container(["100", "9", "80"]), "9") == 1
+    with pytest.warns(UserWarning, match="spelling"):
+        assert quantext.rank_range(container(["100", "9", "80"]), "9") == (3, 3)
+    assert quantext.cdf(container(["b", "a"]), "a") == 0.5
+
+
+def test_a_wholly_masked_slice_of_text_is_not_read_as_a_number():
+    a = np.ma.MaskedArray([["a", "b"], ["c", "d"]], [[0, 0], [1, 1]])
+    assert quantext.quantile_interval(a, 0.5, axis=1).low.tolist() == ["a", None]
+    assert quantext.confidence_interval(a, 0.5, axis=1).low.mask.tolist() == [False, True]
 
 
 def test_digits_with_an_order_of_their_own_get_no_warning():

@@ -104,3 +104,10 @@ def test_windows_over_the_zoned_times_of_polars():
     assert sizes(np.timedelta64(1, "s"), times) == [1, 1, 1]
     assert sizes(pd.Timedelta(10**9 + 1), times) == [1, 2, 2]
     assert sizes(pd.Timedelta.max.to_pytimedelta(), times, center=True) == [3, 3, 3]
+
+
+@pytest.mark.parametrize("ending", [":00.1e1", ":00.1e999999999", ":00.1_0", ".5"])
+def test_only_the_digits_of_a_second_may_follow_a_point(ending):
+    text, times = f"2020-01-01T00:00{ending}", np.array(["2020-01-01"], "M8[s]")
+    with pytest.raises(ValueError, match=r"y has .* no fraction of a second"):
+        quantext.cdf(times, text)
