@@ -84,7 +84,7 @@ def main(arguments=None):
     truth = np.percentile(generated.compute(), PERCENTS, overwrite_input=True)
 
     print(
-        "| source | function | time | × the time of a.max() | worker's peak | error of p50, p99.9 |"
+        "| source | function | time | over that of a.max() | worker's peak | error of p50, p99.9 |"
     )
     print("|---|---|--:|--:|--:|--:|")
     with tempfile.TemporaryDirectory() as folder:

@@ -24,7 +24,7 @@ def ratio(value):
 
 def duration(seconds):
     return (
-        f"{seconds * 1e6:.1f} µs"
+        f"{seconds * 1e6:.1f} us"
         if seconds < 1e-4
         else f"{seconds * 1e3:.{2 if seconds < 0.01 else 0}f} ms"
     )
@@ -72,10 +72,10 @@ def summary(kinds):
         }
         if EARLIER in results[worst]:
             gains = [times[EARLIER] / times["quantext"] for times in results.values()]
-            row["× earlier commit"] = f"{geometric_mean(gains):.2f}"
+            row["times the earlier commit"] = f"{geometric_mean(gains):.2f}"
         if any(name.startswith(FORCED) for name in results[worst]):
             near_best = [_is_near_the_best_kernel(times) for times in results.values()]
-            row["choice within 1.5× of best"] = f"{np.mean(near_best):.1%}"
+            row["choice within 1.5x of best"] = f"{np.mean(near_best):.1%}"
         rows.append(row)
     return table(list(rows[0]), [list(row.values()) for row in rows])
 

@@ -75,7 +75,7 @@ def main():
     parts = [partial(each, *contender, slices) for contender in contenders]
     print("\ntime, in all    " + "".join(map(milliseconds, whole)))
     print("once it is split" + "".join(map(milliseconds, parts)))
-    print("\nThe first two can differ only where q·n is a whole number and floats hide that.")
+    print("\nThe first two can differ only where q*n is a whole number and floats hide that.")
     print("NumPy's default, linear, interpolates: fewer flights than stated may be within it.")
 
 

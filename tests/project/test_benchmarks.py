@@ -15,6 +15,7 @@ from benchmarks.suite.draws import drawn_tables
 from benchmarks.suite.peers import PEERS
 from benchmarks.suite.slices import GROUPS, WINDOWS
 from tests import oracle
+from tests.helpers import ROOT
 
 SUITES = [*quantiles._Timed.__subclasses__(), quantiles.Memory]
 
@@ -113,6 +114,11 @@ def test_a_wrong_answer_stops_the_comparison(method):
         timing.check_answer("polars", case, case.data(), ours * 1.1, ours)
 
 
+def test_what_is_printed_suits_any_console():
+    for file in [*ROOT.glob("benchmarks/*.py"), ROOT / "examples/flights.py"]:
+        assert file.read_bytes().isascii(), file
+
+
 def test_the_tables(monkeypatch, capsys):
     monkeypatch.setattr(timing, "ROUNDS", 1)
     compare.main(["--only", "as a reducer"])
@@ -127,7 +133,7 @@ def test_random_calls_with_each_kernel_and_an_earlier_commit(monkeypatch, capsys
     monkeypatch.setattr(timing, "ROUNDS", 1)
     compare.main(["--tables", "random", "--calls", "5", "--kernels", "--against", "HEAD"])
     header, _, row = capsys.readouterr().out.splitlines()[-3:]
-    assert header.endswith("| worst call | × earlier commit | choice within 1.5× of best |")
+    assert header.endswith("| worst call | times the earlier commit | choice within 1.5x of best |")
     assert row.startswith("| as it is | ")
     assert sys.modules["quantext"] is compare.quantext
 
