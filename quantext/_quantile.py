@@ -140,8 +140,7 @@ def quantile(
     >>> quantext.quantile(range(1, 26), 0.28, method="empirical_min")
     np.int64(7)
     """
-    if interpolation is not None:
-        method = _renamed(interpolation, method)
+    method = _named_method(method, interpolation)
     request = Request(q, method, axis, keepdims, out, overwrite_input, weights, fweights)
     return run(a, request)
 
@@ -187,8 +186,7 @@ def percentile(
     >>> quantext.percentile(range(1, 1001), 99.9, method="empirical_min")
     np.int64(999)
     """
-    if interpolation is not None:
-        method = _renamed(interpolation, method)
+    method = _named_method(method, interpolation)
     request = Request(
         q, method, axis, keepdims, out, overwrite_input, weights, fweights, percent=True
     )
@@ -225,8 +223,7 @@ def nanquantile(
     >>> quantext.nanquantile([[1, np.nan, 3], [4, 5, 9]], 0.5, axis=1)
     array([2., 5.])
     """
-    if interpolation is not None:
-        method = _renamed(interpolation, method)
+    method = _named_method(method, interpolation)
     request = Request(
         q, method, axis, keepdims, out, overwrite_input, weights, fweights, nan_policy="omit"
     )
@@ -263,8 +260,7 @@ def nanpercentile(
     >>> quantext.nanpercentile([10, np.nan, 30, 20], 50, method="empirical_max")
     np.float64(20.0)
     """
-    if interpolation is not None:
-        method = _renamed(interpolation, method)
+    method = _named_method(method, interpolation)
     request = Request(
         q, method, axis, keepdims, out, overwrite_input, weights, fweights,
         nan_policy="omit", percent=True,
@@ -272,7 +268,9 @@ def nanpercentile(
     return run(a, request)
 
 
-def _renamed(interpolation: MethodName, method: MethodName) -> MethodName:
+def _named_method(method: MethodName, interpolation: MethodName | None) -> MethodName:
+    if interpolation is None:
+        return method
     if method != "linear":
         raise TypeError("pass method or its old name interpolation, not both")
     warn("interpolation= is a deprecated name for method=", DeprecationWarning)

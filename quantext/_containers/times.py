@@ -84,16 +84,9 @@ def _missing_time(first: Scalar, objects: Array) -> Scalar:
     return pandas.NaT if of_pandas or any(x is pandas.NaT for x in objects.flat) else np.nan
 
 
-_SECONDS = {
-    "W": Fraction(7 * 86400),
-    "D": Fraction(86400),
-    "h": Fraction(3600),
-    "m": Fraction(60),
-    **{
-        unit: Fraction(1, 1000**i)
-        for i, unit in enumerate(["s", "ms", "us", "ns", "ps", "fs", "as"])
-    },
-}
+_DECIMAL_UNITS = ["s", "ms", "us", "ns", "ps", "fs", "as"]
+_SECONDS = {"W": Fraction(7 * 86400), "D": Fraction(86400), "h": Fraction(3600), "m": Fraction(60)}
+_SECONDS |= {unit: Fraction(1, 1000**power) for power, unit in enumerate(_DECIMAL_UNITS)}
 _MONTHS = {"Y": Fraction(12), "M": Fraction(1)}
 
 

@@ -5,7 +5,7 @@ from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
 from numbers import Rational, Real
-from typing import NamedTuple, SupportsIndex
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.lib.array_utils import normalize_axis_tuple
@@ -140,16 +140,10 @@ class Axes(NamedTuple):
         return tuple([shape[axis] for axis in self.order[: self.n_kept]])
 
 
-def find_axes(axis: Axis, ndim: int) -> Axes:
+def find_axes(axis: Any, ndim: int) -> Axes:
+    types = {*map(type, axis)} if type(axis) is tuple else {type(axis)}
     try:
-        if axis is None or type(axis) is int:
-            return _remembered(ndim, axis)
-        if type(axis) is tuple and axis and None not in axis:
-            return _remembered(ndim, *axis)
-    except TypeError:
-        pass
-    try:
-        return _axes(normalize_axis_tuple(axis, ndim), ndim)  # type: ignore[arg-type]
+        return (_remembered_axes if axis is None or types == {int} else _axes)(axis, ndim)
     except TypeError:
         raise TypeError(f"axis must be None, an integer or a tuple of integers: {axis!r}") from None
 
@@ -159,12 +153,10 @@ def keeps_dims(keepdims: object) -> bool:
     return bool(keepdims) and (keepdims is True or keepdims is not getattr(np, "_NoValue", None))
 
 
-@lru_cache(maxsize=256, typed=True)
-def _remembered(ndim: int, *axes: SupportsIndex | None) -> Axes:
-    every = axes == (None,)
-    return _axes(tuple(range(ndim)) if every else normalize_axis_tuple(axes, ndim), ndim)  # type: ignore[arg-type]
-
-
-def _axes(reduced: tuple[int, ...], ndim: int) -> Axes:
-    kept = [axis for axis in range(ndim) if axis not in reduced]
+def _axes(axis: Any, ndim: int) -> Axes:
+    reduced = tuple(range(ndim)) if axis is None else normalize_axis_tuple(axis, ndim)
+    kept = [one for one in range(ndim) if one not in reduced]
     return Axes(reduced, (*kept, *sorted(reduced)), len(kept))
+
+
+_remembered_axes = lru_cache(maxsize=256)(_axes)  # for plain ints only, since 1.0 equals 1

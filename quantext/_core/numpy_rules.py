@@ -16,12 +16,9 @@ from quantext._core.methods import METHODS, Blend, Method, check_method
 from quantext._select.lanes import Counts
 
 _NUMBERS = (int, float, np.number)
+_NAMES = ("quantile", "percentile", "median", "nanquantile", "nanpercentile", "nanmedian")
 # Taken at import, since a program may then assign our functions over NumPy's.
-_ORIGINALS = {
-    name: getattr(np, name)
-    for base in ("quantile", "percentile", "median")
-    for name in (base, f"nan{base}")
-}
+_ORIGINALS = {name: getattr(np, name) for name in _NAMES}
 
 
 def blend_and_dtype(method: Method, checked: CheckedQ, data: DType) -> tuple[Blend, DType]:

@@ -23,10 +23,8 @@ from quantext._select.sort import sort_and_take
 _TINY = Choice(("sort",), lanes_per_tile=1, block_size=tuning.TILE_SIZE)
 # The dtypes that can be combined as Python's numbers, and how large their values may be. The sum
 # and the difference of two must neither overflow nor, for integers, be rounded as a float.
-_LISTED_LIMITS = {
-    **{code: float(np.finfo(code).max) / 2 for code in "fd"},
-    **dict.fromkeys("?bhilqBHILQ", 2**52),
-}
+_LISTED_LIMITS = {code: float(np.finfo(code).max) / 2 for code in "fd"}
+_LISTED_LIMITS |= dict.fromkeys("?bhilqBHILQ", 2**52)
 _LEAST_FLOAT32 = 2.0**-125  # that does not underflow, with a factor of 2 to spare for rounding
 
 

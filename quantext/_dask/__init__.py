@@ -79,6 +79,5 @@ def reduce_whole_lanes(call: LazyCall, chunk: Array) -> Array:
     lanes, plan = call.lanes(chunk), call.plan()
     with serial():
         values, counts = select(lanes, plan)
-    return call.form(lanes.kept_shape, lanes.length > 0).finish(
-        values, counts, plan.checked_q.shape
-    )
+    form = call.form(lanes.kept_shape, has_values=lanes.length > 0)
+    return form.finish(values, counts, plan.checked_q.shape)

@@ -195,6 +195,5 @@ def _window_length(window: object, times: Array, container: Container) -> Fracti
     check_exponent("window", window_length)
     if window_length == math.inf:
         return Fraction(2**1023)
-    return Fraction(
-        window_length.item() if isinstance(window_length, np.generic) else window_length
-    )
+    length = window_length.item() if isinstance(window_length, np.generic) else window_length
+    return Fraction(length)

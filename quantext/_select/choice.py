@@ -128,9 +128,8 @@ def _choose_in_place_kernel(job: Job, processor: Processor) -> str:
 def _filtering_beats_argsort(job: Job) -> bool:
     if job.dtype.kind not in "biuf" or job.n_q > _most_brackets(job):
         return False
-    return _is_long_enough_alone(
-        job, tuning.MIN_WEIGHTED_FILTERED * job.n_q**tuning.FILTERING_GROWTH
-    )
+    least = tuning.MIN_WEIGHTED_FILTERED * job.n_q**tuning.FILTERING_GROWTH
+    return _is_long_enough_alone(job, least)
 
 
 def _has_many_short_lanes(job: Job, processor: Processor) -> bool:

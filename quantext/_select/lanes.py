@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterable, Iterator
 from functools import lru_cache
 from itertools import product
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -50,17 +50,10 @@ class Lanes(NamedTuple):
 
     def viewed(self, view: Callable[[Array], Array], n_kept: int | None = None) -> "Lanes":
         """These lanes with the same `view` taken of each of their arrays."""
-        return Lanes(
-            view(self.data),
-            self.n_kept if n_kept is None else n_kept,
-            self.dtype,
-            self.omits_nan,
-            None if self.mask is None else view(self.mask),
-            None if self.nulls is None else view(self.nulls),
-            None if self.weights is None else view(self.weights),
-            self.weights_are_counts,
-            self.may_overwrite,
-        )
+        partners = {"mask": self.mask, "nulls": self.nulls, "weights": self.weights}
+        views: Any = {name: view(array) for name, array in partners.items() if array is not None}
+        n_kept = self.n_kept if n_kept is None else n_kept
+        return self._replace(data=view(self.data), n_kept=n_kept, **views)
 
     def part(self, box: Box) -> "Lanes":
         return self.viewed(lambda array: array[box]) if box else self
