@@ -25,7 +25,7 @@ from quantext._containers.nulls import (
 )
 from quantext._containers.times import read_time_objects
 from quantext._containers.units import Astropy, AstropyColumn, PintColumn, Remasked, Units, Unyt
-from quantext._core.arrays import Array, DType, is_null
+from quantext._core.arrays import QUIET_NAN, Array, DType, is_null
 from quantext._core.messages import NoValuesError
 
 Unwrapped: TypeAlias = tuple[Array, Container]
@@ -59,6 +59,7 @@ def unwrap(a: Foreign, name: str = "a", keep_whole: bool = False) -> Unwrapped:
         raise ValueError(f"{name} is a list that holds itself, or is nested too deeply") from None
 
 
+@QUIET_NAN
 def _unwrap(a: Foreign, name: str, keep_whole: bool) -> Unwrapped:
     values, container = (a, PLAIN) if type(a) is np.ndarray else _read(a)
     if not (isinstance(values, np.ndarray) or is_dask(values)):

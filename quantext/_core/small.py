@@ -130,7 +130,8 @@ def _pick_rows(a: Array, n_kept: int, omits_nan: bool, query: Query) -> tuple[Ar
 def _copied(values: Array, choice: Choice) -> Array:
     if values.itemsize > 2:  # `copy` starts sooner than `astype`
         return values.copy()
-    return values.astype(sorting_dtype(values.dtype, choice.widen), "C")
+    with np.errstate(invalid="ignore"):
+        return values.astype(sorting_dtype(values.dtype, choice.widen), "C")
 
 
 def _holds_nan(values: Array) -> bool:

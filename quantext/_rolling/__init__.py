@@ -9,7 +9,7 @@ import numpy as np
 
 from quantext._containers import is_dask
 from quantext._core.arguments import Request, find_axes
-from quantext._core.arrays import Array, Box, NanPolicy, QLike, Result
+from quantext._core.arrays import QUIET_NAN, Array, Box, NanPolicy, QLike, Result
 from quantext._core.data import explaining_objects, lanes_and_form, read_along_one_axis
 from quantext._core.methods import MethodName
 from quantext._core.plan import plan_for
@@ -194,6 +194,7 @@ def _stretches(lanes: Lanes, windows: Windows, n_q: int) -> Iterator[Box]:
         first = end
 
 
+@QUIET_NAN
 def _reduce(tile: Lanes, starts: Array, stops: Array, query: Query) -> tuple[Array, Counts]:
     values = tile.data.astype(sorting_dtype(tile.data.dtype), "C", copy=False).reshape(-1)
     absent, nan = find_gaps(tile, values)

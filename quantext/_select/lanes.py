@@ -10,6 +10,7 @@ import numpy as np
 
 from quantext._core.arrays import (
     NAT,
+    QUIET_NAN,
     Array,
     Box,
     Count,
@@ -155,6 +156,7 @@ class Block(NamedTuple):
         return self.values if self.nan is None else self.values.compress(~self.nan)
 
 
+@QUIET_NAN
 def load_rows(lanes: Lanes, writable: bool = True, widen: bool = True) -> Rows:
     data, dtype, length = lanes.data, sorting_dtype(lanes.data.dtype, widen), lanes.length
     band = tuning.TRANSPOSED_BAND
@@ -186,7 +188,6 @@ def replace_gaps(lanes: Lanes, rows: Array) -> Rows:
     return Rows(rows, Counts(int(n[0]) if len(rows) == 1 else n, has_nan), gaps)
 
 
-@np.errstate(invalid="ignore")
 def _replace_nan_quickly(rows: Array) -> bool:
     """`fmin` is several times faster than a masked write, but may leave a signalling NaN."""
     return find_nan(np.fmin(rows, np.inf, out=rows), rows.dtype) is None
@@ -207,6 +208,7 @@ def load_block(lane: Lanes) -> Block:
     return Block(values.take(present), counts, None if weights is None else weights.take(present))
 
 
+@QUIET_NAN
 def flat_values(lane: Lanes) -> Array:
     return lane.data.astype(comparing_dtype(lane.data.dtype), "C", copy=False).reshape(-1)
 

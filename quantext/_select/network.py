@@ -4,12 +4,14 @@ from functools import lru_cache
 
 import numpy as np
 
+from quantext._core.arrays import QUIET_NAN
 from quantext._select import Picked, Query
 from quantext._select.choice import Choice
 from quantext._select.lanes import Lanes, comparing_dtype, replace_gaps
 from quantext._select.sort import take_ranks
 
 
+@QUIET_NAN
 def by_network(lanes: Lanes, query: Query, choice: Choice) -> Picked:
     """Each wire holds one position of every lane, so one NumPy call compares in all lanes."""
     data = lanes.data.transpose(*range(lanes.n_kept, lanes.data.ndim), *range(lanes.n_kept))
