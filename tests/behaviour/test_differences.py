@@ -262,3 +262,12 @@ def test_a_result_is_plain_where_the_arithmetic_of_its_subclass_is(kind, expecte
         quantext.rolling_quantile(a, 0.5, 3)[2],
     ]:
         assert (type(found), found.tolist()) == (expected, [4, 5, 6, 7])
+
+
+def test_a_single_result_of_a_subclass_is_a_scalar():
+    assert_same(quantile(np.arange(5.0).view(np.recarray), 0.5), np.float64(2))
+
+
+def test_the_midpoint_of_large_negative_integers():
+    assert quantext.median([-(2**53) - 1, -1]) == -(2**52) - 1
+    assert quantile(np.array([[-(2**53) - 1, -1]]), 0.5, 1).tolist() == [-(2**52) - 1]

@@ -202,3 +202,9 @@ def test_a_group_without_weight_is_empty(keyword, size, zero):
         _, values, counts = grouped_quantile(a, 0.5, by, **{keyword: weights}, **MIN)
     assert_array_equal(values, [1, np.nan])
     assert counts.tolist() == [size, 0]
+
+
+def test_two_keys_with_more_pairs_than_32_bits_can_number():
+    first, second = np.arange(70_000), np.arange(70_000)[::-1]
+    found = grouped_quantile(first, 0.5, (first, second))
+    assert_array_equal([*found.groups, found.values], [first, second, first])

@@ -196,3 +196,24 @@ def test_evenly_spaced_decimal_times_give_windows_of_one_size(dtype, first, per_
 def test_a_time_three_units_in_the_last_place_from_an_end_is_not_on_it():
     unit = np.spacing(3.0)
     assert sizes(1, [2 + 2 * unit, 2 + 3 * unit, 3.0])[-1] == 2
+
+
+def test_nan_in_a_masked_array_is_not_masked():
+    a = np.ma.MaskedArray([1, np.nan, 3, 4], [0, 0, 0, 1])
+    found = rolling_quantile(a, 0.5, 2)
+    assert found.mask.tolist() == [True, False, False, True]
+    assert np.isnan(found.data[1:3]).all()
+
+
+@pytest.mark.parametrize("position", [1, 2**17 - 1, 2**17, 2**17 + 1])
+def test_times_that_fall_are_found_wherever_that_is(position):
+    times = np.arange(2**17 + 2)
+    times[position] = -1
+    with pytest.raises(ValueError, match=f"must never fall, but does at {position}:"):
+        rolling_quantile(times, 0.5, 2, times=times)
+
+
+@pytest.mark.parametrize(("window", "dtype"), [(0, int), (datetime.timedelta(0), "M8[s]")])
+def test_a_window_of_no_length(window, dtype):
+    with pytest.raises(ValueError, match="window must be positive"):
+        rolling_quantile([1, 2], 0.5, window, times=np.array([1, 2], dtype))

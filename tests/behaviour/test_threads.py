@@ -139,3 +139,9 @@ loaded = {name.partition(".")[0] for name in set(sys.modules) - before}
 print(sorted(loaded - set(sys.stdlib_module_names)), threading.active_count())
 """
     assert run_python("-c", script).strip() == "['numpy', 'quantext'] 1"
+
+
+@pytest.mark.parametrize("name", ["QUANTEXT_NUM_THREADS", "OMP_NUM_THREADS"])
+def test_one_thread_can_be_asked_for(name, monkeypatch):
+    monkeypatch.setenv(name, "1")
+    assert quantext.get_num_threads() == 1

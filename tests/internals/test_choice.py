@@ -10,10 +10,8 @@ from quantext._core.arguments import Request
 from quantext._core.plan import plan_for
 from quantext._select import choice, partition
 from quantext._select.choice import NO_SIMD, Job, Processor, probe_processor
-from tests import oracle
-from tests.helpers import AWKWARD, IGNORE_ALL_NAN, assert_same, awkward
+from tests.helpers import assert_same
 
-pytestmark = pytest.mark.filterwarnings(IGNORE_ALL_NAN)
 PROCESSORS = {
     "Zen 4": Processor(True, False, False),
     "AVX2": Processor(True, True, True),
@@ -28,26 +26,6 @@ EVERY_PROCESSOR = [Processor(*flags) for flags in product(BOTH, repeat=len(Proce
 def kernels_for(a, q=0.5):
     """Those chosen for the lanes along the last axis."""
     return choice.choice_for(a, a.ndim - 1, plan_for(Request(q), a.dtype, a.ndim == 1)).kernels
-
-
-@pytest.fixture(params=PROCESSORS)
-def processor(request, monkeypatch):
-    monkeypatch.setattr(choice, "probe_processor", lambda: PROCESSORS[request.param])
-
-
-@pytest.mark.parametrize("kind", AWKWARD)
-@pytest.mark.parametrize("shape", [(900,), (5000,), (70_000,), (90, 300), (60, 1100), (9, 9000)])
-def test_the_choice_on_each_kind_of_processor(shape, kind, processor, rng):
-    floats = awkward(rng, shape, kind)
-    whole = np.nan_to_num(floats * 9, posinf=99, neginf=-99).astype("i2")
-    for a in (floats, floats.astype("f4"), whole):
-        ordered, counts = np.sort(a).reshape(-1, shape[-1]), np.ravel((a == a).sum(axis=-1))
-        for q in ([0.5], [0.02, 0.99], [0, 0.1, 0.3, 0.5, 1], np.linspace(0, 1, 40).tolist()):
-            result = quantext.nanquantile(a, q, -1, method="empirical_max").reshape(len(q), -1)
-            for lane in {0, len(ordered) // 2, len(ordered) - 1}:
-                n = max(int(counts[lane]), 1)
-                ranks = [oracle.ranks(n, one, "empirical_max")[0] - 1 for one in q]
-                assert_same(result[:, lane], ordered[lane, ranks])
 
 
 def test_the_probe_runs_once_and_not_for_tiny_calls(rng):

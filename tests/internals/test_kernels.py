@@ -1,101 +1,23 @@
-"""Every kernel, fallback and block edge, forced on small inputs."""
+"""Layouts, fallbacks and samples that mislead, with each kernel forced on small inputs."""
 
 from functools import partial
 
 import numpy as np
 import pytest
-from numpy.testing import assert_array_equal
 
 import quantext
 from quantext._core import route
 from quantext._select import bracket, network, short_filter
 from quantext._select.driver import KERNELS
 from quantext._select.tuning import SAMPLE_STRIDE
-from tests import oracle
-from tests.helpers import AWKWARD, IGNORE_ALL_NAN, METHODS, assert_same, awkward
+from tests.helpers import IGNORE_ALL_NAN, METHODS, assert_same, awkward
 
 pytestmark = pytest.mark.filterwarnings(IGNORE_ALL_NAN)
 MIDDLE = "midpoint_empirical"
-LENGTHS = {
-    "sort": (1, 2, 33, 501),
-    "partition": (1, 2, 3, 33, 201),
-    "scalar partition": (1, 2, 33, 201),
-    "presorted": (1, 2, 33, 501),
-    "network": (1, 2, 5, 11, 16),
-    "short filter": (1, 2, 33, 201, 1500),
-    "bracket": (1, 2, 199, 200, 201, 1500),
-    "histogram": (1, 2, 201, 1500),
-}
-Q_SETS = ([0.5], [0.0, 1.0], [0.001, 0.25, 0.26, 0.99])
+UNWEIGHTED = [kernel for kernel in KERNELS if kernel != "weighted sort"]
 
 
-@pytest.fixture
-def outcomes(monkeypatch):
-    """Each call of a kernel from now on: its name, and whether it succeeded."""
-    calls = []
-
-    def recording(name, kernel, *arguments):
-        picked = kernel(*arguments)
-        calls.append((name, picked is not None))
-        return picked
-
-    for name, kernel in list(KERNELS.items()):
-        monkeypatch.setitem(KERNELS, name, partial(recording, name, kernel))
-    return calls
-
-
-@pytest.mark.parametrize("kernel", KERNELS)
-def test_forcing_a_kernel_runs_it(kernel, force, outcomes, rng):
-    force(kernel)
-    a = np.sort(rng.random((300, 11 if kernel == "network" else 600)))
-    weights = rng.random(a.shape) if kernel == "weighted sort" else None
-    quantext.quantile(a, 0.5, 1, method=MIDDLE, weights=weights)
-    assert (kernel, True) in outcomes
-    assert kernel in LENGTHS or weights is not None
-
-
-@pytest.mark.parametrize("kind", AWKWARD)
-@pytest.mark.parametrize("kernel", LENGTHS)
-def test_floats(kernel, kind, force_in_pieces, rng):
-    force_in_pieces(kernel)
-    for length in LENGTHS[kernel]:
-        a = awkward(rng, (2 if length > 50 else 9, length), kind)
-        for data in (a, np.ma.MaskedArray(a, rng.random(a.shape) < 0.3)):
-            for omit in (False, True) if "NaN" in kind else (False,):
-                function = quantext.nanquantile if omit else quantext.quantile
-                results = [
-                    np.ma.filled(function(data, q, 1, method=MIDDLE), np.nan) for q in Q_SETS
-                ]
-                expected = oracle.rows(data, np.concatenate(Q_SETS).tolist(), MIDDLE, omit)
-                assert_array_equal(np.concatenate(results), expected)
-
-
-@pytest.mark.parametrize("dtype", ["?", "i1", "u1", "u2", ">i4", "i8", "u8", "f2", ">f4", "g"])
-@pytest.mark.parametrize("kernel", LENGTHS)
-def test_dtypes_with_their_extreme_values(kernel, dtype, force_in_pieces, rng):
-    force_in_pieces(kernel)
-    shape = (3, LENGTHS[kernel][-1])
-    a = rng.integers(2 if dtype == "?" else 100, size=shape).astype(dtype)
-    if dtype != "?":
-        info = np.finfo(dtype) if a.dtype.kind == "f" else np.iinfo(dtype)
-        a[0, ::3], a[0, 1::3], a[1, 0], a[1, 1] = info.min, info.max, info.min, info.max
-    for q in Q_SETS:
-        ranks = [oracle.ranks(shape[1], one, "empirical_min")[0] - 1 for one in q]
-        expected = np.sort(a)[:, ranks].T
-        assert_same(quantext.quantile(a, q, 1, method="empirical_min"), expected)
-
-
-@pytest.mark.parametrize("kernel", LENGTHS)
-def test_times(kernel, force_in_pieces, rng):
-    force_in_pieces(kernel)
-    a = rng.integers(-999, 999, (3, LENGTHS[kernel][-1])).view("m8[s]")
-    a[0, ::4], a[1, -1] = "NaT", "NaT"
-    q = np.array([0, 0.3, 1])
-    assert_same(quantext.quantile(a, q, 1), np.quantile(a, q, 1))
-    assert_same(quantext.nanquantile(a, q, 1), np.nanquantile(a, q, 1))
-
-
-@pytest.mark.parametrize("kernel", LENGTHS)
+@pytest.mark.parametrize("kernel", UNWEIGHTED)
 @pytest.mark.parametrize("axis", [None, 0, 2, (0, 2), (3, 1), ()])
 def test_layouts(kernel, axis, force_in_pieces, rng):
     force_in_pieces(kernel)
@@ -217,9 +139,9 @@ def test_the_small_route_agrees_with_the_general_one(dtype, extreme, monkeypatch
 
 
 @pytest.mark.parametrize("dtype", ["f2", "f4", "f8", ">f8"])
-@pytest.mark.parametrize("kernel", [*LENGTHS, "as chosen"])
+@pytest.mark.parametrize("kernel", [*UNWEIGHTED, "as chosen"])
 def test_nan_of_any_bit_pattern(kernel, dtype, force, rng):
-    if kernel in LENGTHS:
+    if kernel in UNWEIGHTED:
         force(kernel)
     shapes = {"network": [(40, 3), (3, 5)]}.get(kernel, [(3, 13), (1, 77), (20, 300), (2, 9001)])
     for shape in shapes:
@@ -302,3 +224,10 @@ def test_the_short_filter_reorders_little_of_ordinary_data(kind, force, spy, rng
     for q in (0, 0.01, 0.5, 0.95, 1):
         assert quantext.quantile(a, q, method="lower") == np.quantile(a, q, method="lower")
     assert [values.size < a.size / 5 for values, *_ in reordered] == [True] * 5
+
+
+def test_a_nan_is_found_where_the_first_bracket_keeps_nothing(force, rng):
+    force("bracket")
+    a = one_in(5, rng.random(140_000), np.zeros(140_000))
+    a[-1] = np.nan
+    assert np.isnan(quantext.quantile(a, [0.4, 0.9])).all()

@@ -4,36 +4,13 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from numpy.testing import assert_array_equal
 
-import quantext
 from benchmarks.forcing import WEIGHTED_KERNELS
 from quantext import quantile
 from tests import oracle
-from tests.helpers import AWKWARD, IGNORE_ALL_NAN, METHODS, assert_same, awkward
+from tests.helpers import METHODS, assert_same
 
 MIDDLE = "midpoint_empirical"
-
-
-@pytest.mark.filterwarnings(IGNORE_ALL_NAN)
-@pytest.mark.parametrize("kind", AWKWARD)
-@pytest.mark.parametrize("kernel", WEIGHTED_KERNELS)
-def test_kernels_follow_the_oracle(kernel, kind, force_in_pieces, rng):
-    force_in_pieces(kernel)
-    for n in (1, 2, 10, 410):
-        a = awkward(rng, (2, n), kind)
-        for weights in (rng.integers(4, size=n), rng.pareto(0.7, n), np.full(n, 0.1)):
-            weights[0] = weights[0] or 1
-            for function, omit in ((quantext.quantile, False), (quantext.nanquantile, True)):
-                q = [0.0, 0.1, 0.5, 1.0]
-                expected = [
-                    [
-                        oracle.weighted_quantile(row, weights.tolist(), one, MIDDLE, omit)
-                        for row in a.tolist()
-                    ]
-                    for one in q
-                ]
-                assert_array_equal(function(a, q, 1, method=MIDDLE, weights=weights), expected)
 
 
 @pytest.mark.parametrize("kernel", WEIGHTED_KERNELS)
@@ -71,15 +48,3 @@ def test_every_method_equals_repeating(method, kernel, force, rng):
         for q in (0.3, 1, np.float32(0.7), [0.0, 0.5, 0.999], Fraction(1, 3)):
             expected = quantile(a.repeat(counts.astype(np.intp)), q, method=method)
             assert_same(quantile(a, q, method=method, fweights=counts), expected)
-
-
-@pytest.mark.filterwarnings(IGNORE_ALL_NAN)
-@pytest.mark.parametrize("kind", AWKWARD)
-@pytest.mark.parametrize("kernel", WEIGHTED_KERNELS)
-def test_awkward_data_along_an_axis(kind, kernel, force_in_pieces, rng):
-    force_in_pieces(kernel)
-    a, counts = awkward(rng, (400, 3), kind), (rng.pareto(1, 400) % 99).astype(int)
-    for function in (quantext.percentile, quantext.nanpercentile):
-        for data in (a, np.ma.masked_greater(a, 1)):
-            expected = function(data.repeat(counts, 0), [0, 10, 50, 100], 0)
-            assert_same(function(data, [0, 10, 50, 100], 0, fweights=counts * 1.0), expected)

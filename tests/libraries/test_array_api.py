@@ -207,3 +207,8 @@ except ImportError as error:
 
 def test_a_mask_that_hides_nothing():
     assert array_api.quantile(Masked([1.0, 2, 3]), 0.5) == 2
+
+
+def test_the_midpoint_of_the_least_float_and_itself():
+    a = strict.asarray([5e-324, 5e-324])
+    assert float(array_api.quantile(a, 0.5, method="midpoint_empirical")) == 5e-324

@@ -111,3 +111,8 @@ def test_only_the_digits_of_a_second_may_follow_a_point(ending):
     text, times = f"2020-01-01T00:00{ending}", np.array(["2020-01-01"], "M8[s]")
     with pytest.raises(ValueError, match=r"y has .* no fraction of a second"):
         quantext.cdf(times, text)
+
+
+def test_nat_among_zoned_y():
+    times = pd.Series(pd.date_range("2020-01-01", periods=4, tz="Asia/Tokyo"))
+    np.testing.assert_array_equal(quantext.cdf(times, [times[0], pd.NaT]), [0.25, np.nan])
