@@ -117,10 +117,8 @@ def iqr(
     quartiles = run(data, Request([0.25, 0.75], method, axis, keepdims, nan_policy=nan_policy))
     if is_dask(data):
         dtype = _scaled_difference(np.zeros((2, 0), quartiles.dtype), data.dtype, divisor).dtype
-        meta = quartiles._meta.astype(dtype)
-        width = quartiles.map_blocks(
-            _scaled_difference, data.dtype, divisor, drop_axis=0, meta=meta
-        )
+        options = {"drop_axis": 0, "meta": quartiles._meta.astype(dtype)}
+        width = quartiles.map_blocks(_scaled_difference, data.dtype, divisor, **options)
     else:
         width = _scaled_difference(quartiles, data.dtype, divisor)
     return container.wrap(width, difference=True)

@@ -25,12 +25,9 @@ class Reducer:
 
     def __init__(self, percent: bool, q: OneQ, method: str, nan_policy: str, name: str | None):
         self._call = q, percent, method, nan_policy
-        self._arguments: dict[str, Any] = {
-            "percentile" if percent else "quantile": q,
-            "method": method,
-            "nan_policy": nan_policy,
-            **({} if name is None else {"name": name}),
-        }
+        keyword = "percentile" if percent else "quantile"
+        self._arguments: dict[str, Any] = {keyword: q, "method": method, "nan_policy": nan_policy}
+        self._arguments |= {} if name is None else {"name": name}
         self.__name__ = self.__qualname__ = _default_name(q, percent) if name is None else name
 
     def __call__(self, a: object, axis: Axis = None, *, keepdims: bool = False) -> Result:

@@ -123,9 +123,8 @@ def _possible_jumps(n: int, start: Fraction, stop: Fraction) -> list[Fraction]:
     """Every method jumps only at whole or half ranks, out of n - 1, n or n + 1."""
     jumps = {start, stop}
     for halves in {2 * n - 2, 2 * n, 2 * n + 2} - {0}:
-        jumps |= {
-            Fraction(k, halves) for k in range(int(start * halves) + 1, int(stop * halves) + 1)
-        }
+        in_view = range(int(start * halves) + 1, int(stop * halves) + 1)
+        jumps |= {Fraction(k, halves) for k in in_view}
     return sorted(jumps)
 
 

@@ -106,14 +106,13 @@ class Method:
         return _alpha_beta(alpha, beta, n, q)
 
 
+_exact = partial(Method, exact=True)
 _numpy = partial(Method, in_numpy=True)
 
 METHODS: dict[str, Method] = {
-    "empirical_min": Method(_empirical_min, "pick", exact=True, ends=(0,)),
-    "empirical_max": Method(_empirical_max, "pick", exact=True, ends=(1,)),
-    "midpoint_empirical": Method(
-        _midpoint_empirical, "mean", exact=True, ends=(0, 1), rational=True
-    ),
+    "empirical_min": _exact(_empirical_min, "pick", ends=(0,)),
+    "empirical_max": _exact(_empirical_max, "pick", ends=(1,)),
+    "midpoint_empirical": _exact(_midpoint_empirical, "mean", ends=(0, 1), rational=True),
     "inverted_cdf": _numpy(lambda n, q: _at(ceil(n * q - 1)), "pick", ends=(0,)),
     "averaged_inverted_cdf": _numpy(_averaged_inverted_cdf, "interpolate", rational=True),
     "closest_observation": _numpy(_closest_observation, "pick"),
@@ -127,12 +126,12 @@ METHODS: dict[str, Method] = {
     "higher": _numpy(lambda n, q: _at(ceil((n - 1) * q)), "pick"),
     "midpoint": _numpy(_midpoint, "interpolate"),
     "nearest": _numpy(_nearest, "pick"),
-    "casella_berger": Method(_casella_berger, "mean", exact=True, rational=True),
-    "mendenhall_sincich": Method(_mendenhall_sincich, "pick", exact=True),
+    "casella_berger": _exact(_casella_berger, "mean", rational=True),
+    "mendenhall_sincich": _exact(_mendenhall_sincich, "pick"),
     "cunnane": Method(partial(_alpha_beta, 0.4, 0.4), "interpolate"),
 }
 # The results of `empirical_min`, followed by those of `empirical_max`.
-BOTH_ENDS = Method(_midpoint_empirical, "both", exact=True, ends=(0, 1))
+BOTH_ENDS = _exact(_midpoint_empirical, "both", ends=(0, 1))
 MethodName: TypeAlias = Literal[
     "empirical_min",
     "empirical_max",

@@ -46,9 +46,8 @@ def lazy_quantile(a: Any, request: Request) -> Any:
     form = call.form((1,) * axes.n_kept, has_values=True)
     meta = form.marked(np.zeros(1, plan.dtype), Counts(int(length != 0)))
 
-    source = a
-    if _is_split(a, axes) and _should_join(a, axes, length):
-        source = with_whole_lanes(a, axes.reduced)
+    joins = _is_split(a, axes) and _should_join(a, axes, length)
+    source = with_whole_lanes(a, axes.reduced) if joins else a
     chunks = [(1,) if axis in axes.reduced else sizes for axis, sizes in enumerate(source.chunks)]
     if not _is_split(source, axes):
         work = partial(reduce_whole_lanes, call)

@@ -76,9 +76,8 @@ class Reloader:
             ]
         copies: Layers = {}
         for (name, keys, annotations), original in zip(groups, self._graph.layers, strict=False):
-            tasks = {
-                self.key(key, gate): self._copy(key, gate) for key in keys if key in self._nodes
-            }
+            repeated = [key for key in keys if key in self._nodes]
+            tasks = {self.key(key, gate): self._copy(key, gate) for key in repeated}
             needs = {gate[0], *self._graph.layers}
             if len(groups) > 1:
                 needs |= {clone_key(need, gate[0]) for need in self._graph.dependencies[original]}
