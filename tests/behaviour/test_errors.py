@@ -78,3 +78,20 @@ def test_an_integer_out_cannot_take_an_interpolated_result():
         quantext.quantile([1, 2], 0.5, out=np.zeros((), int))
     with pytest.raises(TypeError, match="the result has NaN"):
         quantext.quantile([1, np.nan], 0.5, out=np.zeros((), int), method="lower")
+
+
+@pytest.mark.parametrize(
+    ("call", "error", "message"),
+    [
+        (lambda: quantext.min_sample_size(1e-15), ValueError, "q is so near 0 or 1"),
+        (lambda: quantext.min_sample_size(0.5, confidence="95%"), TypeError, "confidence must be"),
+        (lambda: quantext.iqr([1], scale=None), TypeError, "scale must be a number"),
+        (lambda: quantext.cdf([1], [None, "x"]), TypeError, "y must hold real numbers"),
+        (lambda: quantext.cdf(["a"], "a", method="linear"), TypeError, "no values between"),
+        (lambda: quantext.cdf([1], 1, weights=np.array(["x"], object)), TypeError, "weights must"),
+        (lambda: quantext.median([np.ma.ones(2), np.ones(3)]), ValueError, "different shapes"),
+    ],
+)
+def test_bad_arguments_of_the_other_functions(call, error, message):
+    with pytest.raises(error, match=message):
+        call()

@@ -122,3 +122,9 @@ def test_the_median_of_decimals():
 def test_floats_beside_a_slice_of_decimals_keep_numpys_result():
     found = quantext.percentile(np.array([MONEY, [10.0, 20.0, 30.0, 40.0]]), 95, axis=1)
     assert found.tolist() == [Decimal("38.5"), np.percentile([10, 20, 30, 40], 95)]
+
+
+def test_numpys_scalars_among_objects():
+    assert quantext.median(np.fromiter([np.int8(100), 120], object)) == 110
+    assert quantext.median(np.fromiter([100, np.int8(120)], object)) == 110
+    assert quantext.cdf([2**60, 2**60 + 1], np.fromiter([np.int64(2**60)], object)) == 0.5

@@ -397,3 +397,19 @@ def test_astropys_distributions_are_left_to_numpy():
 def test_no_advice_to_use_the_array_api_on_what_is_no_array():
     with pytest.raises(TypeError, match=r"Convert it to a NumPy array first$"):
         quantile(Time([60_000, 60_001], format="mjd"), 0.5, method="empirical_min")
+
+
+def test_out_for_categories_columns_and_masked_quantities():
+    sizes = pd.Categorical(["large", "small"], ["small", "large"], ordered=True)
+    assert quantile(sizes, [0], method="empirical_min", out=np.empty(1, object)) == ["small"]
+    assert quantile(Column([1.0, 3], unit="m"), [0.5], out=np.empty(1)) == [2]
+    assert quantile([1.0, 3] * u.m, [0.5], out=np.empty(1)) == [2] * u.m
+    assert quantile(pd.Series([1.0, 3], dtype="pint[m]"), [0.5], out=np.empty(1)) == [2]
+    masked = Masked([1.0, 3, 9] * u.m, [0, 0, 1])
+    assert quantile(masked, [0.5], out=np.empty(1)) == [2]
+    assert quantile(masked, [0.5], out=Masked([0.0] * u.s)) == [2] * u.m
+
+
+def test_ordered_times_are_found_in_another_unit():
+    days = np.array(["2020-01-02", "2020-01-01"], "M8[D]")
+    assert cdf(pd.Categorical(days, days, ordered=True), days).tolist() == [0.5, 1]

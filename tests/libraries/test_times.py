@@ -116,3 +116,9 @@ def test_only_the_digits_of_a_second_may_follow_a_point(ending):
 def test_nat_among_zoned_y():
     times = pd.Series(pd.date_range("2020-01-01", periods=4, tz="Asia/Tokyo"))
     np.testing.assert_array_equal(quantext.cdf(times, [times[0], pd.NaT]), [0.25, np.nan])
+
+
+def test_a_zone_on_only_some_times():
+    times = [datetime.datetime(2020, 1, 1), datetime.datetime(2020, 1, 2, tzinfo=datetime.UTC)]
+    with pytest.raises(TypeError, match="only some of its values"):
+        rolling_quantile([1, 2], 0.5, datetime.timedelta(1), times=times)
