@@ -25,7 +25,7 @@ from quantext._containers.nulls import (
 )
 from quantext._containers.times import read_time_objects
 from quantext._containers.units import Astropy, AstropyColumn, PintColumn, Remasked, Units, Unyt
-from quantext._core.arrays import QUIET_NAN, Array, DType, is_null
+from quantext._core.arrays import Array, DType, is_null
 from quantext._core.messages import NoValuesError
 
 Unwrapped: TypeAlias = tuple[Array, Container]
@@ -59,7 +59,6 @@ def unwrap(a: Foreign, name: str = "a", keep_whole: bool = False) -> Unwrapped:
         raise ValueError(f"{name} is a list that holds itself, or is nested too deeply") from None
 
 
-@QUIET_NAN
 def _unwrap(a: Foreign, name: str, keep_whole: bool) -> Unwrapped:
     values, container = (a, PLAIN) if type(a) is np.ndarray else _read(a)
     if not (isinstance(values, np.ndarray) or is_dask(values)):
@@ -198,7 +197,8 @@ def _from_list(items: Sequence[object]) -> Unwrapped:
             raise RecursionError
         values, container = stack(leaves, [*map(_read, leaves)], "items")
         return values.reshape(*shape, *values.shape[1:]), container
-    values = np.asarray(items)
+    with np.errstate(invalid="ignore"):  # widening a signalling NaN would warn
+        values = np.asarray(items)
     if len(kinds) > 1 and values.dtype.kind in "US":  # NumPy has spelt out numbers and NaN as text
         text = all(issubclass(kind, str | bytes | np.ndarray) for kind in kinds)
         return (values if text else np.array(items, object)), PLAIN
@@ -282,6 +282,7 @@ _READERS: list[tuple[str, str, Callable[[Foreign], Unwrapped]]] = [
 ]
 
 
+@np.errstate(invalid="ignore")  # widening a signalling NaN would warn
 def stack(items: Sequence[object], parts: list[Unwrapped], what: str) -> Unwrapped:
     """Join `items`, read as `parts`, in the unit of the first. A null or masked one fits any."""
     blank = list(map(_is_blank, items, parts))

@@ -28,9 +28,6 @@ Result: TypeAlias = Any
 Count: TypeAlias = int | Array
 # NaT, as the integer that it is stored as.
 NAT = -(2**63)
-# For functions that may widen or compare a signalling NaN. Processors differ in which of those they
-# report: ARM does for float16, and x86 does not.
-QUIET_NAN = np.errstate(invalid="ignore")
 
 
 def native(dtype: DType) -> DType:
@@ -58,7 +55,7 @@ def greatest(values: Array) -> Scalar:
     return values.item(values.argmax()) if is_small else np.maximum.reduce(values, None)
 
 
-@QUIET_NAN
+@np.errstate(invalid="ignore")
 def is_null(objects: Array) -> Array:
     """Where `objects` are None, NaN, NaT, `np.ma.masked`, pandas' NA or a null scalar of Arrow."""
     return np.asarray(np.frompyfunc(is_null_object, 1, 1)(objects), bool)

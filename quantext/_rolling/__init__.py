@@ -9,7 +9,7 @@ import numpy as np
 
 from quantext._containers import is_dask
 from quantext._core.arguments import Request, find_axes
-from quantext._core.arrays import QUIET_NAN, Array, Box, NanPolicy, QLike, Result
+from quantext._core.arrays import Array, Box, NanPolicy, QLike, Result
 from quantext._core.data import explaining_objects, lanes_and_form, read_along_one_axis
 from quantext._core.methods import MethodName
 from quantext._core.plan import plan_for
@@ -20,7 +20,7 @@ from quantext._rolling.ranges import WINDOWS_PER_STRETCH, select_ranges
 from quantext._select import Query, tuning
 from quantext._select._threads import available_threads, for_each
 from quantext._select.choice import threads_for
-from quantext._select.lanes import Counts, Lanes, boxes, find_gaps, sorting_dtype, union
+from quantext._select.lanes import Counts, Lanes, boxes, find_gaps, sorting_dtype, union, widened
 
 Q_PER_STRETCH = 16  # with more q than this a stretch is made shorter, to take the same memory
 MAX_STEP_OF_FULL_STRETCH = 8  # and so it is with a larger `step`
@@ -194,9 +194,8 @@ def _stretches(lanes: Lanes, windows: Windows, n_q: int) -> Iterator[Box]:
         first = end
 
 
-@QUIET_NAN
 def _reduce(tile: Lanes, starts: Array, stops: Array, query: Query) -> tuple[Array, Counts]:
-    values = tile.data.astype(sorting_dtype(tile.data.dtype), "C", copy=False).reshape(-1)
+    values = widened(tile.data, sorting_dtype(tile.data.dtype), copy=False).reshape(-1)
     absent, nan = find_gaps(tile, values)
     has_nan: bool | Array = False
     if nan is not None and not tile.omits_nan:

@@ -10,7 +10,6 @@ import numpy as np
 
 from quantext._core.arrays import (
     NAT,
-    QUIET_NAN,
     Array,
     Box,
     Count,
@@ -156,7 +155,6 @@ class Block(NamedTuple):
         return self.values if self.nan is None else self.values.compress(~self.nan)
 
 
-@QUIET_NAN
 def load_rows(lanes: Lanes, writable: bool = True, widen: bool = True) -> Rows:
     data, dtype, length = lanes.data, sorting_dtype(lanes.data.dtype, widen), lanes.length
     band = tuning.TRANSPOSED_BAND
@@ -165,9 +163,10 @@ def load_rows(lanes: Lanes, writable: bool = True, widen: bool = True) -> Rows:
         rows = np.empty(data.shape, dtype)
         for start in range(0, data.shape[-1], band):
             part = data[..., start : start + band]
-            rows[..., start : start + band] = part.copy("K") if len(data) > band // 2 else part
+            with np.errstate(invalid="ignore"):  # as in `widened`
+                rows[..., start : start + band] = part.copy("K") if len(data) > band // 2 else part
     else:
-        rows = data.astype(dtype, "C", copy=writable and not lanes.may_overwrite)
+        rows = widened(data, dtype, copy=writable and not lanes.may_overwrite)
     return replace_gaps(lanes, rows.reshape(-1, length))
 
 
@@ -188,6 +187,7 @@ def replace_gaps(lanes: Lanes, rows: Array) -> Rows:
     return Rows(rows, Counts(int(n[0]) if len(rows) == 1 else n, has_nan), gaps)
 
 
+@np.errstate(invalid="ignore")
 def _replace_nan_quickly(rows: Array) -> bool:
     """`fmin` is several times faster than a masked write, but may leave a signalling NaN."""
     return find_nan(np.fmin(rows, np.inf, out=rows), rows.dtype) is None
@@ -208,9 +208,17 @@ def load_block(lane: Lanes) -> Block:
     return Block(values.take(present), counts, None if weights is None else weights.take(present))
 
 
-@QUIET_NAN
 def flat_values(lane: Lanes) -> Array:
-    return lane.data.astype(comparing_dtype(lane.data.dtype), "C", copy=False).reshape(-1)
+    return widened(lane.data, comparing_dtype(lane.data.dtype), copy=False).reshape(-1)
+
+
+def widened(values: Array, dtype: DType, copy: bool = True) -> Array:
+    """`astype` in C order, without the warning that ARM gives for a signalling NaN of float16."""
+    astype = _quiet_astype if values.dtype.char == "e" else np.ndarray.astype
+    return astype(values, dtype, "C", copy=copy)
+
+
+_quiet_astype = np.errstate(invalid="ignore")(np.ndarray.astype)
 
 
 def find_gaps(lanes: Lanes, values: Array) -> tuple[Array | None, Array | None]:

@@ -4,18 +4,16 @@ from functools import lru_cache
 
 import numpy as np
 
-from quantext._core.arrays import QUIET_NAN
 from quantext._select import Picked, Query
 from quantext._select.choice import Choice
-from quantext._select.lanes import Lanes, comparing_dtype, replace_gaps
+from quantext._select.lanes import Lanes, comparing_dtype, replace_gaps, widened
 from quantext._select.sort import take_ranks
 
 
-@QUIET_NAN
 def by_network(lanes: Lanes, query: Query, choice: Choice) -> Picked:
     """Each wire holds one position of every lane, so one NumPy call compares in all lanes."""
     data = lanes.data.transpose(*range(lanes.n_kept, lanes.data.ndim), *range(lanes.n_kept))
-    columns = data.astype(comparing_dtype(data.dtype), "C").reshape(lanes.length, -1)
+    columns = widened(data, comparing_dtype(data.dtype)).reshape(lanes.length, -1)
     rows, counts, _ = replace_gaps(lanes, columns.T)
     ranks = query.ranks(counts.n)
     same_ranks = ranks.shape[1] == 1 and len(ranks) <= lanes.length
