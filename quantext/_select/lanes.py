@@ -161,10 +161,12 @@ def load_rows(lanes: Lanes, writable: bool = True, widen: bool = True) -> Rows:
     if data.size > band**2 // 4 and length > band // 2 and data.strides[0] < data.strides[-1]:
         # Lanes run across the memory here. Transposing a band at a time keeps it in cache.
         rows = np.empty(data.shape, dtype)
-        for start in range(0, data.shape[-1], band):
-            part = data[..., start : start + band]
-            with np.errstate(invalid="ignore"):  # as in `widened`
-                rows[..., start : start + band] = part.copy("K") if len(data) > band // 2 else part
+        # Few lanes get a wider band, or the calls would cost more than the copying.
+        width = max(band, tuning.TILE_SIZE // 4 // math.prod(data.shape[:-1]))
+        with np.errstate(invalid="ignore"):  # as in `widened`
+            for start in range(0, data.shape[-1], width):
+                part = data[..., start : start + width]
+                rows[..., start : start + width] = part.copy("K") if len(data) > band // 2 else part
     else:
         rows = widened(data, dtype, copy=writable and not lanes.may_overwrite)
     return replace_gaps(lanes, rows.reshape(-1, length))
