@@ -140,7 +140,7 @@ def quantile(
     >>> quantext.quantile(range(1, 26), 0.28, method="empirical_min")
     np.int64(7)
     """
-    method = _named_method(method, interpolation)
+    method = method if interpolation is None else _renamed(interpolation, method)
     request = Request(q, method, axis, keepdims, out, overwrite_input, weights, fweights)
     return run(a, request)
 
@@ -186,7 +186,7 @@ def percentile(
     >>> quantext.percentile(range(1, 1001), 99.9, method="empirical_min")
     np.int64(999)
     """
-    method = _named_method(method, interpolation)
+    method = method if interpolation is None else _renamed(interpolation, method)
     request = Request(
         q, method, axis, keepdims, out, overwrite_input, weights, fweights, percent=True
     )
@@ -223,7 +223,7 @@ def nanquantile(
     >>> quantext.nanquantile([[1, np.nan, 3], [4, 5, 9]], 0.5, axis=1)
     array([2., 5.])
     """
-    method = _named_method(method, interpolation)
+    method = method if interpolation is None else _renamed(interpolation, method)
     request = Request(
         q, method, axis, keepdims, out, overwrite_input, weights, fweights, nan_policy="omit"
     )
@@ -260,7 +260,7 @@ def nanpercentile(
     >>> quantext.nanpercentile([10, np.nan, 30, 20], 50, method="empirical_max")
     np.float64(20.0)
     """
-    method = _named_method(method, interpolation)
+    method = method if interpolation is None else _renamed(interpolation, method)
     request = Request(
         q, method, axis, keepdims, out, overwrite_input, weights, fweights,
         nan_policy="omit", percent=True,
@@ -268,9 +268,7 @@ def nanpercentile(
     return run(a, request)
 
 
-def _named_method(method: MethodName, interpolation: MethodName | None) -> MethodName:
-    if interpolation is None:
-        return method
+def _renamed(interpolation: MethodName, method: MethodName) -> MethodName:
     if method != "linear":
         raise TypeError("pass method or its old name interpolation, not both")
     warn("interpolation= is a deprecated name for method=", DeprecationWarning)

@@ -141,9 +141,9 @@ class Axes(NamedTuple):
 
 
 def find_axes(axis: Any, ndim: int) -> Axes:
-    types = {*map(type, axis)} if type(axis) is tuple else {type(axis)}
+    is_plain = {*map(type, axis)} == {int} if type(axis) is tuple else type(axis) is int
     try:
-        return (_remembered_axes if axis is None or types == {int} else _axes)(axis, ndim)
+        return _remembered_axes(axis, ndim) if is_plain or axis is None else _axes(axis, ndim)
     except TypeError:
         raise TypeError(f"axis must be None, an integer or a tuple of integers: {axis!r}") from None
 
