@@ -64,7 +64,7 @@ class Subclass(Container):
         if type(result) is not np.ndarray:
             return result
         # A class that is tied to its parent, as AnnData's views are, leaves that in arithmetic.
-        with suppress(TypeError):
+        with suppress(Exception):  # it may have no arithmetic, or refuse these zeros
             zeros = self.original.__array_wrap__(np.zeros(result.shape))
             if type(zeros + zeros) is np.ndarray:
                 return result

@@ -34,9 +34,10 @@ class Units(Container):
         if not difference:
             return self.attach(result)
         zero = self.attach(np.float64(0))  # degrees Celsius, say, differ by another unit
-        if getattr(none := zero - zero, "magnitude", 0):  # pint's dBm differ by a ratio, here 1
+        # In pint, levels such as dBm differ by a ratio, so there no difference is 1 and not 0.
+        if getattr(no_difference := zero - zero, "magnitude", 0):
             return self.attach(result) - zero
-        return type(self)(none).attach(result)
+        return type(self)(no_difference).attach(result)
 
     def write(self, result: Array, out: Array) -> Result:
         return self.wrap(super().write(result, out))

@@ -253,8 +253,15 @@ class NoArithmetic(np.ndarray):
     __array_ufunc__ = None
 
 
-@pytest.mark.parametrize(("kind", "expected"), [(View, np.ndarray), (NoArithmetic, NoArithmetic)])
-def test_a_result_is_plain_where_the_arithmetic_of_its_subclass_is(kind, expected):
+class NotAllZero(np.ndarray):
+    def __array_finalize__(self, source):
+        if not np.asarray(self).any():
+            raise ValueError("all zero")
+
+
+@pytest.mark.parametrize("kind", [View, NoArithmetic, NotAllZero])
+def test_a_result_is_plain_where_the_arithmetic_of_its_subclass_is(kind):
+    expected = np.ndarray if kind is View else kind
     a = np.arange(12.0).reshape(3, 4).view(kind)
     for found in [
         quantile(a, 0.5, 0),
