@@ -297,7 +297,7 @@ def _compare(
                 return below, at_low, 0, outside[:0]
     if high is not None:
         if tied:
-            at_high = measure(values == high if outside is None else (values == high) & ~outside)
+            at_high = measure(values == high)
         too_high = values >= high if tied else values > high
         outside = too_high if outside is None else np.logical_or(outside, too_high, out=outside)
     if outside is None:

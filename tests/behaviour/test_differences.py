@@ -1,6 +1,7 @@
 """Inputs that NumPy or other libraries get wrong, and the right values."""
 
 import datetime
+import inspect
 from decimal import Decimal
 from fractions import Fraction
 
@@ -278,3 +279,9 @@ def test_a_single_result_of_a_subclass_is_a_scalar():
 def test_the_midpoint_of_large_negative_integers():
     assert quantext.median([-(2**53) - 1, -1]) == -(2**52) - 1
     assert quantile(np.array([[-(2**53) - 1, -1]]), 0.5, 1).tolist() == [-(2**52) - 1]
+
+
+@pytest.mark.parametrize("dtype", [float, object])
+def test_numpys_marker_for_keepdims_that_is_not_given(dtype):
+    not_given = inspect.signature(np.nanquantile).parameters["keepdims"].default
+    assert nanquantile(np.ones((2, 3), dtype), 0.5, 1, keepdims=not_given).shape == (2,)

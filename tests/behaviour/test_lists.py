@@ -1,6 +1,7 @@
 """No integer in a list is rounded, whichever argument the list is."""
 
 import array
+from collections import UserDict
 
 import numpy as np
 import pytest
@@ -59,3 +60,8 @@ def test_a_list_that_holds_itself(others, times):
     for a in (items, [items], (items, items)):
         with pytest.raises(ValueError, match="a is a list that holds itself"):
             quantext.median(a)
+
+
+def test_a_mapping_that_numpy_would_read_as_its_keys():
+    with pytest.raises(TypeError, match="a is a UserDict"):
+        quantext.median(UserDict({1: 10, 2: 20}))

@@ -128,3 +128,8 @@ def test_numpys_scalars_among_objects():
     assert quantext.median(np.fromiter([np.int8(100), 120], object)) == 110
     assert quantext.median(np.fromiter([100, np.int8(120)], object)) == 110
     assert quantext.cdf([2**60, 2**60 + 1], np.fromiter([np.int64(2**60)], object)) == 0.5
+
+
+@pytest.mark.parametrize(("n", "q", "rank"), [(26, 0.28, 7), (101, 0.29, 29)])
+def test_a_decimal_that_floats_would_miss_from_either_side(n, q, rank):
+    assert quantext.quantile([*map(Decimal, range(n))], q) == rank

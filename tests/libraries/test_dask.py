@@ -487,3 +487,10 @@ def test_empty_input_in_several_chunks(chunks):
     check(quantext.rolling_quantile, a, chunks, 0.5, 3)
     check(lambda x: quantext.grouped_quantile(x, 0.5, [1] * len(a)).values, a, chunks)
     check(quantext.quantile, a, chunks, 0.5, ())
+
+
+@pytest.mark.parametrize(("dtype", "null"), [("f8", pd.NA), ("m8[s]", None)])
+def test_a_null_in_a_chunk_of_objects_takes_the_declared_dtype(dtype, null):
+    one = np.array(1, dtype)[()]
+    x = da.from_array(np.array([one, null], object), 2).map_blocks(np.copy, meta=np.empty(0, dtype))
+    assert quantext.nanmedian(x).compute() == one

@@ -413,3 +413,5 @@ def test_out_for_categories_columns_and_masked_quantities():
 def test_ordered_times_are_found_in_another_unit():
     days = np.array(["2020-01-02", "2020-01-01"], "M8[D]")
     assert cdf(pd.Categorical(days, days, ordered=True), days).tolist() == [0.5, 1]
+    with pytest.raises(ValueError, match="not among the categories"):
+        cdf(pd.Categorical(days, days, ordered=True), days + np.timedelta64(1, "ms"))
