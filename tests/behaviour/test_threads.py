@@ -104,7 +104,10 @@ print(np.array_equal(before, np.median(a, 1)))
 
 
 @pytest.mark.parametrize("threads", [1, 3])
-def test_ctrl_c_stops_a_long_call_early(threads, monkeypatch):
+def test_ctrl_c_stops_a_long_call_early(threads, monkeypatch, request):
+    # A shell starts its background jobs with Ctrl-C ignored.
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, inherited))
     blocks, count = itertools.count(1), np.count_nonzero
 
     def interrupt_at_the_fifth(flags):
