@@ -60,7 +60,7 @@ def from_objects(objects: Array) -> Array:
     return Nullable(values, null) if rounded else with_nulls(values, null)
 
 
-@np.errstate(invalid="ignore")
+@np.errstate(invalid="ignore")  # widening a signalling NaN would warn
 def may_have_rounded(values: Array) -> bool:
     """NumPy makes floats of integers beside floats, and of signed beside unsigned ones."""
     return values.dtype.kind == "f" and bool((np.abs(values) >= np.float64(2**53)).any())

@@ -15,7 +15,7 @@ from quantext._core.plan import Plan, plan_for
 from quantext._select import Query, tuning
 from quantext._select.choice import Choice, choice_for
 from quantext._select.driver import pick
-from quantext._select.lanes import Counts, Lanes, count_rows, sorting_dtype, widened
+from quantext._select.lanes import Counts, Lanes, cast_quietly, count_rows, sorting_dtype
 from quantext._select.partition import IN_PLACE_KERNELS, reorder_flat
 from quantext._select.short_filter import filter_row
 from quantext._select.sort import sort_and_take
@@ -130,7 +130,7 @@ def _pick_rows(a: Array, n_kept: int, omits_nan: bool, query: Query) -> tuple[Ar
 def _copied(values: Array, choice: Choice) -> Array:
     if values.itemsize > 2:  # `copy` starts sooner than `astype`
         return values.copy()
-    return widened(values, sorting_dtype(values.dtype, choice.widen))
+    return cast_quietly(values, sorting_dtype(values.dtype, choice.widen))
 
 
 def _holds_nan(values: Array) -> bool:

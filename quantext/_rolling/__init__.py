@@ -20,7 +20,15 @@ from quantext._rolling.ranges import WINDOWS_PER_STRETCH, select_ranges
 from quantext._select import Query, tuning
 from quantext._select._threads import available_threads, for_each
 from quantext._select.choice import threads_for
-from quantext._select.lanes import Counts, Lanes, boxes, find_gaps, sorting_dtype, union, widened
+from quantext._select.lanes import (
+    Counts,
+    Lanes,
+    boxes,
+    cast_quietly,
+    find_gaps,
+    sorting_dtype,
+    union,
+)
 
 Q_PER_STRETCH = 16  # with more q than this a stretch is made shorter, to take the same memory
 MAX_STEP_OF_FULL_STRETCH = 8  # and so it is with a larger `step`
@@ -195,7 +203,7 @@ def _stretches(lanes: Lanes, windows: Windows, n_q: int) -> Iterator[Box]:
 
 
 def _reduce(tile: Lanes, starts: Array, stops: Array, query: Query) -> tuple[Array, Counts]:
-    values = widened(tile.data, sorting_dtype(tile.data.dtype), copy=False).reshape(-1)
+    values = cast_quietly(tile.data, sorting_dtype(tile.data.dtype), copy=False).reshape(-1)
     absent, nan = find_gaps(tile, values)
     has_nan: bool | Array = False
     if nan is not None and not tile.omits_nan:

@@ -163,12 +163,12 @@ def load_rows(lanes: Lanes, writable: bool = True, widen: bool = True) -> Rows:
         rows = np.empty(data.shape, dtype)
         # Few lanes get a wider band, or the calls would cost more than the copying.
         width = max(band, tuning.TILE_SIZE // 4 // math.prod(data.shape[:-1]))
-        with np.errstate(invalid="ignore"):  # as in `widened`
+        with np.errstate(invalid="ignore"):  # as in `cast_quietly`
             for start in range(0, data.shape[-1], width):
                 part = data[..., start : start + width]
                 rows[..., start : start + width] = part.copy("K") if len(data) > band // 2 else part
     else:
-        rows = widened(data, dtype, copy=writable and not lanes.may_overwrite)
+        rows = cast_quietly(data, dtype, copy=writable and not lanes.may_overwrite)
     return replace_gaps(lanes, rows.reshape(-1, length))
 
 
@@ -211,10 +211,10 @@ def load_block(lane: Lanes) -> Block:
 
 
 def flat_values(lane: Lanes) -> Array:
-    return widened(lane.data, comparing_dtype(lane.data.dtype), copy=False).reshape(-1)
+    return cast_quietly(lane.data, comparing_dtype(lane.data.dtype), copy=False).reshape(-1)
 
 
-def widened(values: Array, dtype: DType, copy: bool = True) -> Array:
+def cast_quietly(values: Array, dtype: DType, copy: bool = True) -> Array:
     """`astype` in C order, without the warning that ARM gives for a signalling NaN of float16."""
     astype = _quiet_astype if values.dtype.char == "e" else np.ndarray.astype
     return astype(values, dtype, "C", copy=copy)

@@ -6,14 +6,14 @@ import numpy as np
 
 from quantext._select import Picked, Query
 from quantext._select.choice import Choice
-from quantext._select.lanes import Lanes, comparing_dtype, replace_gaps, widened
+from quantext._select.lanes import Lanes, cast_quietly, comparing_dtype, replace_gaps
 from quantext._select.sort import take_ranks
 
 
 def by_network(lanes: Lanes, query: Query, choice: Choice) -> Picked:
     """Each wire holds one position of every lane, so one NumPy call compares in all lanes."""
     data = lanes.data.transpose(*range(lanes.n_kept, lanes.data.ndim), *range(lanes.n_kept))
-    columns = widened(data, comparing_dtype(data.dtype)).reshape(lanes.length, -1)
+    columns = cast_quietly(data, comparing_dtype(data.dtype)).reshape(lanes.length, -1)
     rows, counts, _ = replace_gaps(lanes, columns.T)
     ranks = query.ranks(counts.n)
     same_ranks = ranks.shape[1] == 1 and len(ranks) <= lanes.length

@@ -191,4 +191,5 @@ def test_every_kernel_and_meaning(
     for values, gaps in product(VALUES, GAPS * (1 if kernel else 3)):
         check(draw_call(rng, seeded.choice, kernel, values, gaps))
     succeeded = {name for name, success in outcomes if success}
+    # Left to choose, a processor has to reach most kernels, or the shrinking has failed.
     assert kernel in succeeded if kernel else len(succeeded) >= 6
