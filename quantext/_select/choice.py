@@ -70,6 +70,7 @@ def choice_for(
     size, n_q = data.size, len(query.q)
     # A tiny call is sorted on any processor, so it does not wait for the probe.
     processor = NO_SIMD if size <= tuning.MAX_TINY_SIZE else probe_processor()
+    # The rough choice costs time, so it is tried only where it could be the short filter.
     may_filter = size <= tuning.MAX_SMALL_SIZE and (query.in_tail or not processor.fast_partition)
     if may_filter or size < tuning.MIN_GLANCED_SIZE:
         bits = math.prod(data.shape[n_kept:]).bit_length(), size.bit_length()
