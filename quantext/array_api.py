@@ -125,8 +125,8 @@ def _run(a: Foreign, request: Request) -> Foreign:
 
 def _checked_namespace(a: Foreign, request: Request) -> Foreign:
     check_choice("nan_policy", request.nan_policy, ("propagate", "omit"))
-    is_array = array_api_compat.is_array_api_obj(a) and not (is_dask(a) or np.ma.isMaskedArray(a))
-    if not is_array or hasattr(a, "get_mask") or (hasattr(a, "mask") and np.any(a.mask)):
+    is_plain = array_api_compat.is_array_api_obj(a) and not (is_dask(a) or np.ma.isMaskedArray(a))
+    if not is_plain or hasattr(a, "get_mask") or (hasattr(a, "mask") and np.any(a.mask)):
         raise TypeError(f"a must be a plain array, not {type(a).__name__}: use quantext.quantile")
     _check_q(request.q)
     xp = array_api_compat.array_namespace(a)

@@ -63,7 +63,8 @@ class Subclass(Container):
     def wrap(self, result: Result, difference: bool = False) -> Result:
         if type(result) is not np.ndarray:
             return result
-        # A class that is tied to its parent, as AnnData's views are, leaves that in arithmetic.
+        # Writes to a result must not reach the data, as they would in a view of AnnData's. Such a
+        # class gives plain arrays in its own arithmetic, so try that and do likewise.
         with suppress(Exception):  # it may have no arithmetic, or refuse these zeros
             zeros = self.original.__array_wrap__(np.zeros(result.shape))
             if type(zeros + zeros) is np.ndarray:

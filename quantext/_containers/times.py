@@ -145,6 +145,7 @@ def _one_in_ticks(name: str, time: Scalar, dtype: DType, owner: str) -> Fraction
         raise TypeError(
             f"{name} must be of the same kind as {owner}, {dtype}, but has {time!r}"
         ) from None
+    # Fraction would also read an exponent, and a point anywhere but after the seconds is no time.
     if digits.strip(string.digits) or (digits.strip("0") and time.count(":") != 2):
         raise ValueError(f"{name} has '{time}.{digits}', which ends in no fraction of a second")
     part = Fraction(f"0.{digits}0")

@@ -34,7 +34,7 @@ class Units(Container):
         if not difference:
             return self.attach(result)
         zero = self.attach(np.float64(0))  # degrees Celsius, say, differ by another unit
-        # In pint, levels such as dBm differ by a ratio, so there no difference is 1 and not 0.
+        # In pint, levels such as dBm differ by a ratio, so two equal ones differ by 1 and not 0.
         if getattr(no_difference := zero - zero, "magnitude", 0):
             return self.attach(result) - zero
         return type(self)(no_difference).attach(result)

@@ -141,8 +141,8 @@ def _from_anything(a: Foreign) -> Unwrapped:
             f"is a Dask {type(a).__name__}, not an array: call compute() on it, "
             "or for the data to stay lazy, to_dask_array()"
         )
-    # Not `callable`, since some numbers and arrays can be called too.
-    is_function = isinstance(a, type | partial) or inspect.isroutine(a)
+    # `callable` alone is not enough, since some numbers and arrays can be called too.
+    is_function = callable(a) and (isinstance(a, type | partial) or inspect.isroutine(a))
     if is_function or is_type(type(a), "pandas.api.typing", "Expression"):
         raise NoValuesError(a)
     if is_tensor(a):
@@ -181,7 +181,7 @@ def _from_sparse(a: Foreign) -> Unwrapped:
 
 def _from_list(items: Sequence[object]) -> Unwrapped:
     """NumPy's own conversion would drop the masks and units of the items."""
-    shape, leaves, entered = [len(items)], items, set()
+    shape, leaves, entered = [len(items)], items, set()  # a list may hold itself
     while leaves and type(leaves[0]) in (list, tuple) and id(leaves[0]) not in entered:
         rows: Sequence[Foreign] = leaves
         if not _all_alike(rows) or len(set(map(len, rows))) > 1:

@@ -99,8 +99,9 @@ def _as_decimal(q: Scalar) -> Fraction:
     if isinstance(q, Fraction | Decimal):
         return Fraction(q)
     q = float(_as_meant(q))
-    is_short = abs(round(q, 12) - q) <= TOLERANCE * q  # 99.9 / 100 is 0.9990000000000001
-    return Fraction(str(round(q, 12) if is_short else q))
+    # Twelve places hide the rounding in 99.9 / 100, which is 0.9990000000000001.
+    short = round(q, 12)
+    return Fraction(str(short if abs(short - q) <= TOLERANCE * q else q))
 
 
 def _check(q: Array, percent: bool, name: str, has_percent_form: bool) -> None:

@@ -100,7 +100,7 @@ class Method:
 
     def locate_exactly(self, n: Numbers, q: Numbers) -> Position:
         """For Fractions, which the floats in a formula would turn into floats."""
-        if not isinstance(self.locate, partial):
+        if not isinstance(self.locate, partial):  # only `_alpha_beta` has constants to convert
             return self.locate(n, q)
         alpha, beta = (Fraction(constant).limit_denominator() for constant in self.locate.args)
         return _alpha_beta(alpha, beta, n, q)

@@ -122,6 +122,7 @@ class Ranker:
             ranks, gamma = self._locate(np.asarray(n, object) if q.dtype.hasobject else n, q, n)
         else:  # NumPy computes ranks in the dtype of q, which works only while that can hold n
             limit = 2 << np.finfo(q.dtype).nmant
+            # With counts as weights, `n` may be beyond the default integer of a 32-bit build.
             narrow = self._locate(np.minimum(n, np.int64(limit)).astype(q.dtype), q, n)
             wide = self._locate(n, self._checked.widened(), n)
             ranks, gamma = (np.where(n <= limit, *both) for both in zip(narrow, wide, strict=True))

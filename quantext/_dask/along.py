@@ -82,7 +82,10 @@ def _prepare(a: Any, request: Request) -> tuple[int, Request, tuple[int, ...]]:
 
 
 def _no_shorter_than(least: int, lengths: tuple[int, ...]) -> tuple[int, ...]:
-    """Chunks joined until each is as long as what its neighbours need of it."""
+    """Chunks joined until each is as long as what its neighbours need of it.
+
+    An axis of length 0 keeps its chunks, since Dask may not rechunk an empty array.
+    """
     edges, total = [0], sum(lengths)
     for edge in np.cumsum(lengths).tolist():
         if edges[-1] + least <= edge <= total - least:

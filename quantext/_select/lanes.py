@@ -181,6 +181,7 @@ def replace_gaps(lanes: Lanes, rows: Array) -> Rows:
     only_nan = absent is None and lanes.nulls is None and rows.dtype.kind == "f"
     if rows.dtype.hasobject:  # they may compare with nothing but their own kind
         for row, is_gap in zip(rows, gaps, strict=True):
+            # `fromiter` keeps a tuple as one value.
             row[is_gap] = np.fromiter([max(row[~is_gap], default=0)], object)
     elif not (only_nan and _replace_nan_quickly(rows)):
         np.copyto(rows, limits(rows.dtype)[1], where=gaps)

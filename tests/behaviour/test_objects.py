@@ -97,8 +97,9 @@ def test_decimals_are_interpolated_exactly(method, rng):
             place = Fraction(str(percent)) / 100 * (n + 1 - 2 * alpha) + alpha - 1
             whole, share = divmod(min(max(place, 0), n - 1), 1)
             exact = (cents[whole] * (1 - share) + cents[min(whole + 1, n - 1)] * share) / 100
-            thirds = exact / 10**26 if method == "median_unbiased" else 0
-            assert abs(Fraction(value) - exact) <= thirds
+            # Thirds have no last digit, so Decimal rounds them to 28.
+            rounding = exact / 10**26 if method == "median_unbiased" else 0
+            assert abs(Fraction(value) - exact) <= rounding
 
 
 @pytest.mark.parametrize("method", INTERPOLATING)
