@@ -104,6 +104,15 @@ def test_the_short_filter_takes_tails_and_ties_everywhere(name, monkeypatch, rng
     assert (kernels_for(smooth)[0] == "short filter") != PROCESSORS[name].fast_partition
 
 
+@pytest.mark.parametrize("name", PROCESSORS)
+@pytest.mark.parametrize("max_threads", [1, 2])  # a task of Dask's has 1, beside other tasks
+def test_the_short_filter_leaves_calls_that_threads_would_share(name, max_threads):
+    few, many = (Job(40_000, n, 1, np.dtype(float), tied=True) for n in (5, 50))
+    assert choice.choose(few, PROCESSORS[name]).kernels[0] == "short filter"
+    chosen = choice.choose(many._replace(max_threads=max_threads), PROCESSORS[name])
+    assert chosen.kernels[0] in ("sort", "scalar partition", "bracket")
+
+
 @pytest.mark.parametrize("name", ["AVX2", "ARM"])
 def test_many_q_are_sorted_where_that_is_fast(name):
     job = Job(6000, 4, 99, np.dtype(float))
