@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 
 import numpy as np
 
@@ -42,14 +42,16 @@ def lanes_and_form(
     return lanes, ResultForm(request, shape, masked, nullable, all_nan_if_empty)
 
 
-@contextmanager
-def explaining_objects(lanes: Lanes) -> Iterator[None]:
+def explaining_objects(lanes: Lanes) -> AbstractContextManager[None]:
     """Python's error for objects that it cannot compare or add does not say whose they are."""
+    return _explaining_type_errors() if lanes.data.dtype.hasobject else nullcontext()
+
+
+@contextmanager
+def _explaining_type_errors() -> Iterator[None]:
     try:
         yield
     except TypeError as error:
-        if not lanes.data.dtype.hasobject:
-            raise
         raise TypeError(
             f"a has values that cannot be ordered or combined, with each other, q or y: {error}"
         ) from error

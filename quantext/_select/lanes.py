@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterable, Iterator
 from functools import lru_cache
 from itertools import product
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -50,10 +50,8 @@ class Lanes(NamedTuple):
 
     def viewed(self, view: Callable[[Array], Array], n_kept: int | None = None) -> "Lanes":
         """These lanes with the same `view` taken of each of their arrays."""
-        partners = {"mask": self.mask, "nulls": self.nulls, "weights": self.weights}
-        views: Any = {name: view(array) for name, array in partners.items() if array is not None}
-        n_kept = self.n_kept if n_kept is None else n_kept
-        return self._replace(data=view(self.data), n_kept=n_kept, **views)
+        lanes = Lanes._make([view(one) if isinstance(one, np.ndarray) else one for one in self])
+        return lanes if n_kept is None else lanes._replace(n_kept=n_kept)
 
     def part(self, box: Box) -> "Lanes":
         return self.viewed(lambda array: array[box]) if box else self
