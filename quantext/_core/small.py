@@ -35,8 +35,8 @@ def run_small(a: Array, request: Request) -> Result | None:
     shape = plan.checked_q.shape
     if keepdims := request.keepdims and keeps_dims(request.keepdims):
         shape += find_axes(request.axis, a.ndim).result_shape(a.shape, keepdims)
-    one_lane_few_q, code = plan.ranker.suits_lists and not n_kept, a.dtype.char
-    if one_lane_few_q and code in _LISTED_LIMITS and plan.dtype.char in (code, "d"):
+    plain_dtypes = a.dtype.char in _LISTED_LIMITS and plan.dtype.char in (a.dtype.char, "d")
+    if plan.ranker.suits_lists and plain_dtypes and not n_kept:
         return _run_on_lists(a, request, plan, shape)
 
     kept_first = a if axes is None else a.transpose(axes.order)

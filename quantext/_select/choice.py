@@ -151,8 +151,8 @@ def _is_too_long_to_copy(job: Job) -> bool:
 def _suits_the_short_filter(job: Job, processor: Processor) -> bool:
     """It has one bracket for all q. Beside a SIMD partition, that pays only if it keeps little."""
     # Large calls are shared among threads, which would wait for the GIL between its short steps.
-    is_large = job.length > tuning.TILE_SIZE or job.length * job.n_lanes >= tuning.MIN_THREADED_SIZE
-    if is_large or not (job.n_q == 1 or job.in_tail):
+    may_be_threaded = job.length * job.n_lanes >= tuning.MIN_THREADED_SIZE
+    if may_be_threaded or job.length > tuning.TILE_SIZE or not (job.n_q == 1 or job.in_tail):
         return False
     if not processor.fast_partition:
         return _is_long_enough_alone(job, tuning.MIN_SHORT_FILTERED)

@@ -50,7 +50,8 @@ class Lanes(NamedTuple):
 
     def viewed(self, view: Callable[[Array], Array], n_kept: int | None = None) -> "Lanes":
         """These lanes with the same `view` taken of each of their arrays."""
-        lanes = Lanes._make([view(one) if isinstance(one, np.ndarray) else one for one in self])
+        fields = [view(field) if isinstance(field, np.ndarray) else field for field in self]
+        lanes = Lanes._make(fields)
         return lanes if n_kept is None else lanes._replace(n_kept=n_kept)
 
     def part(self, box: Box) -> "Lanes":
