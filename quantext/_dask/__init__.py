@@ -8,9 +8,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-import dask
 import numpy as np
-from dask.utils import parse_bytes
 
 from quantext._core.arguments import Axes, Request, find_axes, keeps_dims
 from quantext._core.arrays import Array
@@ -18,6 +16,7 @@ from quantext._core.data import check_length
 from quantext._core.plan import plan_for
 from quantext._dask.chunks import (
     check_lazy,
+    configured_chunk_bytes,
     in_chunks_of,
     is_masked,
     is_planned,
@@ -68,7 +67,7 @@ def _is_split(a: Any, axes: Axes) -> bool:
 def _should_join(a: Any, axes: Axes, length: float) -> bool:
     """Whether to rechunk to whole lanes. An unknown `length` is NaN, and fails every test."""
     if is_planned(a):  # there is no other way then
-        return bool(length * a.dtype.itemsize <= parse_bytes(dask.config.get("array.chunk-size")))
+        return bool(length * a.dtype.itemsize <= configured_chunk_bytes())
     length_in_chunk = math.prod(a.chunksize[axis] for axis in axes.reduced)
     thinly_spread = length_in_chunk < MIN_SUMMARISED_LENGTH and length <= math.prod(a.chunksize)
     return bool(length <= MIN_SUMMARISED_LENGTH or thinly_spread)

@@ -1,5 +1,6 @@
 """Groups and windows on Dask arrays, through Dask's own rechunking and overlap."""
 
+import math
 from dataclasses import replace
 from functools import partial
 from itertools import accumulate, pairwise
@@ -19,6 +20,7 @@ from quantext._dask.chunks import (
     in_chunks_of,
     in_dtype,
     map_with_axes_of_q,
+    split_new_axis,
     with_whole_lanes,
 )
 from quantext._grouped import reduce_groups
@@ -38,14 +40,19 @@ def lazy_grouped(a: Any, groups: Groups, request: Request) -> tuple[Any, Any]:
         shape = tuple(map(sum, chunks))
         values = da.zeros(q_shape + shape, dtype=meta.dtype, chunks=(*q_shape, *chunks))
         return values, da.zeros(shape, dtype=np.int64, chunks=chunks)
-    source, own = with_whole_lanes(a, (axis,)), {axis: groups.sizes.shape}
-    chunks = (*source.chunks[:axis], own[axis], *source.chunks[axis + 1 :])
+    source = with_whole_lanes(a, (axis,))
+    chunks = (*source.chunks[:axis], groups.sizes.shape, *source.chunks[axis + 1 :])
     # As a node of the graph, the groups are sent to each worker once, not with every task.
     shared = delayed(groups, pure=True, traverse=False)
     work = partial(_reduce_groups, request)
     pairs = source.map_blocks(work, shared, chunks=chunks, meta=np.empty((0,) * a.ndim, object))
     values = map_with_axes_of_q(itemgetter(0), pairs, q_shape, chunks, meta)
     counts = pairs.map_blocks(itemgetter(1), meta=np.empty((0,) * a.ndim, np.int64))
+
+    # The values and the counts line up with each other, so the larger decides how to split both.
+    itemsize = max(math.prod(q_shape) * values.dtype.itemsize, counts.dtype.itemsize)
+    other_chunks = a.chunks[:axis] + a.chunks[axis + 1 :]
+    own = {axis: split_new_axis(a, groups.sizes.size, other_chunks, itemsize)}
     return in_chunks_of(a, values, own), in_chunks_of(a, counts, own)
 
 

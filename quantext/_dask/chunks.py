@@ -1,11 +1,13 @@
 """The chunks of a Dask array: whether they are what it declares, and joining them into lanes."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
+import dask
 import dask.array as da
 import numpy as np
+from dask.utils import parse_bytes
 
 from quantext._containers.nulls import Nullable
 from quantext._containers.unwrap import unwrap
@@ -13,6 +15,9 @@ from quantext._core.arguments import Request
 from quantext._core.arrays import Array, DType, Shape, is_null
 from quantext._core.data import refuse_foreign
 from quantext._core.numpy_rules import refuse_complex
+
+# A new chunk may hold this many values, however small or unknown the old ones are.
+_MIN_CHUNK_LIMIT = 2**16
 
 
 def check_lazy(a: Any, request: Request) -> None:
@@ -91,8 +96,36 @@ def in_chunks_of(a: Any, result: Any, own: dict[int, Shape]) -> Any:
     It then lines up with `a`, and with the frame that `a` came from, as Dask's own results do.
     """
     chunks = [own.get(axis, sizes) for axis, sizes in enumerate(a.chunks)]
+    q_shape = result.shape[: result.ndim - a.ndim]
+    for length in reversed(q_shape):
+        chunks.insert(0, split_new_axis(a, length, chunks, result.dtype.itemsize))
     # Dask's peer-to-peer method would drop masks.
-    return result.rechunk((*result.chunks[: result.ndim - a.ndim], *chunks), method="tasks")
+    return result.rechunk(tuple(chunks), block_size_limit=_fitting_bytes(a), method="tasks")
+
+
+def split_new_axis(a: Any, length: int, other_chunks: Sequence[Shape], itemsize: int) -> Shape:
+    """Chunks for an axis of q or of groups, so that none outgrows both those of `a` and Dask's."""
+    bytes_per_position = _largest_chunk(other_chunks) * itemsize
+    limit = np.fmax(_largest_chunk(a.chunks) * a.dtype.itemsize, configured_chunk_bytes())
+    if math.isnan(bytes_per_position) or bytes_per_position * length <= limit:
+        return (length,)
+    # Each worker holds several chunks at once, so aim for the size that the caller chose for `a`.
+    width = max(int(min(_fitting_bytes(a), limit) // bytes_per_position), 1)
+    return tuple(min(width, length - start) for start in range(0, length, width))
+
+
+def configured_chunk_bytes() -> int:
+    return parse_bytes(dask.config.get("array.chunk-size"))
+
+
+def _fitting_bytes(a: Any) -> int:
+    """The size to aim for in chunks that are made from those of `a`."""
+    return int(np.fmax(_largest_chunk(a.chunks), _MIN_CHUNK_LIMIT) * a.dtype.itemsize)
+
+
+def _largest_chunk(chunks: Sequence[Shape]) -> float:
+    """How many values it holds, or NaN if the sizes are unknown."""
+    return math.prod(map(max, chunks))
 
 
 def map_with_axes_of_q(
@@ -106,10 +139,6 @@ def map_with_axes_of_q(
         new_axis=list(range(len(q_shape))) or None,
         meta=meta.reshape(-1)[:0].reshape((0,) * ndim) if ndim else meta.reshape(()),
     )
-
-
-# A new chunk may hold this many values, however small or unknown the old ones are.
-_MIN_CHUNK_LIMIT = 2**16
 
 
 def with_whole_lanes(a: Any, reduced: tuple[int, ...]) -> Any:
@@ -127,13 +156,12 @@ def with_whole_lanes(a: Any, reduced: tuple[int, ...]) -> Any:
 
 
 def _rechunked(a: Any, reduced: tuple[int, ...]) -> Any:
-    largest_chunk = math.prod(map(max, a.chunks))  # NaN if the sizes are unknown
-    limit = int(largest_chunk) if largest_chunk > _MIN_CHUNK_LIMIT else _MIN_CHUNK_LIMIT
+    limit = _fitting_bytes(a)
     chunks: dict[int, Any] = dict.fromkeys(reduced, -1)
     joined = math.prod(a.shape[i] if i in reduced else max(a.chunks[i]) for i in range(a.ndim))
-    if joined > limit and a.dtype.kind != "O":
+    if joined * a.dtype.itemsize > limit and a.dtype.kind != "O":
         chunks = dict.fromkeys(range(a.ndim), "auto") | chunks
-    return a.rechunk(chunks, block_size_limit=limit * a.dtype.itemsize)
+    return a.rechunk(chunks, block_size_limit=limit)
 
 
 def _with_mask(data: Array, mask: Array, declared: bool) -> Array:

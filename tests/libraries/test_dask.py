@@ -494,3 +494,49 @@ def test_a_null_in_a_chunk_of_objects_takes_the_declared_dtype(dtype, null):
     one = np.array(1, dtype)[()]
     x = da.from_array(np.array([one, null], object), 2).map_blocks(np.copy, meta=np.empty(0, dtype))
     assert quantext.nanmedian(x).compute() == one
+
+
+def largest_chunk(lazy):
+    return np.prod(lazy.chunksize) * lazy.itemsize
+
+
+def test_a_climatology_does_not_come_back_as_one_chunk():
+    days = da.zeros((730, 721, 1440), chunks=(10, 721, 1440), dtype="f4")
+    _, values, counts = quantext.grouped_quantile(days, [0.1, 0.5, 0.9], np.arange(730) % 365)
+    assert values.chunks == ((3,), *counts.chunks)
+    for lazy in (values, counts, quantext.quantile(days, np.linspace(0, 1, 101), axis=0)):
+        assert lazy.chunks[-2:] == days.chunks[1:]
+        assert largest_chunk(lazy) <= largest_chunk(days)
+
+
+MANY_Q = np.linspace(0, 1, 21)
+BY_DAY = np.arange(24) % 12
+
+
+@pytest.mark.parametrize("masked", [False, True])
+@pytest.mark.parametrize("rows", [1, 2, 5])
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda x: quantext.quantile(x, MANY_Q, axis=0),
+        lambda x: quantext.quantile(x, MANY_Q.reshape(3, 7), axis=0, keepdims=True),
+        lambda x: quantext.iqr(x, axis=0),
+        lambda x: quantext.rolling_quantile(x, MANY_Q[::4], 3),
+        lambda x: quantext.grouped_quantile(x, MANY_Q[::4], BY_DAY).values,
+        lambda x: quantext.grouped_quantile(x, 0.5, BY_DAY).counts,
+    ],
+)
+def test_new_axes_are_split_to_fit_the_larger_of_two_limits(call, rows, masked, rng):
+    a = rng.random((24, 40))
+    a = np.ma.masked_where((a < 0.2) | (np.arange(40) == 3), a) if masked else a
+    x = da.from_array(a, (rows, (30, 10)), asarray=False)
+    with dask.config.set({"array.chunk-size": 400}):
+        lazy = call(x)
+    assert largest_chunk(lazy) <= max(largest_chunk(x), 400)
+    assert lazy.chunks[-1] == x.chunks[-1]
+    assert_same(lazy.compute(), call(a))
+
+
+def test_a_result_that_fits_the_chunks_of_its_input_is_not_split():
+    with dask.config.set({"array.chunk-size": 8}):
+        assert quantext.quantile(da.ones((42, 9), chunks=(21, 9)), MANY_Q, 0).numblocks == (1, 1)
