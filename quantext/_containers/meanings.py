@@ -9,7 +9,7 @@ import numpy as np
 
 from quantext._containers import Foreign, is_dask
 from quantext._containers.nulls import floats_if_exact, with_nulls
-from quantext._core.arrays import Array, DType, Result, Scalar, is_null
+from quantext._core.arrays import Array, DType, Result, Scalar, Shape, is_null
 
 
 class Container:
@@ -61,15 +61,27 @@ class Subclass(Container):
         self.original = original
 
     def wrap(self, result: Result, difference: bool = False) -> Result:
-        if type(result) is not np.ndarray:
+        if type(result) is not np.ndarray or self._ufuncs_give_plain_arrays(result.shape):
             return result
-        # Writes to a result must not reach the data, as they would in a view of AnnData's. Such a
-        # class gives plain arrays in its own arithmetic, so try that and do likewise.
-        with suppress(Exception):  # it may have no arithmetic, or refuse these zeros
-            zeros = self.original.__array_wrap__(np.zeros(result.shape))
-            if type(zeros + zeros) is np.ndarray:
-                return result
-        return self.original.__array_wrap__(result)
+        return self._in_its_class(result)
+
+    def _ufuncs_give_plain_arrays(self, shape: Shape) -> bool:
+        """Then so do we, or writes to a result could reach the data, as in a view of AnnData's."""
+        with suppress(Exception):  # it may have no ufuncs, or refuse an array without values
+            trial = self._in_its_class(np.zeros((0, *shape[1:])))
+            if type(trial).__array_ufunc__ is not np.ndarray.__array_ufunc__:
+                trial = np.positive(trial)
+            return type(trial) is np.ndarray
+        return False
+
+    def _in_its_class(self, values: Array) -> Array:
+        """NumPy lets `__array_wrap__` require one, two or three arguments."""
+        wrap = self.original.__array_wrap__
+        with suppress(TypeError):
+            return wrap(values)
+        with suppress(TypeError):
+            return wrap(values, None)
+        return wrap(values, None, False)
 
 
 class Zoned(Container):

@@ -82,7 +82,9 @@ def wrap_result(result: Result, container: Container, request: Request) -> Resul
     of_subclass = request.median and isinstance(container, Subclass)
     if of_subclass and np.asarray(result).dtype.kind in "fcm":
         # np.median ends with the subclass's own mean, which makes even a scalar one of its kind.
-        return np.mean(container.wrap(np.asarray(result)[np.newaxis]), axis=0)
+        stacked = container.wrap(np.asarray(result)[np.newaxis])
+        if type(stacked) is not np.ndarray:  # a memmap's is plain, and need not be copied
+            return np.mean(stacked, axis=0)
     return container.wrap(result)
 
 

@@ -2,6 +2,7 @@
 
 import datetime
 import inspect
+import warnings
 from decimal import Decimal
 from fractions import Fraction
 
@@ -260,7 +261,26 @@ class NotAllZero(np.ndarray):
             raise ValueError("all zero")
 
 
-@pytest.mark.parametrize("kind", [View, NoArithmetic, NotAllZero])
+class WarnsOfSums(np.ndarray):
+    def __add__(self, other):
+        warnings.warn("angles are being added", stacklevel=2)
+        return super().__add__(other)
+
+
+class WrapsWithThreeArguments(np.ndarray):
+    def __array_wrap__(self, array, context, return_scalar):
+        return array.view(type(self))
+
+
+class WrapsWithTwoArguments(np.ndarray):
+    def __array_wrap__(self, array, context):
+        return array.view(type(self))
+
+
+@pytest.mark.parametrize(
+    "kind",
+    [View, NoArithmetic, NotAllZero, WarnsOfSums, WrapsWithThreeArguments, WrapsWithTwoArguments],
+)
 def test_a_result_is_plain_where_the_arithmetic_of_its_subclass_is(kind):
     expected = np.ndarray if kind is View else kind
     a = np.arange(12.0).reshape(3, 4).view(kind)

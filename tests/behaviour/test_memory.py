@@ -73,3 +73,19 @@ def test_a_read_only_memmap(tmp_path):
     a = np.memmap(tmp_path / "a", np.float64, "r")
     assert extra_peak(lambda: quantext.quantile(a, Q, overwrite_input=True)) < 0.15 * a.nbytes
     assert quantext.quantile(a, Q).tolist() == np.quantile(a, Q).tolist()
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda a: quantext.rolling_quantile(a, 0.5, 5),
+        lambda a: quantext.median(a.reshape(2, -1), axis=0),
+        lambda a: quantext.quantile(a.reshape(4, -1), Q, axis=0),
+    ],
+)
+def test_a_memmap_takes_no_more_than_a_plain_array(call, tmp_path, set_threads):
+    set_threads(1)
+    base()[: 10**6].astype("f4").tofile(tmp_path / "a")
+    mapped = np.memmap(tmp_path / "a", np.float32, "r")
+    plain = np.asarray(mapped)
+    assert extra_peak(lambda: call(mapped)) < 1.01 * extra_peak(lambda: call(plain))
