@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from decimal import Decimal
 from numbers import Real
 from typing import Literal, NamedTuple
 
@@ -11,8 +12,9 @@ from numpy.typing import ArrayLike
 
 from quantext._containers import is_dask
 from quantext._core.arguments import CheckedQ, Request
-from quantext._core.arrays import NAN_POLICIES, Array, Axis, DType, NanPolicy, QLike, Result
+from quantext._core.arrays import NAN_POLICIES, Array, Axis, DType, NanPolicy, QLike, Result, Scalar
 from quantext._core.data import explaining_objects, lanes_and_form, read_data, refuse_foreign
+from quantext._core.interpolate import quiet_decimals
 from quantext._core.messages import check_choice
 from quantext._core.methods import BOTH_ENDS, Method, MethodName
 from quantext._core.plan import Plan
@@ -138,7 +140,7 @@ def _divisor(scale: object) -> float:
 def _scaled_difference(quartiles: Array, data: DType, divisor: float) -> Result:
     low, high = np.split(np.asarray(quartiles), 2)
     width: Array
-    with np.errstate(all="ignore"):
+    with np.errstate(all="ignore"), quiet_decimals():
         if low.dtype.kind in "biu":  # unsigned, a difference cannot overflow
             width = (high.astype(np.uint64) - low.astype(np.uint64)).astype(np.float64)
         else:
@@ -146,7 +148,8 @@ def _scaled_difference(quartiles: Array, data: DType, divisor: float) -> Result:
         if data.kind in "mM" and (width.view(np.int64)[~np.isnat(low)] < 0).any():
             raise OverflowError(f"the interquartile range of a does not fit in {width.dtype}")
         if divisor != 1:  # a long duration would lose digits
-            width = width / divisor
+            divide = np.frompyfunc(_divide_object, 2, 1) if data.hasobject else np.divide
+            width = divide(width, divisor)
         if data.kind in "iu":
             width = width.astype(np.float64, copy=False)
         if data.kind == "f":
@@ -154,6 +157,12 @@ def _scaled_difference(quartiles: Array, data: DType, divisor: float) -> Result:
     if isinstance(quartiles, np.ma.MaskedArray):
         width = np.ma.MaskedArray(width, np.ma.getmaskarray(quartiles)[:1])
     return width[0]
+
+
+def _divide_object(width: Scalar, divisor: float) -> Scalar:
+    if isinstance(width, Decimal):
+        return width / Decimal(str(divisor).removesuffix(".0"))  # or 20 / 2.0 would print as 1E+1
+    return width / divisor
 
 
 def select_ends(

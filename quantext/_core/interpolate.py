@@ -1,7 +1,9 @@
 """The value between two order statistics, without overflow: of numbers, times and objects."""
 
+import decimal
 import operator
 from collections.abc import Callable
+from contextlib import AbstractContextManager
 from decimal import Decimal
 from fractions import Fraction
 from numbers import Number
@@ -170,16 +172,6 @@ def interpolate_objects(
     return np.asarray(np.frompyfunc(between, 5, 1)(*np.split(pairs, 2), exact_gamma, *gamma))
 
 
-def _between_decimals(low: Scalar, high: Scalar, gamma: Fraction) -> Scalar:
-    """Their arithmetic rounds to a number of digits, which the values themselves may exceed."""
-    if low == high or not 0 < gamma < 1:
-        return low if gamma <= 0 else high
-    if abs(difference := high - low) == np.inf:
-        return low + high
-    result = low + difference * (Decimal(gamma.numerator) / gamma.denominator)
-    return min(max(result, low), high)
-
-
 def _midpoint(low: Scalar, high: Scalar) -> Scalar:
     if not isinstance(low, Number):
         try:
@@ -188,9 +180,38 @@ def _midpoint(low: Scalar, high: Scalar) -> Scalar:
             return low if low == high else (low + high) / 2
     if isinstance(low, np.generic) or isinstance(high, np.generic):
         low, high = np.asarray(low).item(), np.asarray(high).item()
+    if isinstance(low, Decimal) or isinstance(high, Decimal):
+        return _midpoint_of_decimals(low, high)
     middle = (low + high) / 2
-    if isinstance(middle, Decimal) and middle.is_finite():  # the sum may have been rounded
-        return low if low == high else min(max(low + (high - low) / 2, low), high)
     if abs(middle) == np.inf:
         middle = low / 2 + high / 2
     return np.float64(middle) if type(middle) is float else middle
+
+
+def _midpoint_of_decimals(low: Scalar, high: Scalar) -> Scalar:
+    """The plain mean, as in `np.median`, unless the rounding of the sum has spoilt it."""
+    with quiet_decimals():
+        middle = (low + high) / 2
+        if low <= middle <= high:
+            return middle
+    return _between_decimals(low, high, Fraction(1, 2))
+
+
+def _between_decimals(low: Scalar, high: Scalar, gamma: Fraction) -> Scalar:
+    """Their arithmetic rounds to a number of digits, which the values themselves may exceed."""
+    low, high = (Decimal(end) if isinstance(end, int) else end for end in (low, high))
+    if low == high or not 0 < gamma < 1:
+        return low if gamma <= 0 else high
+    if low == -np.inf or high == np.inf:
+        with quiet_decimals():
+            return low + high
+    result = low + (high - low) * (Decimal(gamma.numerator) / gamma.denominator)
+    return min(max(result, low), high)
+
+
+def quiet_decimals() -> AbstractContextManager[object]:
+    """A context in which Decimals give NaN or infinity, where by default they would raise."""
+    context = decimal.getcontext().copy()
+    context.traps[decimal.InvalidOperation] = False
+    context.traps[decimal.Overflow] = False
+    return decimal.localcontext(context)

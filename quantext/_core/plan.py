@@ -3,6 +3,7 @@
 import copy
 from collections.abc import Hashable
 from decimal import Decimal
+from fractions import Fraction
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -73,6 +74,9 @@ class Plan:
 
     def _exact_gamma(self, n: Count) -> Array:
         """How far each quantile lies above its lower value, without a float's rounding."""
+        if self.method is METHODS["averaged_inverted_cdf"]:
+            # Its ranks differ only on a step, which a q such as 1/3 would miss as a decimal.
+            return np.array(Fraction(1, 2))
         q = self.checked_q.as_decimals()
         low, high, gamma = self.method.locate_exactly(np.asarray(n, object), q)
         return np.asarray(low + (high - low) * gamma - self.ranks(n)[: self.size])

@@ -134,3 +134,42 @@ def test_numpys_scalars_among_objects():
 @pytest.mark.parametrize(("n", "q", "rank"), [(26, 0.28, 7), (101, 0.29, 29)])
 def test_a_decimal_that_floats_would_miss_from_either_side(n, q, rank):
     assert quantext.quantile([*map(Decimal, range(n))], q) == rank
+
+
+@pytest.mark.parametrize("n", [3, 6, 7, 25, 49])
+def test_decimals_are_averaged_on_the_steps_on_which_floats_are(n):
+    q, method = np.arange(n + 1) / n, "averaged_inverted_cdf"
+    found = quantext.quantile([Decimal(10 * k) for k in range(n)], q, method=method)
+    assert found.tolist() == np.quantile(10.0 * np.arange(n), q, method=method).tolist()
+    assert {*map(type, found)} == {Decimal}
+
+
+def test_the_midpoint_of_decimals_is_their_plain_mean_wherever_that_is_between_them(rng):
+    assert quantext.median([-Decimal(2) / 3, Decimal(2) / 3]) == 0
+    for pair in rng.integers(-99, 99, (200, 2)).tolist():
+        low, high = Decimal(pair[0]) / 7, Decimal(pair[1]) / 13
+        assert quantext.median([low, high]) == (low + high) / 2
+    assert quantext.median([Decimal("9e999999"), Decimal("7e999999")]) == Decimal("8e999999")
+
+
+@pytest.mark.parametrize("method", ["linear", "midpoint_empirical"])
+@pytest.mark.parametrize("whole", [0, 10**40 + 1])
+def test_a_decimal_tied_with_an_integer_gives_a_decimal(whole, method):
+    for pair in ([whole, Decimal(whole)], [Decimal(whole), whole]):
+        found = quantext.quantile(pair, 0.5, method=method)
+        assert (type(found), found) == (Decimal, whole)
+
+
+def test_infinite_decimals_give_nan_where_floats_do():
+    ends = [Decimal("-inf"), Decimal("inf")]
+    assert quantext.median(ends).is_nan()
+    assert quantext.quantile(ends, 0.3).is_nan()
+    assert quantext.iqr(ends[1:] * 4).is_nan()
+    assert quantext.cdf([ends[0], Decimal(1), Decimal(2)], 0, method="linear") == 0.5
+
+
+def test_the_scaled_iqr_of_decimals():
+    assert repr(quantext.iqr(MONEY, scale=2)) == "Decimal('10')"
+    assert quantext.iqr(MONEY, scale="normal") == 20 / Decimal("1.3489795003921634")
+    rows = np.array([MONEY, [10.0, 20.0, 30.0, 40.0]])
+    assert [*map(type, quantext.iqr(rows, axis=1, scale=0.1))] == [Decimal, np.float64]
