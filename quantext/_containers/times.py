@@ -87,6 +87,7 @@ def _missing_time(first: Scalar, objects: Array) -> Scalar:
 _DECIMAL_UNITS = ["s", "ms", "us", "ns", "ps", "fs", "as"]
 _SECONDS = {"W": Fraction(7 * 86400), "D": Fraction(86400), "h": Fraction(3600), "m": Fraction(60)}
 _SECONDS |= {unit: Fraction(1, 1000**power) for power, unit in enumerate(_DECIMAL_UNITS)}
+_NAT_SPELLINGS = ("nat", "", b"nat", b"")
 _MONTHS = {"Y": Fraction(12), "M": Fraction(1)}
 
 
@@ -115,6 +116,17 @@ def in_ticks(name: str, times: Array, dtype: DType, owner: str = "a") -> Array:
     return np.asarray(ticks.astype(object) * ratio, object)
 
 
+def without_spelt_nat(times: Array) -> Array:
+    """`times` with None for any text that NumPy reads as NaT."""
+    if times.dtype.kind not in "OUS":
+        return times
+
+    def none_if_nat(time: Scalar) -> Scalar:
+        return None if isinstance(time, str | bytes) and time.lower() in _NAT_SPELLINGS else time
+
+    return np.asanyarray(np.frompyfunc(none_if_nat, 1, 1)(times, out=times.astype(object)))
+
+
 def _days_in_months(days: Array, dtype: DType) -> Array:
     months = (days // 1).astype(np.int64).astype("M8[D]").astype(dtype).astype(np.int64)
     start, stop = ((months + i).astype(dtype).astype("M8[D]").astype(np.int64) for i in (0, 1))
@@ -133,6 +145,7 @@ def _one_in_ticks(name: str, time: Scalar, dtype: DType, owner: str) -> Fraction
     if isinstance(time, datetime.timedelta):  # the longest have more microseconds than int64
         rest = time.seconds * 10**6 + time.microseconds
         return ticks(np.timedelta64(time.days, "D")) + ticks(np.timedelta64(rest, "us"))
+    given = time
     digits = ""
     if isinstance(time, str) and dtype.kind == "M":
         time_of_day = time.replace(" ", "T").partition("T")[2]
@@ -142,11 +155,19 @@ def _one_in_ticks(name: str, time: Scalar, dtype: DType, owner: str) -> Fraction
     try:
         whole = time if isinstance(time, np.datetime64 | np.timedelta64) else dtype.type(time)
     except ValueError:
-        raise TypeError(
-            f"{name} must be of the same kind as {owner}, {dtype}, but has {time!r}"
-        ) from None
+        raise _wrong_kind(name, given, dtype, owner) from None
+    # NumPy reads the start of "10.01.2020" as the year 10, and that of ".0" as NaT.
+    if np.isnat(whole) or (digits.strip("0") and ":" not in time):
+        raise _wrong_kind(name, given, dtype, owner)
     # Fraction would also read an exponent, and a point anywhere but after the seconds is no time.
     if digits.strip(string.digits) or (digits.strip("0") and time.count(":") != 2):
         raise ValueError(f"{name} has '{time}.{digits}', which ends in no fraction of a second")
     part = Fraction(f"0.{digits}0")
     return ticks(whole) + (part and part * (ticks(whole + np.timedelta64(1, "s")) - ticks(whole)))
+
+
+def _wrong_kind(name: str, time: Scalar, dtype: DType, owner: str) -> TypeError:
+    message = f"{name} must be of the same kind as {owner}, {dtype}, but has {time!r}"
+    if isinstance(time, str) and dtype.kind == "M":
+        message += ", which is no ISO date such as '2020-01-31'"
+    return TypeError(message)

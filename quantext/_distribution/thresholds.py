@@ -11,7 +11,7 @@ from numbers import Rational
 import numpy as np
 
 from quantext._containers.meanings import Container, Zoned
-from quantext._containers.times import in_ticks
+from quantext._containers.times import in_ticks, without_spelt_nat
 from quantext._containers.unwrap import in_memory
 from quantext._core.arrays import Array, DType, Scalar, is_null, native
 from quantext._core.messages import check_exponent
@@ -84,6 +84,8 @@ class Thresholds:
 
 def _comparable(y: object, dtype: DType, container: Container) -> Array:
     values, source = in_memory("y", y)
+    if dtype.kind in "mM":
+        values = without_spelt_nat(values)
     if not (source.meaning or values.ndim) and is_null(np.asarray(values, object)):
         return values  # a null needs no unit or zone
     plain = isinstance(y, np.ndarray | np.generic | list | tuple)

@@ -122,3 +122,21 @@ def test_a_zone_on_only_some_times():
     times = [datetime.datetime(2020, 1, 1), datetime.datetime(2020, 1, 2, tzinfo=datetime.UTC)]
     with pytest.raises(TypeError, match="only some of its values"):
         rolling_quantile([1, 2], 0.5, datetime.timedelta(1), times=times)
+
+
+@pytest.mark.parametrize("text", ["10.01.2020", "2020.5", "tomorrow"])
+def test_text_that_is_no_iso_date(text):
+    with pytest.raises(TypeError, match=f"y must .* has '{text}', which is no ISO date"):
+        quantext.cdf(np.array(["2020-01-01"], "M8[s]"), text)
+
+
+@pytest.mark.parametrize("nat", ["NaT", "nat", "", b"NaT"])
+def test_a_missing_time_spelt_as_text(nat):
+    dates = np.array(["2020-01-01", "2020-01-03"], "M8[s]")
+    for a in (dates, dates - dates[0], pd.Series(dates).dt.tz_localize("Asia/Tokyo")):
+        assert np.isnan(quantext.cdf(a, nat))
+        assert np.isnan(quantext.rank_range(a, [nat])).all()
+    for y in (["2020-01-02", nat], np.array(["2020-01-02", nat]), [dates[0], nat]):
+        np.testing.assert_array_equal(quantext.cdf(dates, y), [0.5, np.nan])
+    masked = np.ma.MaskedArray(["2020-01-02", nat, "2020-01-02"], [0, 0, 1])
+    np.testing.assert_array_equal(quantext.cdf(dates, masked), [0.5, np.nan, np.nan])
