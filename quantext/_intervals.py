@@ -116,7 +116,10 @@ def iqr(
     )
     if data.dtype.kind not in "biufcmMO":
         raise TypeError(f"a has dtype {data.dtype}, whose values have no differences")
-    quartiles = run(data, Request([0.25, 0.75], method, axis, keepdims, nan_policy=nan_policy))
+    request = Request([0.25, 0.75], method, axis, keepdims, nan_policy=nan_policy)
+    holds_wide_integers = data.dtype.kind in "iu" and data.itemsize > 4
+    request.for_differences = holds_wide_integers or data.dtype.hasobject
+    quartiles = run(data, request)
     if is_dask(data):
         dtype = _scaled_difference(np.zeros((2, 0), quartiles.dtype), data.dtype, divisor).dtype
         options = {"drop_axis": 0, "meta": quartiles._meta.astype(dtype)}

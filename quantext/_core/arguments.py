@@ -32,6 +32,7 @@ class Request:
     nan_policy: str = "propagate"
     percent: bool = False
     median: bool = False  # follow np.median where it differs from np.quantile
+    for_differences: bool = False  # so the results of a lane may all be moved by the same amount
 
 
 class CheckedQ:

@@ -145,4 +145,4 @@ def fit_to_method(data: Array, container: Container, request: Request) -> Array:
     if plan_for(request, data.dtype, one_lane=False).blend == "pick":
         return data
     refuse_blending_categories(container, request)
-    return data.as_floats() if type(data) is Nullable else data
+    return data.as_floats() if type(data) is Nullable and not request.for_differences else data

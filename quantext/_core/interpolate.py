@@ -19,6 +19,7 @@ from quantext._core.ranks import Numbers
 Gamma: TypeAlias = tuple[Numbers, Numbers]
 ScalarType: TypeAlias = Callable[[Scalar], Scalar]
 _HALF = np.array(0.5)  # NumPy multiplies by a 0-d array faster than by a Python float
+_MIN_WIDE_INTEGER = 2**48  # below this, float64 has room for sixteenths between two integers
 
 
 def from_nearer(gamma: Numbers) -> Gamma:
@@ -74,6 +75,20 @@ def _exact_floats(whole: Array) -> Array | None:
     """Integers as float64, if that also holds the sum and the difference of any two exactly."""
     floats = whole.astype(np.float64)
     return floats if whole.itemsize < 8 or greatest(np.abs(floats)) < 2**52 else None
+
+
+def moved_toward_zero(picked: Array) -> Array:
+    """Each column of wide integers, less their common part, which floats would round them by."""
+    if picked.dtype.hasobject:
+        is_whole = np.vectorize(isinstance, [bool])(picked, int).all(axis=0)
+        whole = np.where(is_whole, picked, 0)
+    else:
+        whole = picked
+    nearest_zero = np.maximum(whole.min(axis=0), 0) + np.minimum(whole.max(axis=0), 0)
+    is_wide = (nearest_zero >= _MIN_WIDE_INTEGER) | (nearest_zero <= -_MIN_WIDE_INTEGER)
+    moved = picked.copy()
+    moved[:, is_wide] -= nearest_zero[is_wide]
+    return moved
 
 
 def mean(pairs: Array, dtype: DType) -> Array:

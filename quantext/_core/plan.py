@@ -10,7 +10,14 @@ import numpy as np
 
 from quantext._core.arguments import CheckedQ, Request
 from quantext._core.arrays import Array, Count, DType, greatest, least, native
-from quantext._core.interpolate import Gamma, from_nearer, interpolate, interpolate_objects, mean
+from quantext._core.interpolate import (
+    Gamma,
+    from_nearer,
+    interpolate,
+    interpolate_objects,
+    mean,
+    moved_toward_zero,
+)
 from quantext._core.methods import METHODS, Blend, Method, check_method
 from quantext._core.numpy_rules import blend_and_dtype, scalar_type_of_q
 from quantext._core.ranks import Numbers
@@ -27,11 +34,13 @@ class Plan:
         data_dtype: DType,
         weighted: bool = False,
         numpy_uses_scalars: bool = False,
+        for_differences: bool = False,
     ) -> None:
         """`numpy_uses_scalars`: NumPy would compute each result alone, which affects its dtype."""
         blend, dtype = blend_and_dtype(method, checked, data_dtype)
         self.method, self.checked_q, self.blend = method, checked, blend
         self.weighted, self.numpy_uses_scalars = weighted, numpy_uses_scalars
+        self.for_differences = for_differences
         self._data_dtype = native(data_dtype)  # of the values that are picked
         self.dtype = dtype  # in which they are combined
         self.out_dtype = dtype  # of the results, which differs only after `into`
@@ -57,6 +66,8 @@ class Plan:
             picked = picked.view(self._data_dtype)
         if self.blend in ("pick", "both"):
             return picked.astype(self.dtype, copy=False)
+        if self.for_differences:
+            picked = moved_toward_zero(picked)
         # With weights the ranks come from their running total, and not from `n`.
         if isinstance(n, int) and not self.weighted and self.positions.as_arrays(n).on_values:
             return picked[: self.size].astype(self.dtype).astype(self.out_dtype, copy=False)
@@ -244,12 +255,13 @@ def plan_for(request: Request, dtype: DType, one_lane: bool) -> Plan:
     each_lane_alone = one_lane or request.nan_policy == "omit"
     # Dtypes can be equal and yet differ, as m8[s] and m8[1000ms] do.
     spelling = dtype.num if dtype.isbuiltin == 1 else (dtype, dtype.str, repr(dtype.metadata))
-    key = q_key, name, request.percent, weighted, each_lane_alone, spelling
+    key = q_key, name, request.percent, request.for_differences, weighted, each_lane_alone, spelling
     if (plan := remembered_plans.get(key)) is None:
         if q_key is not None and type(q) in (list, tuple):
             q = np.array(q)  # its items are known to be plain, so it needs no careful reading
         checked = CheckedQ(q, request.percent, has_percent_form=True)
-        plan = Plan(method, checked, dtype, weighted, each_lane_alone and not checked.shape)
+        numpy_uses_scalars = each_lane_alone and not checked.shape
+        plan = Plan(method, checked, dtype, weighted, numpy_uses_scalars, request.for_differences)
         if q_key is not None:
             if len(remembered_plans) >= MAX_PLANS:
                 remembered_plans.clear()

@@ -36,7 +36,7 @@ def run_small(a: Array, request: Request) -> Result | None:
     if keepdims := request.keepdims and keeps_dims(request.keepdims):
         shape += find_axes(request.axis, a.ndim).result_shape(a.shape, keepdims)
     plain_dtypes = a.dtype.char in _LISTED_LIMITS and plan.dtype.char in (a.dtype.char, "d")
-    if plan.ranker.suits_lists and plain_dtypes and not n_kept:
+    if plan.ranker.suits_lists and plain_dtypes and not (n_kept or plan.for_differences):
         return _run_on_lists(a, request, plan, shape)
 
     kept_first = a if axes is None else a.transpose(axes.order)

@@ -5,6 +5,7 @@ import datetime
 from decimal import Decimal
 
 import astropy.units as u
+import dask.array as da
 import netCDF4
 import numpy as np
 import pandas as pd
@@ -25,7 +26,7 @@ from numpy.testing import assert_array_equal
 
 import quantext
 from quantext import cdf, median, nanquantile, quantile
-from tests.helpers import assert_same
+from tests.helpers import METHODS, assert_same
 
 units = pint.get_application_registry()
 MIN, OMIT = {"method": "empirical_min"}, {"nan_policy": "omit"}
@@ -415,3 +416,24 @@ def test_ordered_times_are_found_in_another_unit():
     assert cdf(pd.Categorical(days, days, ordered=True), days).tolist() == [0.5, 1]
     with pytest.raises(ValueError, match="not among the categories"):
         cdf(pd.Categorical(days, days, ordered=True), days + np.timedelta64(1, "ms"))
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("start", [2**53, 1_700_000_000_000_000_001, -(2**63), 2**64 - 200, 10**30])
+def test_the_iqr_of_wide_integers_is_that_of_their_distances(start, method, rng):
+    distances = rng.integers(100, size=30)
+    items = [start + distance for distance in distances.tolist()]
+    expected = pytest.approx(quantext.iqr(distances, method=method), rel=1e-14)
+    wide = np.array(items)
+    masked = np.ma.MaskedArray([*wide, wide[0]], [0] * 30 + [1])
+    lazy = da.from_array(wide, 30 if wide.dtype.hasobject else 7)
+    for a in (items, wide, masked, lazy, [*items, None]):
+        assert float(quantext.iqr(a, method=method, nan_policy="omit")) == expected
+    frame = pd.DataFrame({"wide": wide, "floats": distances / 1})
+    assert quantext.iqr(frame, axis=0, method=method).tolist() == [expected] * 2
+
+
+def test_the_iqr_of_nanoseconds_and_of_the_whole_range_of_integers():
+    assert quantext.iqr(np.arange(100) + 1_700_000_000_000_000_000) == 50
+    assert quantext.iqr(np.array([0, 1, 2, 4]) + 2**51, method="linear") == 1.75
+    assert quantext.iqr([-(2**63), 2**63 - 1]) == 2**64
