@@ -26,7 +26,7 @@ from quantext._containers.nulls import (
 from quantext._containers.times import read_time_objects
 from quantext._containers.units import Astropy, AstropyColumn, PintColumn, Remasked, Units, Unyt
 from quantext._core.arrays import Array, DType, is_null
-from quantext._core.messages import NoValuesError
+from quantext._core.messages import NoValuesError, warn
 
 Unwrapped: TypeAlias = tuple[Array, Container]
 
@@ -83,12 +83,20 @@ def _has_no_order(value: Foreign) -> bool:
 
 def in_memory(name: str, value: object, keep_whole: bool = False) -> Unwrapped:
     """`unwrap` for an argument other than the data."""
+    warn_if_set(name, value)
     values, container = unwrap(value, name, keep_whole)
     if type(values) is np.ndarray:
         return values, container
     if is_dask(values):
         raise TypeError(f"{name} cannot be a Dask array: pass {name}.compute()")
     return (np.asarray(values) if is_foreign(values) else values), container
+
+
+def warn_if_set(name: str, value: object) -> None:
+    """For an argument whose order decides the results, or their order."""
+    if isinstance(value, set | frozenset) and len(value) > 1:
+        message = f"{name} is a set, which has no order, but the results depend on its order"
+        warn(f"{message}. Pass a list, such as sorted({name})", UserWarning)
 
 
 def refuse_set(name: str, value: object) -> object:

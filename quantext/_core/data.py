@@ -10,10 +10,10 @@ from quantext._containers import Foreign, is_dask, is_foreign, is_tensor
 from quantext._containers.alignment import warn_if_misaligned
 from quantext._containers.meanings import Container
 from quantext._containers.nulls import Nullable
-from quantext._containers.unwrap import unwrap
+from quantext._containers.unwrap import unwrap, warn_if_set
 from quantext._core.arguments import Axes, Request, check_q, find_axes
 from quantext._core.arrays import NAN_POLICIES, Array, Axis, Shape, as_ticks
-from quantext._core.messages import check_choice
+from quantext._core.messages import check_choice, warn
 from quantext._core.numpy_rules import refuse_blending_categories, refuse_complex
 from quantext._core.plan import plan_for
 from quantext._core.ranks import MAX_LENGTH
@@ -66,9 +66,11 @@ def read_data(
     shape = (len(a),) if type(a) is range else getattr(a, "shape", None)
     if isinstance(shape, tuple) and {*map(type, shape)} == {int} and math.prod(shape) > MAX_LENGTH:
         check_length(shape, find_axes(axis, len(shape)))
-    if weights is not None:
+    if a is None:
+        warn("a is None, which counts as one missing value: pass the data itself", UserWarning)
+    if weights is not None or fweights is not None:
+        warn_if_set("a", a)
         warn_if_misaligned(a, axis, "weights", weights)
-    if fweights is not None:
         warn_if_misaligned(a, axis, "fweights", fweights)
     return unwrap(a)
 
@@ -123,6 +125,7 @@ def read_along_one_axis(
     check_choice("nan_policy", request.nan_policy, NAN_POLICIES)
     if not hasattr(request.axis, "__index__"):
         raise TypeError(f"axis must be one integer, not {request.axis!r}")
+    warn_if_set("a", a)
     for name, other in paired.items():
         warn_if_misaligned(a, request.axis, name, other)
     data, container = read_data(a, request.axis, request.weights, request.fweights)

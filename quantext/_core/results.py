@@ -1,5 +1,7 @@
 """From a column of values for each lane to a result: its shape, its NaN or mask, its warnings."""
 
+import re
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -67,12 +69,29 @@ def warn_of_numbers_as_text(results: Array) -> None:
         return
     values = np.ma.compressed(results).tolist()
     for text in dict.fromkeys(value for value in values if isinstance(value, str | bytes)):
-        try:
-            float(text)
-        except ValueError:
-            continue
-        message = f"a holds text such as {text!r}, which is compared by spelling: '10' is below '9'"
-        return warn(f"{message}. If it stands for numbers, convert it first", UserWarning)
+        if _reads_as_number(text):
+            problem = f"a holds text such as {text!r}, which is compared by spelling"
+            advice = "If it stands for numbers, convert it first"
+            return warn(f"{problem}: '10' is below '9'. {advice}", UserWarning)
+
+
+# A number as a spreadsheet or a log writes it. Dates, times and codes such as A1 do not match.
+_WRITTEN_NUMBER = r"""(?x)
+    [-+−(]?
+    ( [A-Z]{0,2}[$¢£¥€₹₩₽₺] | USD | EUR | GBP | JPY | CHF | CNY | INR | CAD | AUD )? \s? [-+−]?
+    ( \d+ (,\d\d)* ([,.'\u2019\s]\d{3})* ([.,]\d+)? | [.,]\d+ ) ([eE][-+]?\d+)?
+    \s? ( [^\W\d_] | [%‰°/$¢£¥€₹₩₽₺] )*  # a unit
+    \)?
+"""
+
+
+def _reads_as_number(text: str | bytes) -> bool:
+    with suppress(ValueError):
+        float(text)
+        return True
+    if isinstance(text, bytes):
+        text = text.decode(errors="replace")
+    return re.fullmatch(_WRITTEN_NUMBER, text.strip()) is not None
 
 
 def mask_empty(values: Array, counts: Counts) -> Array:

@@ -129,3 +129,67 @@ def test_a_wholly_masked_slice_of_text_is_not_read_as_a_number():
 def test_digits_with_an_order_of_their_own_get_no_warning():
     ordered = pd.Categorical(DIGITS, sorted(DIGITS, key=float), ordered=True)
     assert quantext.quantile(ordered, 0.5, **PICK) == "9.5"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        *["1,200", "1.200,50", "1 200", "1'200.5", "1,20,000", "-1,200", "(1,200)", " 9ms "],
+        *["5%", "3.5 °C", "12 km/h", "4 m²", "1e3 kg", ".5s", "$1,200.50", "-$5", "5 €", "USD 5"],
+        b"9ms",
+    ],
+)
+def test_numbers_as_a_spreadsheet_or_a_log_writes_them(text):
+    with pytest.warns(UserWarning, match="compared by spelling"):
+        assert quantext.median(pd.Series([text] * 3)) == text
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        *["2020-01-10", "2020-01", "2020-01-10T03:00:00Z", "2020-W02", "10.01.2020", "03:00"],
+        *["A1", "N14228", "1.2.3", "2020Q1", "12 Main Street", "%", "", b"\xff"],
+    ],
+)
+def test_dates_and_codes_are_not_taken_for_numbers(text):
+    assert quantext.median(pd.Series([text] * 3)) == text
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        quantext.median,
+        quantext.iqr,
+        partial(quantext.percentile, q=[5]),
+        partial(quantext.cdf, y=1),
+    ],
+)
+def test_none_for_the_data_gives_nan_and_a_warning(call):
+    with pytest.warns(UserWarning, match="a is None") as caught:
+        assert np.isnan(call(None)).all()
+    assert len(caught) == 1
+
+
+@pytest.mark.parametrize("kind", [set, frozenset])
+@pytest.mark.parametrize(
+    ("name", "call"),
+    [
+        ("q", lambda q: quantext.percentile(range(101), q)),
+        ("q", lambda q: quantext.quantile_interval(range(101), q).low),
+        ("q", lambda q: quantext.rolling_quantile(range(9), q, 1)),
+        ("q", quantext.min_sample_size),
+        ("y", lambda y: quantext.cdf([0, 0.5, 1], y)),
+        ("a", lambda a: quantext.quantile(a, 0.5, fweights=[1, 5])),
+        ("a", lambda a: quantext.grouped_quantile(a, 0.5, ["x", "y"]).values),
+        ("a", lambda a: quantext.rolling_quantile(a, 0.5, 1)),
+    ],
+)
+def test_a_set_whose_order_matters_gets_a_warning(name, call, kind):
+    items = kind([0.025, 0.975])
+    with pytest.warns(UserWarning, match=f"^{name} is a set, which has no order"):
+        assert call(items).tolist() == call(list(items)).tolist()
+
+
+def test_no_warning_where_the_order_is_known_or_does_not_matter():
+    assert quantext.percentile({1, 2, 9}, {50}).tolist() == [2]
+    assert quantext.percentile([1, 2, 9], {"top": 100, "middle": 50}.values()).tolist() == [9, 2]
