@@ -321,7 +321,8 @@ def test_y_may_have_any_zone_but_must_have_one(make):
 def test_collections_without_indexing():
     for a in ({"a": 1, "b": 2, "c": 9}.values(), {1: 0, 2: 0, 9: 0}.keys(), {1, 2, 9}):
         assert (quantile(a, 0.5, **MIN), median(a), quantext.reducer(quantile=0.5)(a)) == (2, 2, 2)
-        assert sorted(cdf([1, 2], a)) == [0.5, 1, 1]
+        if not isinstance(a, set):  # as y, a set gets a warning
+            assert cdf([1, 2], a).tolist() == [0.5, 1, 1]
     for bad in (iter([1, 2]), (x for x in [1]), map(abs, [1]), {"a": 1}, pl.LazyFrame()):
         for name, call in {
             "a": median,
@@ -428,7 +429,7 @@ def test_the_iqr_of_wide_integers_is_that_of_their_distances(start, method, rng)
     masked = np.ma.MaskedArray([*wide, wide[0]], [0] * 30 + [1])
     lazy = da.from_array(wide, 30 if wide.dtype.hasobject else 7)
     for a in (items, wide, masked, lazy, [*items, None]):
-        assert float(quantext.iqr(a, method=method, nan_policy="omit")) == expected
+        assert np.asarray(quantext.iqr(a, method=method, nan_policy="omit")).item() == expected
     frame = pd.DataFrame({"wide": wide, "floats": distances / 1})
     assert quantext.iqr(frame, axis=0, method=method).tolist() == [expected] * 2
 

@@ -160,7 +160,7 @@ def test_dates_and_codes_are_not_taken_for_numbers(text):
     [
         quantext.median,
         quantext.iqr,
-        partial(quantext.percentile, q=[5]),
+        partial(quantext.percentile, q=5),
         partial(quantext.cdf, y=1),
     ],
 )
