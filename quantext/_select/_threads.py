@@ -8,6 +8,7 @@ import operator
 import os
 import sys
 import threading
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
@@ -94,16 +95,17 @@ def for_each(work: Callable[[Item], None], items: Iterable[Item], threads: int) 
         for item in items:
             work(item)
         return
-    remaining, lock = iter(items), threading.Lock()
+    # A deque needs no lock, which Ctrl-C can leave held in Python 3.14.
+    remaining = deque(items)
     errors: list[BaseException] = []
 
     def drain() -> None:
         try:
             with serial():
                 while not errors:
-                    with lock:
-                        item = next(remaining, None)
-                    if item is None:
+                    try:
+                        item = remaining.popleft()
+                    except IndexError:
                         return
                     work(item)
         except BaseException as error:
