@@ -1,4 +1,3 @@
-import gc
 from functools import wraps
 
 import matplotlib
@@ -23,10 +22,6 @@ def pytest_addoption(parser):
 def pytest_generate_tests(metafunc):
     if "round_number" in metafunc.fixturenames:
         metafunc.parametrize("round_number", range(metafunc.config.getoption("rounds")))
-
-
-def pytest_collection_finish():
-    gc.freeze()  # or each full collection would walk all the libraries that the tests import
 
 
 @pytest.fixture

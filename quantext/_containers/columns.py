@@ -119,7 +119,7 @@ def _arrow_categories(array: Foreign) -> Categories | None:
     values, container = from_arrow(array.dictionary)
     if array.dictionary.null_count:
         valid = np.asarray(array.dictionary.is_valid())
-        codes = np.append(np.where(valid, valid.cumsum() - 1, -1), -1)[codes]
+        codes = np.append(np.where(valid, valid.cumsum() - 1, -1), [-1])[codes]
         values = from_arrow(array.dictionary.drop_null())[0]
     return Categories(codes, values, container, ordered, ordered)
 

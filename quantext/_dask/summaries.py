@@ -108,7 +108,7 @@ def find_brackets(search: Search, summary: Summary) -> Brackets:
     first[1:] = last[:-1] = (lows[1:] >= highs[:-1]) & (highs[1:] > lows[:-1])
     owners = (first.cumsum() - 1)[order.argsort()]
     lows, highs = lows[first], highs[last]
-    least = np.append(0, running)[_count_sorted(values, lows, highs)]
+    least = np.append([0], running)[_count_sorted(values, lows, highs)]
     return Brackets(search, lows, highs, owners, counts, least, error)
 
 

@@ -74,7 +74,8 @@ def _read(name: str, key: object, length: int) -> tuple[_Coded, Container]:
         coded = _Coded(np.arange(labels.size), labels) if categories.arranged else _encode(labels)
     except TypeError as error:
         raise TypeError(f"{name} has labels that cannot be told apart or sorted: {error}") from None
-    return _recoded(values, np.append(coded.codes, coded.labels.size), coded.labels), container
+    table = np.append(coded.codes, [coded.labels.size])  # a null's code, -1, reads the last entry
+    return _recoded(values, table, coded.labels), container
 
 
 def describe_misfit(given: object, values: Array, advice_for_2d: str = "") -> str:

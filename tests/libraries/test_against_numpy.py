@@ -30,6 +30,7 @@ DTYPES = [
 ]
 SHAPES = [(1,), (2,), (7,), (20,), (701,), (3, 5), (4, 1, 6), (2, 3, 4)]
 IS_REFERENCE = np.lib.NumpyVersion(np.__version__) >= "2.4.2"
+RANKS_FLOAT16_IN_FLOAT64 = np.lib.NumpyVersion(np.__version__) >= "2.6.0.dev0"
 
 
 def pick(rng, options):
@@ -52,6 +53,8 @@ def random_q(rng, top):
 
 def as_the_reference(name, a, q, method, **options):
     """NumPy's answer. Before 2.4.2 it promoted narrow floats differently, so use float64."""
+    if RANKS_FLOAT16_IN_FLOAT64 and np.asarray(q).dtype == np.float16:
+        q = q.astype(np.float32)
     if IS_REFERENCE:
         return a, q, getattr(np, name)(a, q, method=method, **options)
     a = a.astype(np.float64) if a.dtype.kind in "fO" else a
@@ -73,6 +76,11 @@ def test_random_calls(name, dtype, rng):
         before = a.copy()
         assert_same(getattr(quantext, name)(a, q, method=method, **options), expected)
         assert_same(a, before)
+
+
+def test_a_float16_q_is_ranked_in_float16_whichever_numpy_is_installed():
+    q = np.float16(0.3)
+    assert quantext.quantile(np.arange(1000.0), q) == 299.75  # and not 299.749
 
 
 @pytest.mark.parametrize("method", NUMPY_METHODS)

@@ -23,6 +23,9 @@ if np.lib.NumpyVersion(np.__version__) < "2.4.0":
     EXCEPTIONS["TestQuantile.test_fraction"] = (
         "we follow NumPy 2.4.2: a float for Fractions at 0.5, no float64"
     )
+if np.lib.NumpyVersion(np.__version__) >= "2.6.0.dev0":
+    EXCEPTIONS["TestQuantile.test_all_masked"] = "we respect the mask, so we do not warn of it"
+    EXCEPTIONS["TestQuantile.test_invalid_method_error_message"] = "we list our own methods first"
 
 
 def test_numpys_own_tests(tmp_path):
