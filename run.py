@@ -10,7 +10,9 @@
 Further arguments go to the job. The environment is .venv, or the folder in QUANTEXT_VENV.
 """
 
+import json
 import os
+import platform
 import subprocess
 import sys
 import venv
@@ -35,6 +37,13 @@ def call(*command, folder=ROOT):
         sys.exit(status)
 
 
+def asv_knows_this_machine():
+    """If so, `asv machine --yes` would overwrite what the user has told it."""
+    file = Path.home() / ".asv-machine.json"
+    machines = json.loads(file.read_text("utf-8")).keys() - {"version"} if file.exists() else ()
+    return platform.node() in machines or len(machines) == 1  # asv takes a lone entry for any host
+
+
 def main(job="", *arguments):
     if job not in JOBS:
         sys.exit(__doc__)
@@ -54,7 +63,8 @@ def main(job="", *arguments):
     os.environ["PATH"] = f"{python.parent}{os.pathsep}{os.environ['PATH']}"
     # asv puts the implementations side by side only if it takes the terminal to be wide.
     os.environ.setdefault("COLUMNS", "140")
-    call(python, *command, "machine", "--yes", folder=ROOT / "benchmarks")
+    if not asv_knows_this_machine():
+        call(python, *command, "machine", "--yes", folder=ROOT / "benchmarks")
     call(python, *command, *(arguments or ["run", "--python=same"]), folder=ROOT / "benchmarks")
 
 

@@ -5,6 +5,7 @@ timed. It raises NotImplementedError where it has nothing near the case's defini
 """
 
 import importlib
+import warnings
 from functools import partial
 
 import numpy as np
@@ -47,7 +48,7 @@ def _like_numpy(library, case, a, method):
     options = {"axis": case.axis, **({"keepdims": True} if case.keepdims else {})}
     if case.function == "reducer" and library is not np:
         policy = "omit" if case.nan_share else "propagate"
-        reducer = quantext.reducer(percentile=100 * case.q, method=method, nan_policy=policy)
+        reducer = library.reducer(percentile=100 * case.q, method=method, nan_policy=policy)
         return partial(reducer, a, **options)
     name = "percentile" if case.function == "reducer" else case.function
     function = getattr(library, f"nan{name}" if case.nan_share else name)
@@ -71,6 +72,7 @@ def with_numpy(case, a):
 def with_mquantiles(case, a):
     require(case.method in PLOTTING_POSITIONS and a.dtype.kind in "iuf")
     require(case.axis is None or a.size // a.shape[case.axis] <= MAX_LOOPED_SLICES)
+    warnings.filterwarnings("ignore", "(?s).*(mquantiles|mstats)", DeprecationWarning)
     mquantiles = optional("scipy.stats.mstats").mquantiles
     data = np.ma.masked_invalid(a) if case.nan_share else a
     call = partial(mquantiles, data, case.q, *PLOTTING_POSITIONS[case.method], case.axis)

@@ -1,14 +1,19 @@
 """The benchmarks' code runs, and compares like with like. Nothing here is timed."""
 
+import json
+import platform
 import sys
+import warnings
 from collections import Counter
 from dataclasses import replace
 from itertools import product
 
 import numpy as np
 import pytest
+import scipy.stats.mstats
 
-from benchmarks import compare, forcing, timing
+import run
+from benchmarks import compare, earlier, forcing, timing
 from benchmarks.suite import quantiles
 from benchmarks.suite.cases import Case
 from benchmarks.suite.draws import drawn_tables
@@ -24,7 +29,7 @@ def small(shape):
     return tuple(min(size, 1000 if len(shape) == 1 else 41) for size in shape)
 
 
-def check_peers(benchmark, run, *parameters):
+def check_peers(benchmark, timed, *parameters):
     """Run each implementation, and return the names of those that have the case."""
     answers = {}
     for implementation in benchmark.params[-1]:
@@ -32,7 +37,7 @@ def check_peers(benchmark, run, *parameters):
             benchmark.setup(*parameters, implementation)
         except NotImplementedError:
             continue
-        run(*parameters, implementation)
+        timed(*parameters, implementation)
         answers[implementation] = answer = benchmark.call()
         timing.check_answer(
             implementation, benchmark.case, benchmark.data, answer, answers["quantext"]
@@ -60,9 +65,9 @@ def test_the_nearest_definition_of_mquantiles_is_ours_where_qn_is_whole(method):
 def test_each_asv_benchmark_runs_and_its_peers_agree(suite):
     benchmark = suite()
     benchmark.cases = {name: replace(x, shape=small(x.shape)) for name, x in suite.cases.items()}
-    run = getattr(benchmark, "time_quantile", None) or benchmark.track_extra_peak
+    timed = getattr(benchmark, "time_quantile", None) or benchmark.track_extra_peak
     for name in benchmark.cases:
-        assert {"quantext", "NumPy"} <= check_peers(benchmark, run, name)
+        assert {"quantext", "NumPy"} <= check_peers(benchmark, timed, name)
 
 
 @pytest.mark.parametrize("table", ["headline", "everyday"])
@@ -146,3 +151,39 @@ def test_a_users_own_file(capsys, tmp_path):
     with pytest.raises(SystemExit):
         compare.main([*own, "90"])
     assert "q has 90" in capsys.readouterr().err
+
+
+def test_an_earlier_commit_is_timed_with_its_own_reducer():
+    library = earlier.load("HEAD")
+    call = PEERS["quantext"](Case((9,), function="reducer"), np.arange(9), library)
+    assert type(call.func) is type(library.reducer(quantile=0.5))
+    assert type(call.func) is not type(compare.quantext.reducer(quantile=0.5))
+
+
+def test_mquantiles_is_timed_in_silence_once_it_is_deprecated(monkeypatch):
+    original = scipy.stats.mstats.mquantiles
+
+    def deprecated(*arguments):
+        warnings.warn("`mquantiles` is deprecated", DeprecationWarning, stacklevel=2)
+        return original(*arguments)
+
+    monkeypatch.setattr(scipy.stats.mstats, "mquantiles", deprecated)
+    warnings.simplefilter("error")
+    assert PEERS["mquantiles"](Case((9,)), np.arange(9))() == 4
+
+
+@pytest.mark.parametrize(
+    ("machines", "registers"),
+    [(None, True), (["a", "b"], True), (["renamed"], False), (["a", platform.node()], False)],
+)
+def test_asvs_entry_for_this_machine_is_left_as_it_is(machines, registers, monkeypatch, tmp_path):
+    if machines:
+        entries = {name: {"machine": name} for name in machines} | {"version": 1}
+        (tmp_path / ".asv-machine.json").write_text(json.dumps(entries))
+    commands = []
+    monkeypatch.setattr(run.Path, "home", lambda: tmp_path)
+    monkeypatch.setattr(run.os, "environ", {"QUANTEXT_VENV": sys.prefix, "PATH": ""})
+    monkeypatch.setattr(run.venv, "create", lambda *_, **__: None)
+    monkeypatch.setattr(run, "call", lambda *command, **_: commands.append(command))
+    run.main("asv")
+    assert any("machine" in command for command in commands) == registers
