@@ -148,3 +148,9 @@ def test_an_exponent_beyond_any_float_still_works():
 def test_weights_that_would_broadcast():
     with pytest.raises(ValueError, match=r"np.broadcast_to\(weights, \(3, 4\)\)"):
         quantile(np.ones((3, 4)), 0.5, 0, method="empirical_min", weights=np.ones((3, 1)))
+
+
+@pytest.mark.parametrize("length", [2, 5])
+def test_histograms_are_not_suggested_for_any_other_wrong_length(length):
+    with pytest.raises(TypeError, match=rf"a has shape \(4,\) and fweights \({length},\)$"):
+        quantile(EDGES, 0.5, fweights=[1] * length)

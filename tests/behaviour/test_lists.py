@@ -65,3 +65,9 @@ def test_a_list_that_holds_itself(others, times):
 def test_a_mapping_that_numpy_would_read_as_its_keys():
     with pytest.raises(TypeError, match="a is a UserDict"):
         quantext.median(UserDict({1: 10, 2: 20}))
+
+
+@pytest.mark.parametrize("rows", [[[1, 2], [3], [4, 5, 6]], [[[1.0], [2.0]], [[3.0, 4.0], []]]])
+def test_rows_of_different_lengths_that_would_fill_a_table(rows):
+    with pytest.raises(ValueError, match=r"shape"):
+        quantext.median(rows, axis=1)

@@ -82,3 +82,11 @@ def test_totals_beyond_32_bits_in_a_long_slice(rng):
     a, counts = rng.permutation(50_001), np.full(50_001, 10**6)
     assert quantext.quantile(a, 0.9, fweights=counts) == 45_000
     assert quantext.quantile(a, 0.9, weights=counts, method="empirical_max") == 45_000
+
+
+def test_with_weights_numpy_casts_a_picked_value_into_any_out():
+    a, options = np.float32([[1.5, 2.5, 9.5]]), {"method": "inverted_cdf", "weights": [1, 1, 5]}
+    ours = quantext.quantile(a, 0.5, 1, np.zeros(1, np.int64), **options)
+    assert_same(ours, np.array([9], np.int64))
+    with pytest.raises(TypeError, match="out has dtype int64"):
+        quantext.quantile(a, 0.5, 1, np.zeros(1, np.int64), method="inverted_cdf")
