@@ -18,14 +18,15 @@ from . import earlier, report
 from .suite.cases import HEADLINE, Case
 from .suite.draws import N_CALLS, PUBLISHED_SEED, drawn_tables
 from .suite.grids import GRIDS
+from .suite.held import HELD
 from .suite.peers import PEERS
 from .suite.slices import GROUPS, WINDOWS
-from .timing import measure, measure_slices
+from .timing import measure, measure_held, measure_slices
 
-FIXED_TABLES = {**GRIDS, "headline": HEADLINE, "groups": GROUPS, "windows": WINDOWS}
+FIXED_TABLES = {**GRIDS, "held": HELD, "headline": HEADLINE, "groups": GROUPS, "windows": WINDOWS}
 DRAWN_TABLES = list(drawn_tables(count=0))
 TABLES = [*DRAWN_TABLES, *FIXED_TABLES]
-SUMMARISED = [*DRAWN_TABLES, *GRIDS]
+SUMMARISED = [*DRAWN_TABLES, *GRIDS, "held"]
 OTHER_PEERS = [peer for peer in PEERS if peer not in ("quantext", "NumPy")]
 # The features that NumPy must not use, to stand in for other x86 processors and for ARM.
 KINDS = {
@@ -87,6 +88,8 @@ def time_one(table, case, options):
     budget = 1.5 if options.full else 0.25
     if table in ("groups", "windows"):
         return measure_slices(case, 0.02, budget, options.earlier)
+    if table == "held":
+        return measure_held(case, 0.004, budget, options.earlier)
     if table == "headline":
         return measure(case.calls(), ["NumPy", *options.peers], 0.03, budget, options.earlier)
     each_kernel = options.kernels and table in DRAWN_TABLES
@@ -125,8 +128,11 @@ def main(arguments=None):
     print(f"{report.processor()}, NumPy {np.__version__}, threads: {quantext.get_num_threads()}")
     for table in results:
         of_table = {kind: found[table] for kind, found in kinds.items()}
-        whole_table = table in SUMMARISED and not options.only
-        print(f"\n{table}\n\n{(report.summary if whole_table else report.side_by_side)(of_table)}")
+        if options.only or table not in SUMMARISED:
+            text = report.side_by_side(of_table)
+        else:
+            text = report.summary(report.by_input(of_table) if table == "held" else of_table)
+        print(f"\n{table}\n\n{text}")
 
 
 if __name__ == "__main__":

@@ -58,6 +58,16 @@ def geometric_mean(values):
     return np.exp(np.log(list(values)).mean())
 
 
+def by_input(kinds):
+    """The results, parted also by the kind of input, with which the name of each case opens."""
+    parted = {}
+    for kind, results in kinds.items():
+        for case, times in results.items():
+            held_as, _, name = case.partition(": ")
+            parted.setdefault(f"{kind}, {held_as}", {})[name] = times
+    return parted
+
+
 def summary(kinds):
     """Many calls in one row for each kind of processor."""
     rows = []

@@ -2,11 +2,14 @@
 
 import random
 import time
+import warnings
 from contextlib import nullcontext
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
+
+import quantext
 
 from .forcing import contenders, forced
 from .suite import slices
@@ -87,6 +90,20 @@ def measure(pairs, peers, turn, budget, earlier=None, each_kernel=False):
             calls[FORCED + kernel] = calls["quantext"]
             contexts[FORCED + kernel] = partial(forced, kernel)
     return best_times(calls, turn, budget, contexts)
+
+
+def measure_held(case, turn, budget, earlier=None):
+    data = case.make()
+    libraries = {"quantext": quantext, "NumPy": np} | ({EARLIER: earlier} if earlier else {})
+    calls = {name: [case.call_of(library, data)] for name, library in libraries.items()}
+    # Some rows are all NaN. NumPy also warns of an infinity, and makes NaN of it.
+    with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
+        ours = calls["quantext"][0]()
+        for name, (call,) in calls.items():
+            answer = call()
+            if not np.all(np.isclose(answer, ours, rtol=1e-6, equal_nan=True) | np.isinf(ours)):
+                raise SystemExit(f"{name} disagrees on {case}")
+        return best_times(calls, turn, budget)
 
 
 def measure_slices(case, turn, budget, earlier=None):

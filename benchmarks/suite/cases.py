@@ -9,6 +9,7 @@ import numpy as np
 from .real import COLUMNS, real_values
 
 FOUR_Q = (0.5, 0.9, 0.99, 0.999)
+UNLIKE_LANES = "unlike lanes"
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,10 @@ class Case:
     def data(self, seed=0):
         rng = np.random.default_rng(seed)
         size, dtype = math.prod(self.shape), np.dtype(self.dtype)
-        values = PATTERNS[self.pattern](rng, size)
+        if self.pattern == UNLIKE_LANES:
+            values = _unlike_lanes(rng, self.shape, self.axis or 0)
+        else:
+            values = PATTERNS[self.pattern](rng, size)
         if dtype.kind == "b":
             values = values > 1
         elif dtype.kind != "f":
@@ -57,6 +61,14 @@ class Case:
     def make_weights(self):
         weights = np.random.default_rng(2024).random(self.shape)
         return weights if self.weights == "random" else 1 + (weights * 9).astype(int)
+
+
+def _unlike_lanes(rng, shape, axis):
+    """Flat values, of which each lane has one of a few patterns, as the columns of a table do."""
+    names = rng.choice(["lognormal", "normal", "mostly zero", "counts", "five values", *COLUMNS], 4)
+    choices = [PATTERNS[name](rng, math.prod(shape)).reshape(shape) for name in names]
+    of_each_lane = rng.integers(len(names), size=(*shape[:axis], 1, *shape[axis + 1 :]))
+    return np.choose(of_each_lane, choices).ravel()
 
 
 def _photons(rng, brightness):

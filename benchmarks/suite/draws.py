@@ -5,7 +5,7 @@ from itertools import product
 
 import numpy as np
 
-from .cases import PATTERNS, Case
+from .cases import PATTERNS, UNLIKE_LANES, Case
 from .peers import NUMPY_NAMES
 from .real import COLUMNS
 
@@ -21,8 +21,9 @@ DATA = {
     **{"lognormal": 4, "normal": 3, "uniform": 1, "rounded": 3, "mostly zero": 3, "wandering": 3},
     **{"counts": 2, "seasonal": 1, "nearly sorted": 1, "sorted": 0.5, "five values": 0.5},
     **dict.fromkeys(COLUMNS, 1),
+    UNLIKE_LANES: 4,
 }
-assert set(DATA) <= set(PATTERNS)
+assert set(DATA) <= {*PATTERNS, UNLIKE_LANES}
 EMPIRICAL = list(NUMPY_NAMES)
 USUAL_Q = (0.5, 0.95, 0.99)
 N_MEDIUM_DRAWS = 16  # for each q and method
@@ -102,7 +103,7 @@ def medium_cases(seed, one_array):
 def weather_cases(seed):
     """Real columns, several of which are mostly one value. Each call repeats one array."""
     rng, cases = np.random.default_rng(seed), {}
-    columns = [name for name, file in COLUMNS.items() if file == "weather.csv"]
+    columns = [name for name, table in COLUMNS.items() if table == "weather"]
     for column, layout, nan_share, q in product(columns, WEATHER_LAYOUTS, (0, 0.02), USUAL_Q):
         (shape, axis), method = WEATHER_LAYOUTS[layout], str(rng.choice(EMPIRICAL))
         name = f"{column}{' with NaN' if nan_share else ''}, {layout}, p{100 * q:g} by {method}"

@@ -5,8 +5,11 @@ from typing import ClassVar
 
 import numpy as np
 
+import quantext
+
 from . import slices
 from .cases import FOUR_Q, Case
+from .held import HELD
 from .peers import NUMPY_NAMES, PEERS
 
 IMPLEMENTATIONS = ["quantext", "NumPy", "mquantiles", "scipy.stats.quantile"]
@@ -119,6 +122,30 @@ class GroupsAndWindows:
         self.call = slices.PEERS[implementation](case, *case.data())
 
     def time_quantiles(self, name, implementation):
+        self.call()
+
+
+class AsHeld:
+    """Real tables and lists, with the conversion timed."""
+
+    param_names = ("case", "implementation")
+    params = (
+        [
+            "arrays: weather, order 0, median",
+            "frames: pandas, weather, axis 0, p95",
+            "lists of images: 25 of float32 with inf, median",
+            "lists of tuples: named tuples, up to 20,000 weather, median",
+            "lists of numbers: 20,000 floats and one integer, p95",
+        ],
+        ["quantext", "NumPy"],
+    )
+    repeat, rounds = (3, 7, 1.0), 1
+
+    def setup(self, name, implementation):
+        case = HELD[name]
+        self.call = case.call_of(np if implementation == "NumPy" else quantext, case.make())
+
+    def time_quantile(self, name, implementation):
         self.call()
 
 
