@@ -4,7 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from quantext._core.arrays import Array, Scalar, is_null
+from quantext._core.arrays import Array, Scalar, greatest, is_null, least
+
+_LEAST_ROUNDED = 2.0**53  # float64 holds every integer below this
 
 
 class Nullable(np.ma.MaskedArray[Any, Any]):
@@ -30,9 +32,16 @@ def with_nulls(values: Array, null: Array) -> Array:
 
 
 def floats_if_exact(values: Array) -> Array:
-    if type(values) is Nullable and fits_float64(np.asarray(values)).all():
+    if type(values) is Nullable and all_fit_float64(np.asarray(values)):
         return values.as_floats()
     return values
+
+
+def all_fit_float64(whole: Array) -> bool:
+    has_extremes = whole.size and not whole.dtype.hasobject
+    if has_extremes and max(-int(least(whole)), int(greatest(whole))) <= _LEAST_ROUNDED:
+        return True
+    return bool(fits_float64(whole).all())
 
 
 def fits_float64(whole: Array) -> Array:
@@ -53,17 +62,26 @@ def from_objects(objects: Array) -> Array:
     others = np.array(items)
     if others.dtype.kind not in "biufcmM" or others.ndim > 1:
         return objects
-    if rounded := may_have_rounded(others) and any(map(_is_too_wide_for_a_float, items)):
+    rounded = any(_is_too_wide_for_a_float(items[i]) for i in rows_that_may_be_rounded(others))
+    if rounded:
         others = _exact_numbers(items)
     values = np.zeros(objects.shape, others.dtype)
     values[~null] = others
     return Nullable(values, null) if rounded else with_nulls(values, null)
 
 
-@np.errstate(invalid="ignore")  # widening a signalling NaN would warn
-def may_have_rounded(values: Array) -> bool:
-    """NumPy makes floats of integers beside floats, and of signed beside unsigned ones."""
-    return values.dtype.kind == "f" and bool((np.abs(values) >= np.float64(2**53)).any())
+def rows_that_may_be_rounded(values: Array) -> list[int]:
+    """Where along the first axis floats are so large that they could be rounded integers.
+
+    NumPy makes floats of integers beside floats, and of signed beside unsigned ones.
+    """
+    if values.dtype.kind != "f" or values.itemsize < 8:  # only narrow integers become narrow floats
+        return []
+    with np.errstate(invalid="ignore"):  # a signalling NaN may warn
+        is_large = (values >= _LEAST_ROUNDED) | (values <= -_LEAST_ROUNDED)
+    if not np.count_nonzero(is_large):
+        return []
+    return list(np.flatnonzero(is_large.reshape(len(values), -1).any(axis=1)).tolist())
 
 
 def _is_too_wide_for_a_float(item: Scalar) -> bool:

@@ -2,12 +2,10 @@
 
 import array
 import inspect
-import struct
 import sys
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence, Sized
-from functools import lru_cache, partial, reduce
-from operator import iadd
+from functools import lru_cache, partial
 from typing import TypeAlias, cast
 
 import numpy as np
@@ -17,11 +15,19 @@ from quantext._containers.columns import from_arrow, from_pandas, from_polars
 from quantext._containers.meanings import PLAIN, Container, Narrow, Subclass, standard_dtype
 from quantext._containers.nulls import (
     Nullable,
-    fits_float64,
+    all_fit_float64,
     floats_if_exact,
     from_objects,
-    may_have_rounded,
+    rows_that_may_be_rounded,
     with_nulls,
+)
+from quantext._containers.plain import (
+    are_even_rows,
+    from_arrow_numbers,
+    from_numbers,
+    from_pandas_numbers,
+    from_polars_numbers,
+    joined,
 )
 from quantext._containers.times import read_time_objects
 from quantext._containers.units import Astropy, AstropyColumn, PintColumn, Remasked, Units, Unyt
@@ -33,10 +39,6 @@ Unwrapped: TypeAlias = tuple[Array, Container]
 
 class UnreadableError(Exception):
     """Its message follows the argument's name."""
-
-
-_PACKED = {float: "d", np.float64: "d", int: "n"}  # `struct` and NumPy share these codes
-_PIECE = 2**12  # so many objects stay in cache between being checked and packed
 
 
 def unwrap(a: Foreign, name: str = "a", keep_whole: bool = False) -> Unwrapped:
@@ -192,13 +194,13 @@ def _from_list(items: Sequence[object]) -> Unwrapped:
     shape, leaves, entered = [len(items)], items, set()  # a list may hold itself
     while leaves and type(leaves[0]) in (list, tuple) and id(leaves[0]) not in entered:
         rows: Sequence[Foreign] = leaves
-        if not _all_alike(rows) or len(set(map(len, rows))) > 1:
+        if not are_even_rows(rows):
             break
         entered.add(id(rows[0]))
         shape.append(len(rows[0]))
-        leaves = reduce(iadd, rows, [])
-    if leaves and (packed := _packed(leaves, shape)) is not None:
-        return packed, PLAIN
+        leaves = joined(rows)
+    if (numbers := from_numbers(leaves)) is not None:
+        return numbers.reshape(*shape, *numbers.shape[1:]), PLAIN
     kinds = set(map(type, leaves))
     if any(map(_may_mean_more, kinds)):
         if id(items) in map(id, leaves):  # a long list would take minutes to raise this itself
@@ -210,30 +212,24 @@ def _from_list(items: Sequence[object]) -> Unwrapped:
     if len(kinds) > 1 and values.dtype.kind in "US":  # NumPy has spelt out numbers and NaN as text
         text = all(issubclass(kind, str | bytes | np.ndarray) for kind in kinds)
         return (values if text else np.array(items, object)), PLAIN
-    if type(None) in kinds or may_have_rounded(values):
+    if type(None) in kinds or _may_hold_rounded_integers(values, leaves):
         exact = from_objects(np.array(items, object))
         values = exact if type(None) in kinds or type(exact) is Nullable else values
     return values, PLAIN
 
 
-def _packed(items: Sequence[object], shape: list[int]) -> Array | None:
-    """The items as an array if all are floats, or all integers. `struct` is quicker than NumPy."""
-    kind, pieces = type(items[0]), []
-    if (code := _PACKED.get(kind)) is None:
-        return None
-    for start in range(0, len(items), _PIECE):
-        piece = items[start : start + _PIECE] if len(items) > _PIECE else items
-        if type(piece[0]) is not kind or not _all_alike(piece):
-            return None
-        try:
-            pieces.append(struct.Struct(f"{len(piece)}{code}").pack(*piece))
-        except struct.error:  # an integer beyond `intp`
-            return None
-    return np.ndarray(shape, code, b"".join(pieces))
+def _may_hold_rounded_integers(values: Array, leaves: Sequence[Foreign]) -> bool:
+    """`values` are NumPy's conversion of `leaves`, which are numbers or arrays of them."""
+    if not values.size:
+        return False
+    suspects = rows_that_may_be_rounded(values.reshape(len(leaves), -1))
+    return not all(_holds_floats(leaves[index]) for index in suspects)
 
 
-def _all_alike(items: Sequence[object]) -> bool:
-    return [type(item) for item in items].count(type(items[0])) == len(items)
+def _holds_floats(leaf: object) -> bool:
+    if isinstance(leaf, np.ndarray | np.generic):
+        return leaf.dtype.kind == "f"
+    return isinstance(leaf, float)
 
 
 def _may_mean_more(kind: Foreign) -> bool:
@@ -242,15 +238,23 @@ def _may_mean_more(kind: Foreign) -> bool:
     return hasattr(kind, "__array__") or _reader(kind) is not _from_anything
 
 
-def _from_frame(frame: Foreign) -> Unwrapped:
-    if hasattr(frame, "items"):  # pandas
-        dtypes = set(frame.dtypes)
-        are_plain = all(isinstance(one, np.dtype) and one.kind != "O" for one in dtypes)
-        if are_plain and len(dtypes) <= 1:
-            return frame.to_numpy(), PLAIN
-        columns = [column for _, column in frame.items()]
-    else:
-        columns = frame.get_columns() if hasattr(frame, "get_columns") else frame.columns
+def _from_pandas_frame(frame: Foreign) -> Unwrapped:
+    if (numbers := from_pandas_numbers(frame)) is not None:
+        return numbers, PLAIN
+    return _from_columns([column for _, column in frame.items()])
+
+
+def _from_polars_frame(frame: Foreign) -> Unwrapped:
+    numbers = from_polars_numbers(frame)
+    return _from_columns(frame.get_columns()) if numbers is None else (numbers, PLAIN)
+
+
+def _from_arrow_table(table: Foreign) -> Unwrapped:
+    numbers = from_arrow_numbers(table)
+    return _from_columns(table.columns) if numbers is None else (numbers, PLAIN)
+
+
+def _from_columns(columns: list[Foreign]) -> Unwrapped:
     if not columns:
         return np.empty((0, 0)), PLAIN
     values, container = stack(columns, [*map(_read, columns)], "columns")
@@ -277,9 +281,9 @@ _READERS: list[tuple[str, str, Callable[[Foreign], Unwrapped]]] = [
     ("pandas.api.extensions", "ExtensionArray", from_pandas),
     ("polars", "Series", from_polars),
     ("pyarrow", "Array ChunkedArray Scalar", from_arrow),
-    ("pandas", "DataFrame", _from_frame),
-    ("polars", "DataFrame", _from_frame),
-    ("pyarrow", "Table RecordBatch", _from_frame),
+    ("pandas", "DataFrame", _from_pandas_frame),
+    ("polars", "DataFrame", _from_polars_frame),
+    ("pyarrow", "Table RecordBatch", _from_arrow_table),
     ("xarray", "DataArray Variable", lambda a: _read(a.data)),
     ("pint.facets.plain", "PlainQuantity", lambda a: (_read(a.magnitude)[0], Units(a))),
     ("astropy.uncertainty", "Distribution", lambda a: (a, PLAIN)),  # some are quantities too
@@ -335,7 +339,7 @@ def _common_dtype(arrays: list[Array]) -> DType:
         return np.dtype(object)
     dtype = np.result_type(*{part.dtype for part in arrays} or [np.float64])
     whole = (np.asarray(part) for part in arrays if part.dtype.kind in "iu")
-    rounds = dtype.kind == "f" and not all(fits_float64(part).all() for part in whole)
+    rounds = dtype.kind == "f" and not all(map(all_fit_float64, whole))
     return np.dtype(object) if rounds else dtype
 
 

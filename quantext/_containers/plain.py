@@ -1,0 +1,113 @@
+"""The quick way for lists and frames of plain numbers: convert them at once, as NumPy does.
+
+Each function returns None where that might change a value, or where an item could mean more than
+its number. `unwrap.py` then reads them with care, and would always give the same array.
+"""
+
+import struct
+from collections.abc import Callable, Sequence
+from functools import reduce
+from operator import iadd
+
+import numpy as np
+
+from quantext._containers import Foreign
+from quantext._containers.nulls import rows_that_may_be_rounded
+from quantext._core.arrays import Array, DType
+
+_WHOLE_TYPES = {int, np.intp, bool}
+_FLOAT_TYPES = {float, np.float64, np.float32}
+_NUMBER_TYPES = _WHOLE_TYPES | _FLOAT_TYPES
+_NARROW_TYPES = {bool, np.float32}  # among themselves, these keep a narrow dtype
+_PIECE = 2**12  # so many objects stay in cache between being checked and packed
+
+
+def from_numbers(items: Sequence[Foreign]) -> Array | None:
+    """A list of numbers, or of named tuples of them. `struct` packs them faster than NumPy."""
+    if not items:
+        return None
+    if _is_named_tuple(items[0]) and are_even_rows(items):
+        flat = from_numbers(joined(items))
+        return None if flat is None else flat.reshape(len(items), -1, *flat.shape[1:])
+
+    pieces = []
+    has_whole = False
+    for start in range(0, len(items), _PIECE):
+        piece = items[start : start + _PIECE] if len(items) > _PIECE else items
+        kinds = set(map(type, piece))
+        if not kinds <= _NUMBER_TYPES or kinds <= _NARROW_TYPES:
+            return None
+        has_whole = has_whole or not kinds <= _FLOAT_TYPES
+        code = "n" if kinds <= _WHOLE_TYPES else "d"  # `struct` and NumPy share these codes
+        try:
+            packed = struct.Struct(f"{len(piece)}{code}").pack(*piece)
+        except (struct.error, OverflowError):  # an integer that does not fit
+            return None
+        pieces.append(np.frombuffer(packed, code))
+
+    values = pieces[0] if len(pieces) == 1 else np.concatenate(pieces)
+    suspects = rows_that_may_be_rounded(values) if has_whole else []
+    return values if all(type(items[index]) in _FLOAT_TYPES for index in suspects) else None
+
+
+def _is_named_tuple(item: object) -> bool:
+    return isinstance(item, tuple) and hasattr(item, "_fields") and not hasattr(item, "__array__")
+
+
+def are_even_rows(rows: Sequence[Foreign]) -> bool:
+    """Whether all have the same type and the same length."""
+    return len(set(map(type, rows))) == len(set(map(len, rows))) == 1
+
+
+def joined(rows: Sequence[Foreign]) -> list[Foreign]:
+    return reduce(iadd, rows, [])
+
+
+@np.errstate(invalid="ignore")  # widening a signalling NaN would warn
+def from_pandas_numbers(frame: Foreign) -> Array | None:
+    dtypes = frame.dtypes.tolist()
+    distinct = set(dtypes)
+    if not all(isinstance(dtype, np.dtype) and dtype.kind != "O" for dtype in distinct):
+        return None
+    if len(distinct) <= 1:
+        return np.asarray(frame.to_numpy())
+    if not all(dtype.kind in "biuf" for dtype in distinct):
+        return None
+    values: Array = frame.to_numpy(np.result_type(*distinct))
+    suspects = rows_that_may_be_rounded(values.T)
+    return values if all(dtypes[index].kind == "f" for index in suspects) else None
+
+
+def from_polars_numbers(frame: Foreign) -> Array | None:
+    names = [type(dtype).__name__ for dtype in frame.dtypes]  # its dtypes are slow to hash
+    return _converted_at_once(names, frame.to_numpy)
+
+
+def from_arrow_numbers(table: Foreign) -> Array | None:
+    names = [str(one) for one in table.schema.types]
+    return _converted_at_once(names, lambda: np.array([*map(np.asarray, table.columns)]).T)
+
+
+# NumPy's dtypes, by the names that Arrow and polars have for them.
+_COLUMN_DTYPES: dict[str, DType] = {
+    f"{prefix}{bits}": np.dtype(f"{prefix.lower()}{bits}")
+    for prefix in ("int", "uint", "Int", "UInt")
+    for bits in (8, 16, 32, 64)
+}
+_COLUMN_DTYPES |= dict.fromkeys(["float", "Float32"], np.dtype(np.float32))
+_COLUMN_DTYPES |= dict.fromkeys(["double", "Float64"], np.dtype(np.float64))
+
+
+@np.errstate(invalid="ignore")
+def _converted_at_once(type_names: list[str], convert: Callable[[], Array]) -> Array | None:
+    distinct = set(type_names)
+    if not distinct or not distinct <= _COLUMN_DTYPES.keys():
+        return None
+    dtype = np.result_type(*[_COLUMN_DTYPES[name] for name in distinct])
+    values = convert()
+    if values.dtype.kind == "f" and dtype.kind != "f":  # nulls among integers have become NaN
+        dtype = np.dtype(np.float64)
+    suspects = rows_that_may_be_rounded(values.T)
+    if all(_COLUMN_DTYPES[type_names[index]].kind == "f" for index in suspects):
+        return values.astype(dtype, copy=False)
+    return None
