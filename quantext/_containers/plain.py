@@ -34,7 +34,7 @@ def from_numbers(items: Sequence[Foreign]) -> Array | None:
     has_whole = False
     for start in range(0, len(items), _PIECE):
         piece = items[start : start + _PIECE] if len(items) > _PIECE else items
-        kinds = set(map(type, piece))
+        kinds = _types_of(piece)
         if not kinds <= _NUMBER_TYPES or kinds <= _NARROW_TYPES:
             return None
         has_whole = has_whole or not kinds <= _FLOAT_TYPES
@@ -56,7 +56,15 @@ def _is_named_tuple(item: object) -> bool:
 
 def are_even_rows(rows: Sequence[Foreign]) -> bool:
     """Whether all have the same type and the same length."""
-    return len(set(map(type, rows))) == len(set(map(len, rows))) == 1
+    return len(_types_of(rows)) == 1 and len(set(map(len, rows))) == 1
+
+
+def _types_of(items: Sequence[object]) -> set[type]:
+    """Where the first few are alike, all usually are, and comparing is quicker than hashing."""
+    if len(set(map(type, items[:8]))) > 1:
+        return set(map(type, items))
+    types = [type(item) for item in items]
+    return set(types[:1]) if types == types[:1] * len(types) else set(types)
 
 
 def joined(rows: Sequence[Foreign]) -> list[Foreign]:

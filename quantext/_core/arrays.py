@@ -1,10 +1,10 @@
 """Names for the types of arrays, and the small questions that every part asks of one."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from datetime import date, datetime, timedelta
 from decimal import Decimal
 from fractions import Fraction
-from types import NoneType
 from typing import Any, Literal, SupportsIndex, TypeAlias
 
 import numpy as np
@@ -57,7 +57,8 @@ def greatest(values: Array) -> Scalar:
     return values.item(values.argmax()) if is_small else np.maximum.reduce(values, None)
 
 
-# Asking each object costs a Python call, which these types and floats do not need.
+# Asking each object costs a Python call, which these types do not need.
+_NULL_IF_NAN = {float, np.float64, Decimal}
 _NEVER_NULL = {int, bool, str, bytes, Fraction, date, datetime, timedelta}
 
 
@@ -68,8 +69,9 @@ def is_null(objects: Array) -> Array:
     kinds = set(map(type, objects.ravel("K")))
     if kinds <= _NEVER_NULL:
         return np.zeros(objects.shape, bool)
-    if kinds <= _NEVER_NULL | {float, np.float64, NoneType}:
-        return np.asarray((objects != objects) | np.equal(objects, np.array(None)))
+    if kinds <= _NEVER_NULL | _NULL_IF_NAN:
+        with suppress(ArithmeticError):  # a signalling Decimal
+            return np.asarray(objects != objects)
     return np.asarray(np.frompyfunc(is_null_object, 1, 1)(objects), bool)
 
 
