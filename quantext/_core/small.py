@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from quantext._core.arguments import Request, find_axes, keeps_dims
-from quantext._core.arrays import NAT, Array, Count, DType, Result, Scalar, Shape
+from quantext._core.arrays import NAT, Array, DType, Result, Scalar, Shape
 from quantext._core.interpolate import Gamma, lerp
 from quantext._core.plan import Plan, plan_for
 from quantext._select import Query, tuning
@@ -42,9 +42,8 @@ def run_small(a: Array, request: Request) -> Result | None:
     kept_first = a if axes is None else a.transpose(axes.order)
     shape += () if keepdims else kept_first.shape[:n_kept]
     if plan.size and not plan.dtype.hasobject:
-        found = _pick_rows(kept_first, n_kept, request.nan_policy == "omit", plan)
-        if found is not None:
-            values = plan.combine(*found)
+        values = _run_on_rows(kept_first, n_kept, request.nan_policy, plan)
+        if values is not None:
             return values.reshape(shape) if shape else values[0, 0]
     return None
 
@@ -102,29 +101,41 @@ def _combine_lists(
     return results
 
 
-def _pick_rows(a: Array, n_kept: int, omits_nan: bool, query: Query) -> tuple[Array, Count] | None:
-    """The values picked from the lanes along the last axes of `a`, and how many each lane has.
+def _run_on_rows(a: Array, n_kept: int, nan_policy: str, plan: Plan) -> Array | None:
+    """The results of the lanes along the last axes of `a`, with a column for each.
 
-    None if a lane has no quantile or holds NaT, or if the chosen kernel needs more than rows.
+    None if there is NaT or something to report, or if the chosen kernel needs more than rows.
     """
     is_time = a.dtype.kind in "mM"
-    values, length = a.view(np.int64) if is_time else a, math.prod(a.shape[n_kept:])
-    choice = _TINY if a.size <= tuning.MAX_TINY_SIZE else choice_for(values, n_kept, query)
-    if (kernel := choice.kernels[0]) not in IN_PLACE_KERNELS:
+    values = a.view(np.int64) if is_time else a
+    length = math.prod(a.shape[n_kept:])
+    omits_nan = nan_policy == "omit"
+    is_tiny = a.size <= tuning.MAX_TINY_SIZE
+    choice = _TINY if is_tiny else choice_for(values, n_kept, plan, omits_nan)
+    kernel = IN_PLACE_KERNELS.get(choice.kernels[0])
+    if kernel is None:
         return None
     rows = _copied(values, choice).reshape(-1, length)
     if is_time and rows.item(rows.argmin()) == NAT:
         return None
     if not _holds_nan(rows):
-        return IN_PLACE_KERNELS[kernel](rows, query.ranks(length)), length
-    n = length - count_rows(nan := np.isnan(rows))
+        return plan.combine(kernel(rows, plan.ranks(length)), length)
+
+    nan = np.isnan(rows)
+    if nan_policy == "propagate" and n_kept:  # a lane with NaN needs no selection
+        is_whole = ~nan.any(axis=1)
+        results = np.full((plan.size, len(rows)), np.nan, plan.dtype)
+        if np.count_nonzero(is_whole):
+            results[:, is_whole] = plan.combine(kernel(rows[is_whole], plan.ranks(length)), length)
+        return results
+    n = length - count_rows(nan)
     if not (omits_nan and Counts(n).all_defined()):
         return None
     # Below the size of the glance, the kernel was chosen without knowing of the NaN.
-    if kernel == "sort" or a.size < tuning.MIN_GLANCED_SIZE:
-        return sort_and_take(rows, query.ranks(n)), n  # NaN sorts last
+    if kernel is sort_and_take or a.size < tuning.MIN_GLANCED_SIZE:
+        return plan.combine(sort_and_take(rows, plan.ranks(n)), n)  # NaN sorts last
     np.copyto(rows, np.inf, where=nan)
-    return IN_PLACE_KERNELS[kernel](rows, query.ranks(n)), n
+    return plan.combine(kernel(rows, plan.ranks(n)), n)
 
 
 def _copied(values: Array, choice: Choice) -> Array:

@@ -5,7 +5,6 @@ the choice is within 1.5 times the best kernel's time.
 """
 
 import math
-import operator
 import random
 import time
 from collections.abc import Callable
@@ -17,6 +16,7 @@ import numpy as np
 from quantext._core.arrays import Array, DType, Shape
 from quantext._select import Query, tuning
 from quantext._select._threads import available_threads
+from quantext._select.glance import Glance, glance_at
 from quantext._select.lanes import sorting_dtype
 
 
@@ -45,10 +45,10 @@ class Job(NamedTuple):
     max_threads: int = 1
     contiguous: bool = False  # so its blocks can be read without a copy
     # From the glance, which may be wrong at no cost but time:
-    ordered: bool = False  # the values only rise, or only fall
-    tied: bool = False  # a good share of them are one value
-    few_levels: bool = False  # 16-bit integers that are not widened, of which many repeat
-    has_gaps: bool = False  # some are NaN or masked
+    ordered: bool = False  # as in `Glance`, like the next two
+    tied: bool = False
+    few_levels: bool = False  # known only for 16-bit integers that are not widened
+    has_gaps: bool = False  # some values are masked, or are NaN that is omitted
 
 
 class Processor(NamedTuple):
@@ -64,7 +64,12 @@ NO_SIMD = Processor(False, False, False)
 
 
 def choice_for(
-    data: Array, n_kept: int, query: Query, masked: bool = False, weighted: bool = False
+    data: Array,
+    n_kept: int,
+    query: Query,
+    omits_nan: bool = False,
+    masked: bool = False,
+    weighted: bool = False,
 ) -> Choice:
     """`data` has its kept axes first, as in `Lanes`."""
     size, n_q = data.size, len(query.q)
@@ -78,7 +83,7 @@ def choice_for(
         # Nothing that the glance could find would speak against the short filter.
         if size < tuning.MIN_GLANCED_SIZE or rough.kernels[0] == "short filter":
             return rough
-    return choose(describe_job(data, n_kept, n_q, masked, weighted), processor)
+    return choose(describe_job(data, n_kept, n_q, omits_nan, masked, weighted), processor)
 
 
 @lru_cache(maxsize=256)
@@ -191,21 +196,19 @@ def _has_many_q_and_no_fast_sort(job: Job, processor: Processor) -> bool:
 
 def _sorting_beats_partitioning(job: Job, processor: Processor) -> bool:
     length, size, n_q = job.length, job.length * job.n_lanes, job.n_q
-    # Sorting puts NaN last at no cost, while a partition needs it replaced and counted.
-    gaps = tuning.GAPS_FAVOUR_SORTING if job.has_gaps else 1
     if job.few_levels:
         return True  # a dark image is quick to sort, and any of its levels can stall a partition
     if processor.fast_partition:
         # NumPy's SIMD partition makes no progress on a run of ties, and its SIMD sort does.
-        few = size < tuning.MIN_PARTITIONED_SIZE * n_q**tuning.PARTITIONING_GROWTH * gaps
+        few = size < tuning.MIN_PARTITIONED_SIZE * n_q**tuning.PARTITIONING_GROWTH
         short = length < tuning.MIN_PARTITIONED_LENGTH * n_q**tuning.PARTITIONING_GROWTH
         return job.tied or few or short or (job.has_gaps and job.n_lanes > 1 and n_q > 1)
     if processor.fast_long_sort:
         return True
     if processor.fast_short_sort:
         return length * sorting_dtype(job.dtype).itemsize ** 2 <= tuning.ZEN_4_SORTED_ROW * n_q
-    few = size <= tuning.MAX_SCALAR_SORTED_SIZE * min(n_q, tuning.MAX_COSTLY_KTH) * gaps
-    return few or length <= tuning.MAX_SCALAR_SORTED_LENGTH * n_q * gaps**2
+    few = size <= tuning.MAX_SCALAR_SORTED_SIZE * min(n_q, tuning.MAX_COSTLY_KTH)
+    return few or length <= tuning.MAX_SCALAR_SORTED_LENGTH * n_q
 
 
 def _suits_one_kth_at_a_time(job: Job, processor: Processor) -> bool:
@@ -213,7 +216,8 @@ def _suits_one_kth_at_a_time(job: Job, processor: Processor) -> bool:
         return False
     if processor.fast_partition:
         return True
-    if job.has_gaps and job.n_lanes > 1 and job.n_q == 1:  # the other kernel would loop over lanes
+    has_own_ranks = job.has_gaps and job.n_lanes > 1  # so the other kernel would loop over lanes
+    if has_own_ranks and job.n_q == 1 and job.length < tuning.MIN_LOOPED_LENGTH:
         return True
     # A Zen 4's SIMD partition is slow for 64 bits, but still pays for 32.
     narrow_simd = processor.fast_short_sort and job.dtype.itemsize <= 4
@@ -287,43 +291,37 @@ def threads_for(size: int, max_threads: int) -> int:
 
 
 def describe_job(
-    data: Array, n_kept: int, n_q: int, masked: bool = False, weighted: bool = False
+    data: Array,
+    n_kept: int,
+    n_q: int,
+    omits_nan: bool = False,
+    masked: bool = False,
+    weighted: bool = False,
 ) -> Job:
     """`data` has its kept axes first, as in `Lanes`."""
-    size, dtype = data.size, data.dtype
+    size = data.size
+    dtype = data.dtype
     length = math.prod(data.shape[n_kept:]) if n_kept else size
     n_lanes = size // length
     if size < tuning.MIN_GLANCED_SIZE or dtype.char not in SIMD_CODES:
         return Job(length, n_lanes, n_q, dtype, weighted)
-    threads = available_threads() if size >= tuning.MIN_THREADED_SIZE else 1
-    flags = {"contiguous": data.flags.forc and dtype.isnative and not masked, "has_gaps": masked}
-    if length > tuning.GLANCE_SIZE:
-        middle_lane = data[tuple([n // 2 for n in data.shape[:n_kept]])] if n_kept else data
-        closer = size >= tuning.MIN_CLOSER_GLANCE
-        n_seen = tuning.CLOSER_GLANCE_SIZE if closer else tuning.GLANCE_SIZE
-        flags |= _glance(middle_lane, n_seen, masked)
-    return Job(length, n_lanes, n_q, dtype, weighted, max_threads=threads, **flags)
-
-
-def _glance(lane: Array, size: int, masked: bool) -> dict[str, bool]:
-    """The last four fields of a `Job`, from `size` evenly spaced values."""
-    odd_stride = lane.size // size | 1  # seldom a multiple of the data's period
-    flat = lane if lane.ndim == 1 else lane.flat
-    seen = flat[::odd_stride].tolist()
-    if has_nan := math.isnan(sum(seen)):
-        seen = [value for value in seen if value == value]
-    rising = sorted(seen)
-    # If two sorted values this far apart are equal, so are all between them.
-    distance = int(len(seen) * tuning.MIN_SHARE_OF_TIES) + 1
-    tied = any(map(operator.eq, rising, rising[distance:]))
-    takes_16_bits = _takes_16_bits(lane.dtype, probe_processor())
-    few_levels = takes_16_bits and len(set(seen)) <= len(seen) * tuning.MAX_SHARE_OF_LEVELS
-    # A glance of one value, as in a dry spell, says nothing of order.
-    if ordered := not has_nan and seen[0] != seen[-1] and rising in (seen, seen[::-1]):
-        neighbours = flat[:size].tolist()  # a trend with noise looks sorted only from afar
-        ordered = sorted(neighbours) in (neighbours, neighbours[::-1])
-    gaps = masked or has_nan
-    return {"ordered": ordered, "tied": tied, "few_levels": few_levels, "has_gaps": gaps}
+    if length < tuning.MIN_GLANCED_LENGTH:
+        seen = Glance()
+    else:
+        seen = glance_at(data, n_kept, omits_nan, _takes_16_bits(dtype, probe_processor()))
+    return Job(
+        length,
+        n_lanes,
+        n_q,
+        dtype,
+        weighted,
+        max_threads=available_threads() if size >= tuning.MIN_THREADED_SIZE else 1,
+        contiguous=data.flags.forc and dtype.isnative and not masked,
+        ordered=seen.ordered,
+        tied=seen.tied,
+        few_levels=seen.few_levels,
+        has_gaps=masked or seen.has_omitted_nan,
+    )
 
 
 @cache

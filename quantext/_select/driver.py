@@ -40,7 +40,7 @@ def select(lanes: Lanes, query: Query) -> tuple[Array, Counts]:
     if not (lanes.data.size and query.size):
         return no_results(lanes, query.size, query.out_dtype)
     masked, weighted = lanes.mask is not None, lanes.weights is not None
-    choice = choice_for(lanes.data, lanes.n_kept, query, masked, weighted)
+    choice = choice_for(lanes.data, lanes.n_kept, query, lanes.omits_nan, masked, weighted)
 
     def reduce_tile(tile: Lanes) -> tuple[Array, Counts]:
         picked, counts = pick(tile, query, choice)

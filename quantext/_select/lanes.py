@@ -135,6 +135,7 @@ class Rows(NamedTuple):
     """A row for each lane. Absent values and NaN have been replaced by the greatest value.
 
     They then sort last, beyond every rank of the lane's count, so no kernel has to know of them.
+    A row whose NaN propagates holds arbitrary numbers.
     """
 
     values: Array
@@ -177,7 +178,13 @@ def replace_gaps(lanes: Lanes, rows: Array) -> Rows:
         return Rows(rows, Counts(rows.shape[1]))
     if np.may_share_memory(rows, lanes.data):
         rows = rows.copy()  # overwrite_input only permits reordering
+    has_nan = False if nan is None or lanes.omits_nan else np.asarray(nan.any(axis=1))
     only_nan = absent is None and lanes.nulls is None and rows.dtype.kind == "f"
+    if only_nan and has_nan is not False and len(rows) > 1:
+        # Those lanes have no quantile. Made constant, they cost any kernel little, and they can
+        # share the ranks of their neighbours.
+        rows[has_nan] = 0
+        return Rows(rows, Counts(rows.shape[1], has_nan), gaps)
     if rows.dtype.hasobject:  # they may compare with nothing but their own kind
         for row, is_gap in zip(rows, gaps, strict=True):
             # `fromiter` keeps a tuple as one value.
@@ -185,7 +192,6 @@ def replace_gaps(lanes: Lanes, rows: Array) -> Rows:
     elif not (only_nan and _replace_nan_quickly(rows)):
         np.copyto(rows, limits(rows.dtype)[1], where=gaps)
     n = rows.shape[1] - count_rows(gaps)
-    has_nan = False if nan is None or lanes.omits_nan else np.asarray(nan.any(axis=1))
     return Rows(rows, Counts(int(n[0]) if len(rows) == 1 else n, has_nan), gaps)
 
 

@@ -10,7 +10,7 @@ from bisect import bisect_left
 import numpy as np
 
 from quantext._core.arrays import Array, Scalar
-from quantext._select import Picked, Query
+from quantext._select import Picked, Query, tuning
 from quantext._select.choice import Choice, describe_job, in_place_kernel_for
 from quantext._select.lanes import Lanes, load_rows, sorting_dtype
 from quantext._select.sort import sort_and_take, take_ranks
@@ -43,6 +43,8 @@ def partition_one_by_one(rows: Array, ranks: Array) -> Array:
 def partition_at_once(rows: Array, ranks: Array) -> Array:
     if ranks.shape[1] == 1:
         partition_without_simd(rows, ranks[:, 0].tolist())
+    elif rows.shape[1] <= tuning.MAX_SORTED_INSTEAD_OF_LOOPED:
+        rows.sort()
     else:
         for row, own_ranks in zip(rows, ranks.T.tolist(), strict=True):
             partition_without_simd(row, own_ranks)

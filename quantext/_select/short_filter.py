@@ -32,6 +32,8 @@ def filter_row(row: Array, ranks: list[int], fallback: str) -> list[Scalar]:
     first, _ = span_in_sample(least_rank / row.size, sample.size)
     _, last = span_in_sample(greatest_rank / row.size, sample.size)
     low, high = sample[max(first, 0)], sample[min(last, sample.size - 1)]
+    if low == high and _encloses(row, low, high, ranks):  # as in a constant or mostly-zero row
+        return [low.item()] * len(ranks)
 
     # A bracket that reaches beyond the sample is left open there, which saves a comparison.
     if first < 0:
@@ -46,7 +48,14 @@ def filter_row(row: Array, ranks: list[int], fallback: str) -> list[Scalar]:
         return reorder_flat(kept, [rank - start for rank in ranks], fallback)
 
     # Values equal to an end were not kept, as they may be most of the row. One stands for them all.
-    if np.count_nonzero(row < low) <= least_rank and greatest_rank < np.count_nonzero(row <= high):
+    if _encloses(row, low, high, ranks):
         places = [min(max(rank - start + 1, 0), kept.size + 1) for rank in ranks]
         return reorder_flat(np.concatenate([[low], kept, [high]]), places, fallback)
     return reorder_flat(row.copy(), ranks, fallback)
+
+
+def _encloses(row: Array, low: Scalar, high: Scalar, ranks: list[int]) -> bool:
+    """Whether the values at `ranks` lie from `low` to `high`."""
+    n_below = int(np.count_nonzero(row < low))
+    n_up_to = int(np.count_nonzero(row <= high))
+    return n_below <= min(ranks) and max(ranks) < n_up_to

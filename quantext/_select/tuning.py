@@ -16,10 +16,12 @@ MAX_SMALL_SIZE = 2**17  # beyond this, setting up lanes is a small part of a cal
 MAX_LISTED_Q = 8  # up to here Python's arithmetic beats NumPy's
 MAX_TAKEN_SIZE = 1024  # `take` beats indexing
 
-# The glance at the data. It is worth its 3 µs from where a partition could be chosen. [rainfall]
+# The glance at the data. It is worth its 3 µs from where a partition could be chosen. [held]
 MIN_GLANCED_SIZE = 2000
-GLANCE_SIZE = 16
-CLOSER_GLANCE_SIZE = 48
+MIN_GLANCED_LENGTH = 17
+GLANCE = (8, 16)  # about so many lanes, and so many values of each
+CLOSER_GLANCE = (24, 48)
+GLANCE_AT_ONE_VALUE = 512  # so many values tell a constant lane from a dry spell
 MIN_CLOSER_GLANCE = 2**15  # the size of a call from which it looks that closely
 MIN_SHARE_OF_TIES = 0.25
 
@@ -45,7 +47,10 @@ MAX_SCALAR_SORTED_SIZE = 330  # with SIMD for neither
 MAX_SCALAR_SORTED_LENGTH = 6
 PARTITIONING_GROWTH = 2  # the first two sizes grow as this power of the number of q
 MAX_COSTLY_KTH = 3  # a scalar partition costs little more for further q
-GAPS_FAVOUR_SORTING = 5  # the factor on these sizes where there is NaN or a mask
+
+# Lanes whose gaps give each its own ranks, without SIMD. [weather]
+MAX_SORTED_INSTEAD_OF_LOOPED = 128
+MIN_LOOPED_LENGTH = 512  # from here a Python call for each lane beats two partitions of all
 
 # The shortest lane that is filtered for one q, by what would be done with it otherwise. [random]
 MIN_FILTERED_FLOATS = 130_000  # a SIMD partition, which is quicker for integers

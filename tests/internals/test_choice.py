@@ -76,7 +76,7 @@ def kth_sizes():
 
 @pytest.mark.parametrize("ranks", [[[7]], [[7, 8, 9]], [[7], [8]]])
 def test_the_scalar_partition_never_passes_a_lone_kth(ranks, kth_sizes, rng):
-    (noting, sizes), rows, ranks = kth_sizes, rng.random((3, 50)), np.array(ranks)
+    (noting, sizes), rows, ranks = kth_sizes, rng.random((3, 500)), np.array(ranks)
     expected = np.sort(rows)[range(3), ranks]
     assert (partition.partition_at_once(noting(rows.copy()), ranks) == expected).all()
     found = partition.reorder_flat(noting(rows[0]), ranks[:, 0].tolist(), "scalar partition")
@@ -150,3 +150,41 @@ def test_the_width_that_16_bits_are_partitioned_in(name, itemsize, rows, monkeyp
     calls = spy(partition, "partition_one_by_one")
     quantext.quantile(image("camera", rng)[:rows].astype("u2"), [0.01, 0.998])
     assert [values.itemsize for values, _ in calls] == [itemsize]
+
+
+@pytest.mark.parametrize("shape", [(7, 500), (41, 5000), (6, 7, 500)])
+def test_the_order_of_sparse_and_dense_lanes_does_not_decide_the_kernel(shape, monkeypatch, rng):
+    monkeypatch.setattr(choice, "probe_processor", lambda: PROCESSORS["AVX2"])
+    sparse = rng.random(shape) * (rng.random(shape) < 0.1)
+    for lane in np.ndindex(shape[:-1]):
+        dense_among_sparse = sparse.copy()
+        dense_among_sparse[lane] = rng.random(shape[-1])
+        assert kernels_for(dense_among_sparse) == ("sort",)
+
+
+def test_one_sorted_or_tied_lane_does_not_decide_for_many(monkeypatch, rng):
+    monkeypatch.setattr(choice, "probe_processor", lambda: PROCESSORS["AVX2"])
+    for odd_one in (np.arange(500), rng.integers(3, size=500)):
+        for lane in range(41):
+            a = rng.random((41, 500))
+            a[lane] = odd_one
+            assert kernels_for(a) == ("partition",)
+
+
+def test_a_constant_array_is_read_once_and_a_dry_spell_is_not_taken_for_one(rng):
+    assert kernels_for(np.ones(200_000))[0] == "presorted"
+    assert kernels_for(np.ones((40, 5000)))[0] == "presorted"
+    for _ in range(20):
+        assert kernels_for(1.0 * (rng.random(200_000) < 0.02))[0] != "presorted"
+
+
+@pytest.mark.parametrize("length", [1000, 50_000])
+def test_a_lane_whose_nan_propagates_gives_its_neighbours_no_ranks_of_their_own(
+    length, force, spy, rng
+):
+    a = rng.random((4, length))
+    a[1, 5:] = np.nan
+    force("partition")
+    calls = spy(partition, "_partition_at")
+    assert_same(quantext.quantile(a, 0.3, axis=1), np.quantile(a, 0.3, axis=1))
+    assert any(len(rows) > 1 for rows, *_ in calls)

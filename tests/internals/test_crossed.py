@@ -28,6 +28,7 @@ SHRUNK = {
     **{"NETWORK_BESIDE_SIMD": (20, 1), "NETWORK_BESIDE_SCALAR": (20, 1), "MIN_NETWORK_LANES": 9},
     **{"MIN_PARTITIONED_SIZE": 20, "MIN_PARTITIONED_LENGTH": 4, "MAX_SCALAR_SORTED_SIZE": 8},
     **{"MAX_SCALAR_SORTED_LENGTH": 1, "ZEN_4_SORTED_ROW": 640, "MIN_HISTOGRAM_LENGTH": 100},
+    **{"MAX_SORTED_INSTEAD_OF_LOOPED": 5, "MIN_LOOPED_LENGTH": 200, "GLANCE_AT_ONE_VALUE": 30},
     **{name: 140 for name in vars(tuning) if name.startswith(("MIN_FILTERED", "MIN_WEIGHTED"))},
     **{name: 50 for name in vars(tuning) if name.startswith("MIN_SHORT_FILTERED")},
 }

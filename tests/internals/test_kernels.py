@@ -223,7 +223,8 @@ def test_the_short_filter_reorders_little_of_ordinary_data(kind, force, spy, rng
     a, reordered = awkward(rng, 30_000, kind), spy(short_filter, "reorder_flat")
     for q in (0, 0.01, 0.5, 0.95, 1):
         assert quantext.quantile(a, q, method="lower") == np.quantile(a, q, method="lower")
-    assert [values.size < a.size / 5 for values, *_ in reordered] == [True] * 5
+    assert max([values.size for values, *_ in reordered], default=0) < a.size / 5
+    assert len(reordered) == 5 or kind not in ("plain", "sorted")
 
 
 def test_a_nan_is_found_where_the_first_bracket_keeps_nothing(force, rng):

@@ -41,7 +41,8 @@ def outcome(a):
         values, container = unwrap.unwrap(a)
     except (TypeError, ValueError, OverflowError) as error:
         return repr(error)
-    return type(values), values.dtype.str, values.shape, repr(values.tolist()), type(container)
+    kinds = type(values).__name__, type(container).__name__
+    return kinds, values.dtype.str, values.shape, repr(values.tolist())
 
 
 def check_both_ways(inputs, monkeypatch, spy):

@@ -17,6 +17,7 @@ from benchmarks import compare, earlier, forcing, timing
 from benchmarks.suite import quantiles
 from benchmarks.suite.cases import Case
 from benchmarks.suite.draws import drawn_tables
+from benchmarks.suite.held import HELD
 from benchmarks.suite.peers import PEERS
 from benchmarks.suite.slices import GROUPS, WINDOWS
 from tests import oracle
@@ -187,3 +188,20 @@ def test_asvs_entry_for_this_machine_is_left_as_it_is(machines, registers, monke
     monkeypatch.setattr(run, "call", lambda *command, **_: commands.append(command))
     run.main("asv")
     assert any("machine" in command for command in commands) == registers
+
+
+def test_tables_and_lists_as_they_are_held_run_and_numpy_agrees():
+    small_cases = {name: case for name, case in HELD.items() if "flights" not in name}
+    for case in list(small_cases.values())[::7]:
+        assert set(timing.measure_held(case, 1e-9, 1e-9)) == {"quantext", "NumPy"}
+    benchmark = quantiles.AsHeld()
+    for parameters in product(*benchmark.params):
+        benchmark.setup(*parameters)
+        benchmark.time_quantile(*parameters)
+
+
+def test_the_lanes_of_some_random_calls_differ():
+    cases = drawn_tables()["random"].values()
+    case = next(x for x in cases if x.pattern == "unlike lanes" and x.axis is not None)
+    a = replace(case, shape=(2000, 30), axis=0, dtype="f8", nan_share=0).data()
+    assert np.ptp(np.median(a, axis=0)) > 0.5

@@ -87,7 +87,7 @@ print(*[name for name in list(entered) if name.startswith("quantext")])
 """
     entered = run_python("-c", script).split()
     assert {name.split(".")[1] for name in entered} == {"_quantile", "_core", "_select"}
-    assert len(entered) <= 18
+    assert len(entered) <= 19
 
 
 def test_only_the_tests_of_the_internals_import_private_names():
