@@ -12,8 +12,6 @@ To read the source, start with these:
 Each other folder is one feature, and may be left unread.
 """
 
-import typing as _typing
-
 from . import plot
 from ._confidence import confidence_interval, min_sample_size
 from ._distribution import cdf, rank_range
@@ -48,14 +46,11 @@ __all__ = [
     "set_num_threads",
 ]
 
-if _typing.TYPE_CHECKING:
-    from . import array_api as array_api
-else:
 
-    def __getattr__(name: str) -> object:
-        """`array_api` needs an extra, so it is imported on first use."""
-        if name != "array_api":
-            raise AttributeError(f"module 'quantext' has no attribute {name!r}")
-        import quantext.array_api
+def __getattr__(name: str) -> object:
+    """`array_api` needs an extra, so it is imported on first use."""
+    if name != "array_api":
+        raise AttributeError(f"module 'quantext' has no attribute {name!r}")
+    import quantext.array_api
 
-        return quantext.array_api
+    return quantext.array_api

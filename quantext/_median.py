@@ -2,12 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import Literal, overload
-
-import numpy as np
-from numpy.typing import NDArray
-
 from quantext._core.arguments import Request
 from quantext._core.arrays import Array, Axis, Result
 from quantext._core.route import run
@@ -15,32 +9,40 @@ from quantext._core.route import run
 _MIDDLE = "midpoint_empirical"
 
 
-# fmt: off
-@overload
 def median(
-    a: NDArray[np.float64] | Sequence[float], axis: None = ..., out: None = ...,
-    overwrite_input: bool = ..., keepdims: Literal[False] = ...,
-) -> np.float64: ...
-@overload
-def median(
-    a: object, axis: Axis = ..., out: Array | None = ..., overwrite_input: bool = ...,
-    keepdims: bool = ...,
-) -> Result: ...
-def median(
-    a: object, axis: Axis = None, out: Array | None = None, overwrite_input: bool = False,
+    a: object,
+    axis: Axis = None,
+    out: Array | None = None,
+    overwrite_input: bool = False,
     keepdims: bool = False,
 ) -> Result:
-    """Compute the median of `a` along the given axes: the midpoint empirical quantile at ½.
+    """Compute the median of `a` along the given axes.
+
+    A slice that holds NaN or NaT gives NaN or NaT.
 
     Parameters
     ----------
-    a, axis, out, overwrite_input, keepdims
-        As for `quantile`. Complex numbers work too, in NumPy's order.
+    a : array_like
+        Numbers, times or objects that can be ordered. Complex numbers take NumPy's order. Masked
+        values are left out. A Dask array gives a lazy result.
+    axis : int or tuple of int, optional
+        The axes to reduce. By default, all of them.
+    out : ndarray, optional
+        Where to write the result.
+    overwrite_input : bool, optional
+        Permission to reorder `a` instead of a copy of it.
+    keepdims : bool, optional
+        Keep each reduced axis, with length 1.
 
     Returns
     -------
     scalar or ndarray
-        The middle value of each slice, or the mean of its two middle values.
+        The middle value of each slice, or the mean of its two middle values. That is the quantile
+        at ½ by the method ``"midpoint_empirical"``.
+
+    See Also
+    --------
+    nanmedian, percentile
 
     Examples
     --------
@@ -51,24 +53,40 @@ def median(
     return run(a, request)
 
 
-@overload
 def nanmedian(
-    a: NDArray[np.float64] | Sequence[float], axis: None = ..., out: None = ...,
-    overwrite_input: bool = ..., keepdims: Literal[False] = ...,
-) -> np.float64: ...
-@overload
-def nanmedian(
-    a: object, axis: Axis = ..., out: Array | None = ..., overwrite_input: bool = ...,
-    keepdims: bool = ...,
-) -> Result: ...
-def nanmedian(
-    a: object, axis: Axis = None, out: Array | None = None, overwrite_input: bool = False,
+    a: object,
+    axis: Axis = None,
+    out: Array | None = None,
+    overwrite_input: bool = False,
     keepdims: bool = False,
 ) -> Result:
     """Compute the median of `a`, leaving out NaN and NaT.
 
-    The parameters and the result are those of `median`. A slice with nothing left gives NaN or
-    NaT, and a `RuntimeWarning`.
+    A slice with nothing left gives NaN or NaT, and a `RuntimeWarning`.
+
+    Parameters
+    ----------
+    a : array_like
+        Numbers, times or objects that can be ordered. Complex numbers take NumPy's order. Masked
+        values are left out. A Dask array gives a lazy result.
+    axis : int or tuple of int, optional
+        The axes to reduce. By default, all of them.
+    out : ndarray, optional
+        Where to write the result.
+    overwrite_input : bool, optional
+        Permission to reorder `a` instead of a copy of it.
+    keepdims : bool, optional
+        Keep each reduced axis, with length 1.
+
+    Returns
+    -------
+    scalar or ndarray
+        The middle value of each slice, or the mean of its two middle values. That is the quantile
+        at ½ by the method ``"midpoint_empirical"``.
+
+    See Also
+    --------
+    median, nanpercentile
 
     Examples
     --------
@@ -79,4 +97,3 @@ def nanmedian(
         0.5, _MIDDLE, axis, keepdims, out, overwrite_input, nan_policy="omit", median=True
     )
     return run(a, request)
-# fmt: on

@@ -1,13 +1,12 @@
-"""NumPy's four quantile functions. Each makes a request and hands it to `_core/route.py`."""
+"""NumPy's four quantile functions. Each makes a request and hands it to `_core/route.py`.
+
+Editors read docstrings from the source, so each is written out. The result types that a type
+checker infers are in `__init__.pyi`.
+"""
 
 from __future__ import annotations  # or help() would spell out every type alias
 
-import inspect
-from collections.abc import Callable, Sequence
-from typing import Literal, Protocol, TypeVar, cast, overload
-
-import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from quantext._core.arguments import Request
 from quantext._core.arrays import Array, Axis, QLike, Result
@@ -15,48 +14,7 @@ from quantext._core.messages import warn
 from quantext._core.methods import MethodName
 from quantext._core.route import run
 
-Out = TypeVar("Out", bound=Array)
 
-
-# fmt: off
-class _QuantileFunction(Protocol):
-    """The result types that a type checker infers, written once for all four."""
-
-    __name__: str
-
-    @overload  # first, since integers pass for floats, yet a method that picks keeps their dtype
-    def __call__(
-        self, a: Sequence[int], q: float, axis: None = ..., out: None = ...,
-        overwrite_input: bool = ..., method: MethodName = ..., keepdims: Literal[False] = ..., *,
-        weights: ArrayLike | None = ..., fweights: ArrayLike | None = ...,
-    ) -> Result: ...
-    @overload
-    def __call__(
-        self, a: NDArray[np.float64] | Sequence[float], q: float, axis: None = ..., out: None = ...,
-        overwrite_input: bool = ..., method: MethodName = ..., keepdims: Literal[False] = ..., *,
-        weights: ArrayLike | None = ..., fweights: ArrayLike | None = ...,
-    ) -> np.float64: ...
-    @overload
-    def __call__(
-        self, a: object, q: QLike, axis: Axis = ..., *, out: Out, overwrite_input: bool = ...,
-        method: MethodName = ..., keepdims: bool = ..., weights: ArrayLike | None = ...,
-        fweights: ArrayLike | None = ...,
-    ) -> Out: ...
-    @overload
-    def __call__(
-        self, a: object, q: QLike, axis: Axis = ..., out: Array | None = ...,
-        overwrite_input: bool = ..., method: MethodName = ..., keepdims: bool = ..., *,
-        weights: ArrayLike | None = ..., fweights: ArrayLike | None = ...,
-        interpolation: MethodName | None = ...,
-    ) -> Result: ...
-# fmt: on
-
-
-def _overloaded(function: Callable[..., Result]) -> _QuantileFunction:
-    return cast(_QuantileFunction, function)
-
-
-@_overloaded
 def quantile(
     a: object,
     q: QLike,
@@ -80,7 +38,7 @@ def quantile(
         Real numbers, times or objects that can be ordered. Masked values are left out. A Dask
         array gives a lazy result.
     q : array_like
-        Shares between 0 and 1, with at most two dimensions. `Fraction` and `Decimal` work too.
+        Shares between 0 and 1, in at most two dimensions. `Fraction` and `Decimal` work too.
     axis : int or tuple of int, optional
         The axes to reduce. By default, all of them.
     out : ndarray, optional
@@ -145,19 +103,6 @@ def quantile(
     return run(a, request)
 
 
-def _documented_as_quantile(function: Callable[..., Result]) -> Callable[..., Result]:
-    """Fill in the sections of the docstring above, from the parameters to the references."""
-    text = inspect.getdoc(quantile) or ""
-    sections = text[text.find("Parameters") : text.find("\n\nSee Also")]
-    if "percentile" in function.__name__:
-        sections = sections.replace("Shares between 0 and 1", "Percentages between 0 and 100")
-        sections = sections.replace("p = q", "p = q / 100")
-    function.__doc__ = (inspect.getdoc(function) or "").format(sections=sections)
-    return function
-
-
-@_overloaded
-@_documented_as_quantile
 def percentile(
     a: object,
     q: QLike,
@@ -175,7 +120,60 @@ def percentile(
 
     A slice that holds NaN or NaT gives NaN or NaT.
 
-    {sections}
+    Parameters
+    ----------
+    a : array_like
+        Real numbers, times or objects that can be ordered. Masked values are left out. A Dask
+        array gives a lazy result.
+    q : array_like
+        Percentages between 0 and 100, in at most two dimensions. `Fraction` and `Decimal` work too.
+    axis : int or tuple of int, optional
+        The axes to reduce. By default, all of them.
+    out : ndarray, optional
+        Where to write the result.
+    overwrite_input : bool, optional
+        Permission to reorder `a` instead of a copy of it.
+    method : str, optional
+        One of NumPy's thirteen methods, with NumPy's results; an exact empirical method
+        (``"empirical_min"``, ``"empirical_max"``, ``"midpoint_empirical"``); or a textbook
+        method (``"casella_berger"``, ``"mendenhall_sincich"``, ``"cunnane"``).
+    keepdims : bool, optional
+        Keep each reduced axis, with length 1.
+    weights : array_like, optional
+        A weight for each value, shaped like `a` or like its reduced axes: finite, not negative and
+        not all zero. For the three empirical methods and ``"inverted_cdf"``.
+    fweights : array_like, optional
+        How often each value occurs, shaped as `weights`: whole numbers that are not negative. The
+        result is that of ``np.repeat(a, fweights)``, for every method. Not with `weights`.
+    interpolation : str, optional
+        A deprecated name for `method`.
+
+    Returns
+    -------
+    scalar or ndarray
+        The axes of `q`, then those of `a` that are left; or `out`, if it is given.
+
+    Notes
+    -----
+    With ``x(1) <= ... <= x(n)`` a sorted slice and ``p = q / 100``, the empirical methods are:
+
+    ``"empirical_min"``: ``x(ceil(p * n))``
+        The least y for which "a share p of the values is at most y" is true. Choose it for
+        service levels and conformal bounds. It is also called the nearest rank.
+    ``"empirical_max"``: ``x(floor(p * n) + 1)``
+        The greatest y for which "a share 1 - p of the values is at least y" is true. Choose it
+        for lower bounds.
+    ``"midpoint_empirical"``: the mean of those two
+        Choose it for the textbook median and quartiles, which are symmetric under negation.
+
+    The three differ only where ``p * n`` is whole, and ranks are clamped to 1...n. The first and
+    the last are types 1 and 2 of [1]_. Unlike NumPy's forms of those types they are never a rank
+    off, since a float p within ``2**-50`` of some ``k / n`` is taken to mean exactly that.
+
+    References
+    ----------
+    .. [1] R. J. Hyndman and Y. Fan, "Sample quantiles in statistical packages", The American
+       Statistician 50(4), 361-365, 1996.
 
     See Also
     --------
@@ -193,8 +191,6 @@ def percentile(
     return run(a, request)
 
 
-@_overloaded
-@_documented_as_quantile
 def nanquantile(
     a: object,
     q: QLike,
@@ -212,7 +208,26 @@ def nanquantile(
 
     A slice with nothing left gives NaN or NaT, and a `RuntimeWarning`.
 
-    {sections}
+    Parameters
+    ----------
+    a : array_like
+        Real numbers, times or objects that can be ordered. Masked values are left out. A Dask
+        array gives a lazy result.
+    q : array_like
+        Shares between 0 and 1, in at most two dimensions. `Fraction` and `Decimal` work too.
+    axis : int or tuple of int, optional
+        The axes to reduce. By default, all of them.
+    method : str, optional
+        One of NumPy's thirteen methods, with NumPy's results; an exact empirical method
+        (``"empirical_min"``, ``"empirical_max"``, ``"midpoint_empirical"``); or a textbook
+        method (``"casella_berger"``, ``"mendenhall_sincich"``, ``"cunnane"``).
+    out, overwrite_input, keepdims, weights, fweights, interpolation : optional
+        As for `percentile`, which also has the formulas of the three empirical methods.
+
+    Returns
+    -------
+    scalar or ndarray
+        The axes of `q`, then those of `a` that are left; or `out`, if it is given.
 
     See Also
     --------
@@ -230,8 +245,6 @@ def nanquantile(
     return run(a, request)
 
 
-@_overloaded
-@_documented_as_quantile
 def nanpercentile(
     a: object,
     q: QLike,
@@ -249,7 +262,26 @@ def nanpercentile(
 
     A slice with nothing left gives NaN or NaT, and a `RuntimeWarning`.
 
-    {sections}
+    Parameters
+    ----------
+    a : array_like
+        Real numbers, times or objects that can be ordered. Masked values are left out. A Dask
+        array gives a lazy result.
+    q : array_like
+        Percentages between 0 and 100, in at most two dimensions. `Fraction` and `Decimal` work too.
+    axis : int or tuple of int, optional
+        The axes to reduce. By default, all of them.
+    method : str, optional
+        One of NumPy's thirteen methods, with NumPy's results; an exact empirical method
+        (``"empirical_min"``, ``"empirical_max"``, ``"midpoint_empirical"``); or a textbook
+        method (``"casella_berger"``, ``"mendenhall_sincich"``, ``"cunnane"``).
+    out, overwrite_input, keepdims, weights, fweights, interpolation : optional
+        As for `percentile`, which also has the formulas of the three empirical methods.
+
+    Returns
+    -------
+    scalar or ndarray
+        The axes of `q`, then those of `a` that are left; or `out`, if it is given.
 
     See Also
     --------

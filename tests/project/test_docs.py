@@ -1,5 +1,6 @@
 """Every example in the README, the manual, the docstrings and examples/ runs."""
 
+import ast
 import doctest
 import inspect
 import re
@@ -53,14 +54,46 @@ def test_help_opens_with_a_signature_of_a_few_lines(function):
     assert len(str(inspect.signature(function))) < 400
 
 
-@pytest.mark.parametrize("name", ["quantile", "percentile", "nanquantile", "nanpercentile"])
-def test_help_has_every_parameter_and_the_three_formulas(name):
-    function = getattr(quantext, name)
-    text = inspect.getdoc(function)
-    assert re.findall(r"^(\w+) : ", text, re.MULTILINE) == [*inspect.signature(function).parameters]
+QUANTILE_FUNCTIONS = ["percentile", "quantile", "nanpercentile", "nanquantile"]
+
+
+def as_an_editor_reads_it(name):
+    (definition,) = ast.parse(inspect.getsource(getattr(quantext, name))).body
+    assert not definition.decorator_list  # an editor would show their type, and not the signature
+    return ast.get_docstring(definition)
+
+
+def entries(name):
+    """The paragraphs of a docstring, and each parameter's apart, with q as a share."""
+    text = as_an_editor_reads_it(name).partition("See Also")[0].partition("Parameters")[2]
+    text = text.replace("Percentages between 0 and 100", "Shares between 0 and 1")
+    return re.split(r"\n\n|\n(?=[\w, ]+ : )", text.replace("p = q / 100", "p = q"))
+
+
+@pytest.mark.parametrize("name", [*QUANTILE_FUNCTIONS, "median", "nanmedian"])
+def test_the_source_names_every_parameter(name):
+    named = ", ".join(re.findall(r"^([\w, ]+) : ", as_an_editor_reads_it(name), re.MULTILINE))
+    assert sorted(named.split(", ")) == sorted(
+        inspect.signature(getattr(quantext, name)).parameters
+    )
+
+
+@pytest.mark.parametrize("name", QUANTILE_FUNCTIONS)
+def test_the_source_has_the_range_of_q_and_the_three_methods(name):
+    text = as_an_editor_reads_it(name)
     assert f"between 0 and {100 if 'percentile' in name else 1}," in text
-    assert ("``p = q / 100``" if "percentile" in name else "``p = q``") in text
-    assert re.findall(r'^``"(\w+)"``: ', text, re.MULTILINE) == list(oracle.EMPIRICAL)
+    assert all(f'``"{method}"``' in text for method in oracle.EMPIRICAL)
+    if not name.startswith("nan"):
+        assert ("``p = q / 100``" if name == "percentile" else "``p = q``") in text
+        assert re.findall(r'^``"(\w+)"``: ', text, re.MULTILINE) == list(oracle.EMPIRICAL)
+
+
+def test_the_paragraphs_that_docstrings_share_are_equal():
+    assert entries("quantile") == entries("percentile")
+    assert entries("nanquantile") == entries("nanpercentile")
+    assert entries("nanmedian") == entries("median")
+    (its_own,) = set(entries("nanpercentile")) - set(entries("percentile"))
+    assert "As for `percentile`" in its_own
 
 
 def test_the_manual_has_a_row_for_every_method():

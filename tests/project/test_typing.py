@@ -1,6 +1,16 @@
+import ast
+import importlib
+import inspect
 import os
+import re
+from itertools import product
+from typing import Literal, get_args
 
-from tests.helpers import run_python
+import numpy as np
+import pytest
+
+import quantext
+from tests.helpers import INTERPOLATING, PICKING, ROOT, run_python
 
 # Only NumPy's types appear in these calls, and the other libraries would take long to read.
 CONFIGURATION = """
@@ -13,7 +23,7 @@ follow_imports_for_stubs = true
 """
 USER_CODE = """
 from fractions import Fraction
-from typing import Any, assert_type
+from typing import Any, Literal, assert_type
 
 import numpy as np
 from numpy.typing import NDArray
@@ -27,7 +37,17 @@ assert_type(quantext.nanquantile([1.0, 2.0], 0.5), np.float64)
 assert_type(quantext.quantile(a, 0.5, axis=0, out=out), NDArray[np.float32])
 assert_type(quantext.median(a), np.float64)
 assert_type(quantext.median([1, 2]), np.float64)
-assert_type(quantext.percentile([1, 2, 3], 50, method="empirical_min"), Any)  # int64
+assert_type(quantext.percentile([1, 2, 3], 50, method="empirical_min"), np.int_)
+assert_type(quantext.median(a, out=out), NDArray[np.float32])
+assert_type(quantext.median(np.array([Fraction(1)], np.object_)), Any)
+assert_type(quantext.percentile({1, 2}, 50), Any)
+
+
+def either(counts: NDArray[np.int32], axis: int | None, method: Literal["lower", "linear"]) -> None:
+    assert_type(quantext.percentile(counts, 5, method=method), np.int32 | np.float64)
+    assert_type(quantext.median(counts, axis), np.float64 | NDArray[np.float64])
+
+
 version: str = quantext.__version__
 quantext.nanpercentile(a, [5, 95], (0, 1), keepdims=True)[0]
 quantext.quantile(range(9), [Fraction(1, 3)], weights=[1] * 9, method="empirical_max")
@@ -40,8 +60,110 @@ quantext.reducer(percentile=5, nan_policy="skip")  # type: ignore[arg-type]
 """
 
 
-def test_a_users_mypy_accepts_ordinary_calls(tmp_path):
+# Each input as a user declares it. Those of one dimension are left untyped along an axis.
+DATA = """
+table: NDArray[np.float64] = np.ones((2, 3))
+narrow: NDArray[np.float32] = np.ones((2, 3), np.float32)
+counts: NDArray[np.int64] = np.ones((2, 3), np.int64)
+pixels: NDArray[np.uint8] = np.ones((2, 3), np.uint8)
+flags: NDArray[np.bool] = np.ones((2, 3), np.bool)
+dates: NDArray[np.datetime64] = np.ones((2, 3), 'M8[s]')
+durations: NDArray[np.timedelta64] = np.ones((2, 3), 'm8[s]')
+rows: list[list[float]] = [[1.0, 2.0]]
+whole_rows: list[tuple[int, int]] = [(1, 2)]
+images: list[NDArray[np.float32]] = [narrow, narrow]
+flat_floats: list[float] = [1.0, 2.0]
+flat_range: range = range(3)
+flat_dates = [np.datetime64(1, 's')]
+flat_bools: list[bool] = [True, False]
+"""
+Q = ["0.5", "1", "np.float64(0.5)", "[0.1, 0.9]", "(0, 1)", "shares"]
+FORMS = ["", ", axis=0", ", keepdims=True"]
+
+
+def may_be_untyped(name, a, q, options):
+    """The exceptions, for which Any is the truth, as far as a type checker can know."""
+    picks = "method" in options
+    has_one_q = q in ["", *Q[:3]]
+    is_narrow = a in ("narrow", "images")
+    is_whole = a in ("counts", "pixels", "flags", "whole_rows", "flat_range", "flat_bools")
+    return (
+        (a.startswith("flat") and "axis" in options and has_one_q)
+        or (a == "flat_bools" and picks)
+        or (is_narrow and q.startswith("np.") and not picks)
+        or ((is_whole or is_narrow) and name == "quantile" and q in ("1", "(0, 1)") and not picks)
+    )
+
+
+def calls():
+    for a, form in product(re.findall(r"^\w+", DATA, re.MULTILINE), FORMS):
+        yield "median", a, "", form
+        for name, q in product(["quantile", "percentile"], Q):
+            yield name, a, q, form
+            if name == "percentile":
+                yield name, a, q, f"{form}, method='empirical_min'"
+
+
+def code_that_expects_what_each_call_returns():
+    lines = ["import numpy as np", "from numpy.typing import NDArray", "import quantext"]
+    lines += DATA.splitlines()
+    lines += ["shares: NDArray[np.float64] = np.array([0.1, 0.9])"]
+    names = {}
+    exec("\n".join(lines), names)
+    for number, (name, a, q, options) in enumerate(calls()):
+        call = f"quantext.{name}({a}{q and ', '}{q}{options})"
+        result = eval(call, names)
+        true_type = f"np.{result.dtype.type.__name__}"
+        if isinstance(result, np.ndarray):
+            true_type = f"NDArray[{true_type}]"
+        # In two steps, or the type that is expected would guide the inference.
+        lines += [f"def call_{number}() -> {true_type}:", f"    result = {call}"]
+        if may_be_untyped(name, a, q, options):
+            lines += [f"    result_as_typed: {true_type} = result", "    return result_as_typed"]
+        else:
+            lines += ["    return result"]  # strict mode refuses to return Any
+    return "\n".join(lines)
+
+
+def test_the_types_are_true_and_ordinary_calls_are_accepted(tmp_path):
+    importlib.import_module("mypy")  # its absence would show only as a failed subprocess
     (tmp_path / "user.py").write_text(USER_CODE)
+    (tmp_path / "crossed.py").write_text(code_that_expects_what_each_call_returns())
     (tmp_path / "mypy.ini").write_text(CONFIGURATION)
-    options = [f"--config-file={tmp_path / 'mypy.ini'}", f"--cache-dir={os.devnull}"]
-    assert "Success" in run_python("-m", "mypy", *options, tmp_path / "user.py")
+    options = [f"--config-file={tmp_path / 'mypy.ini'}", f"--cache-dir={os.devnull}", "--pretty"]
+    assert "Success" in run_python("-m", "mypy", *options, *tmp_path.glob("*.py"))
+
+
+STUB = ast.parse((ROOT / "quantext/__init__.pyi").read_text("utf-8"))
+
+
+def overloads(name):
+    return [node for node in STUB.body if getattr(node, "name", None) == name]
+
+
+def declared(name):
+    (node,) = [x for x in STUB.body if ast.unparse(x).startswith((f"{name}:", f"{name} ="))]
+    return eval(ast.unparse(node.value), {"Literal": Literal})
+
+
+def test_the_functions_share_their_overloads():
+    def spelt(name):
+        return [ast.unparse(node).replace(f"def {name}", "") for node in overloads(name)]
+
+    for name in ("quantile", "percentile", "median"):
+        assert spelt(f"nan{name}") == spelt(name)
+    assert spelt("percentile") == [text for text in spelt("quantile") if "_WholeQ" not in text]
+
+
+@pytest.mark.parametrize("name", ["quantile", "median"])
+def test_the_last_overload_takes_all_that_the_function_does(name):
+    (definition,) = ast.parse(inspect.getsource(getattr(quantext, name))).body
+    in_stub = ast.unparse(overloads(name)[-1].args).replace("_Weights", "ArrayLike | None")
+    in_stub = in_stub.replace("_Anything", "object").replace("_AnyQ", "QLike")
+    assert in_stub == ast.unparse(definition.args)
+
+
+def test_the_stub_has_every_name_and_knows_which_methods_pick():
+    assert declared("__all__") == quantext.__all__
+    assert set(get_args(declared("_Picking"))) == set(PICKING)
+    assert set(get_args(declared("_Between"))) == set(INTERPOLATING)
