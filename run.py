@@ -37,6 +37,17 @@ def call(*command, folder=ROOT):
         sys.exit(status)
 
 
+def with_absolute_file(arguments):
+    """The job runs in the checkout, but the user named the file from where they stand."""
+    found = []
+    for argument in arguments:
+        if argument.startswith("--file="):
+            found += ["--file", os.path.abspath(argument.removeprefix("--file="))]
+        else:
+            found.append(os.path.abspath(argument) if found[-1:] == ["--file"] else argument)
+    return found
+
+
 def asv_knows_this_machine():
     """If so, `asv machine --yes` would overwrite what the user has told it."""
     file = Path.home() / ".asv-machine.json"
@@ -48,16 +59,16 @@ def main(job="", *arguments):
     if job not in JOBS:
         sys.exit(__doc__)
     extras, command = JOBS[job]
+    arguments = with_absolute_file(arguments)
+    # One's own array is timed beside NumPy, SciPy and whichever other peers are there already.
+    project = "." if job == "compare" and "--file" in arguments else f".[{extras}]"
     environment = Path(os.environ.get("QUANTEXT_VENV", ROOT / ".venv")).resolve()
     python = environment / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
     if not python.exists():
         venv.create(environment, with_pip=True)
-    print(f"Installing quantext[{extras}] into {environment}", file=sys.stderr)
-    call(python, "-m", "pip", "install", "--quiet", "--editable", f".[{extras}]")
+    print(f"Installing quantext{project[1:]} into {environment}", file=sys.stderr)
+    call(python, "-m", "pip", "install", "--quiet", "--editable", project)
     if job != "asv":
-        # The job runs in the checkout, but the user named files from where they stand.
-        after = zip(("", *arguments), arguments, strict=False)
-        arguments = [os.path.abspath(x) if flag == "--file" else x for flag, x in after]
         return call(python, *command, *arguments)
     # asv looks for its Python on PATH, where a version manager's inactive shim could come first.
     os.environ["PATH"] = f"{python.parent}{os.pathsep}{os.environ['PATH']}"

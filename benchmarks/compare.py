@@ -14,8 +14,8 @@ import numpy as np
 
 import quantext
 
-from . import earlier, report
-from .suite.cases import HEADLINE, Case
+from . import earlier, own_array, report
+from .suite.cases import HEADLINE, METHODS
 from .suite.draws import N_CALLS, PUBLISHED_SEED, drawn_tables
 from .suite.grids import GRIDS
 from .suite.held import HELD
@@ -23,7 +23,14 @@ from .suite.peers import PEERS
 from .suite.slices import GROUPS, WINDOWS
 from .timing import measure, measure_held, measure_slices
 
-FIXED_TABLES = {**GRIDS, "held": HELD, "headline": HEADLINE, "groups": GROUPS, "windows": WINDOWS}
+FIXED_TABLES = {
+    "methods": METHODS,
+    **GRIDS,
+    "held": HELD,
+    "headline": HEADLINE,
+    "groups": GROUPS,
+    "windows": WINDOWS,
+}
 DRAWN_TABLES = list(drawn_tables(count=0))
 TABLES = [*DRAWN_TABLES, *FIXED_TABLES]
 SUMMARISED = [*DRAWN_TABLES, *GRIDS, "held"]
@@ -36,7 +43,7 @@ KINDS = {
 
 
 def parse(arguments):
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = argparse.ArgumentParser(description=__doc__, allow_abbrev=False)
     add = parser.add_argument
     add("--full", action="store_true", help="also 1e8 values and every peer, for longer")
     add("--tables", nargs="+", choices=TABLES, help="only these")
@@ -55,7 +62,8 @@ def parse(arguments):
     add("--json", action="store_true", help="print the times in seconds, not tables")
     add("--file", type=Path, help="time the array in this .npy file, and nothing else")
     add("--q", nargs="+", type=float, default=[0.5], help="for --file: shares from 0 to 1")
-    add("--axis", type=int, help="for --file")
+    add("--axis", nargs="+", type=int, help="for --file: the axes to reduce; by default all")
+    add("--method", default="linear", help="for --file: any method of quantext.quantile")
     options = parser.parse_args(arguments)
     if options.peers is None:
         options.peers = OTHER_PEERS if options.full else ["mquantiles", "polars"]
@@ -75,19 +83,31 @@ def chosen(options):
                 yield table, name, case
 
 
-def own_file(options):
-    a = np.load(options.file)
-    q = tuple(options.q) if len(options.q) > 1 else options.q[0]
-    quantext.quantile(a, q, options.axis)  # it has the clearest errors
-    gaps = np.isnan(a).mean() if a.dtype.kind in "fmM" else 0
-    axis = None if options.axis is None else options.axis % a.ndim
-    return Case(a.shape, q, axis, str(a.dtype), nan_share=gaps), a
+def time_own_array(parser, options, arguments):
+    try:
+        case, a = own_array.load(options.file, options.q, options.axis, options.method)
+    except (OSError, TypeError, ValueError) as error:
+        parser.error(f"--file {options.file}: {error}")
+    times, notes = own_array.measure(case, a, options.peers, options.earlier)
+    if options.json:
+        return print(json.dumps({"headline": {options.file.name: times}}))
+    print(f"{setting()}\n{own_array.describe(case, times, notes)}")
+    for kind, features in KINDS.items() if options.kinds else ():
+        (times,) = on_another_kind(features, arguments)["headline"].values()
+        print(f"\nAs if with {kind}:\n{own_array.describe(case, times, notes=[])}")
+
+
+def setting():
+    threads = quantext.get_num_threads()
+    return f"{report.processor()}, NumPy {np.__version__}, threads for quantext: {threads}"
 
 
 def time_one(table, case, options):
     budget = 1.5 if options.full else 0.25
     if table in ("groups", "windows"):
         return measure_slices(case, 0.02, budget, options.earlier)
+    if table == "methods":
+        return measure(case.calls(), ["NumPy", "mquantiles"], 0.02, 1.5, options.earlier)
     if table == "held":
         return measure_held(case, 0.004, budget, options.earlier)
     if table == "headline":
@@ -105,15 +125,10 @@ def on_another_kind(features, arguments):
 def main(arguments=None):
     arguments = sys.argv[1:] if arguments is None else arguments
     parser, options = parse(arguments)
-    results = {}
     if options.file:
-        try:
-            pair = own_file(options)
-        except (OSError, TypeError, ValueError) as error:
-            parser.error(f"--file {options.file}: {error}")
-        times = measure([pair], ["NumPy", *options.peers], 0.05, 2)
-        results["headline"] = {options.file.name: times}
-    for table, name, case in () if options.file else chosen(options):
+        return time_own_array(parser, options, arguments)
+    results = {}
+    for table, name, case in chosen(options):
         if table not in SUMMARISED or table not in results:
             print(f"{table}: {name}", file=sys.stderr)
         results.setdefault(table, {})[name] = time_one(table, case, options)
@@ -125,10 +140,12 @@ def main(arguments=None):
     kinds = {"as it is": results}
     if options.kinds:
         kinds |= {kind: on_another_kind(features, arguments) for kind, features in KINDS.items()}
-    print(f"{report.processor()}, NumPy {np.__version__}, threads: {quantext.get_num_threads()}")
+    print(setting())
     for table in results:
         of_table = {kind: found[table] for kind, found in kinds.items()}
-        if options.only or table not in SUMMARISED:
+        if table == "methods" and not options.only:
+            text = "\n\n".join(f"{kind}\n\n{report.by_method(x)}" for kind, x in of_table.items())
+        elif options.only or table not in SUMMARISED:
             text = report.side_by_side(of_table)
         else:
             text = report.summary(report.by_input(of_table) if table == "held" else of_table)

@@ -54,6 +54,16 @@ def side_by_side(kinds):
     return table(["case", "time", *ours, *peers], rows)
 
 
+def by_method(results):
+    """A row for each layout. A cell has quantext's speed against NumPy, and against mquantiles."""
+    rows = {}
+    for case, times in results.items():
+        layout, _, method = case.partition(": ")
+        gains = [ratio(times[peer] / times["quantext"]) for peer in ("NumPy", "mquantiles")]
+        rows.setdefault(layout, {"data": layout})[method] = " / ".join(gains)
+    return table(list(rows[layout]), [list(row.values()) for row in rows.values()])
+
+
 def geometric_mean(values):
     return np.exp(np.log(list(values)).mean())
 

@@ -1,6 +1,7 @@
 """Timing implementations in turns, once their answers are seen to agree."""
 
 import random
+import statistics
 import time
 import warnings
 from contextlib import nullcontext
@@ -17,13 +18,14 @@ from .suite.peers import NUMPY_NAMES, PEERS
 
 EARLIER = "earlier commit"
 FORCED = "forced: "
-ROUNDS = 5
+ROUNDS = 9
 _ORDER = random.Random(0)
 
 
-def best_times(calls, turn, budget, contexts=None):
-    """The best time of each list of calls. They take turns, so that a noisy spell hits them all."""
-    best, spent = dict.fromkeys(calls, np.inf), dict.fromkeys(calls, 0.0)
+def median_times(calls, turn, budget, contexts=None):
+    """The median time of each list of calls. They take turns, so a noisy spell hits them all."""
+    samples = {name: [] for name in calls}
+    spent = dict.fromkeys(calls, 0.0)
     for _ in range(ROUNDS):
         # A call's time depends on which ran before it, so the order changes on each round.
         for name, batch in _ORDER.sample(list(calls.items()), len(calls)):
@@ -34,15 +36,18 @@ def best_times(calls, turn, budget, contexts=None):
                     for call in batch:
                         call()
                     seconds = time.perf_counter() - start
-                    best[name] = min(best[name], seconds / len(batch))
+                    samples[name].append(seconds / len(batch))
                     spent[name] += seconds
             if name in ("polars", "numbagg", "fastpercentile"):
                 time.sleep(0.01)  # their thread pools spin for a while after the last job
-    return best
+    return {name: statistics.median(seconds) for name, seconds in samples.items()}
 
 
 def check_answer(name, case, a, answer, ours):
-    """NumPy must agree bit for bit; the others to their own rounding."""
+    """On its own methods NumPy must agree bit for bit, and the others to their own rounding.
+
+    No peer has the three empirical methods, so there an answer may be 1.5 ranks off.
+    """
     if case.method in NUMPY_NAMES:
         # Peers can be a rank off, so take theirs as the first or the next of our neighbours.
         length = a.size if case.axis is None else np.prod(np.take(a.shape, case.axis))
@@ -89,7 +94,7 @@ def measure(pairs, peers, turn, budget, earlier=None, each_kernel=False):
         for kernel in contenders(length, a.size // length, np.size(case.q), bool(case.weights)):
             calls[FORCED + kernel] = calls["quantext"]
             contexts[FORCED + kernel] = partial(forced, kernel)
-    return best_times(calls, turn, budget, contexts)
+    return median_times(calls, turn, budget, contexts)
 
 
 def measure_held(case, turn, budget, earlier=None):
@@ -103,7 +108,7 @@ def measure_held(case, turn, budget, earlier=None):
             answer = call()
             if not np.all(np.isclose(answer, ours, rtol=1e-6, equal_nan=True) | np.isinf(ours)):
                 raise SystemExit(f"{name} disagrees on {case}")
-        return best_times(calls, turn, budget)
+        return median_times(calls, turn, budget)
 
 
 def measure_slices(case, turn, budget, earlier=None):
@@ -120,4 +125,4 @@ def measure_slices(case, turn, budget, earlier=None):
         ours = answer if ours is None else ours
         if not np.allclose(answer, ours, rtol=1e-9, atol=0, equal_nan=True):
             raise SystemExit(f"{name} disagrees on {case}")
-    return best_times(calls, turn, budget)
+    return median_times(calls, turn, budget)

@@ -6,6 +6,7 @@ from functools import partial
 
 import numpy as np
 
+from .peers import NUMPY_NAMES
 from .real import COLUMNS, real_values
 
 FOUR_Q = (0.5, 0.9, 0.99, 0.999)
@@ -96,6 +97,18 @@ PATTERNS = {
     "camera": lambda rng, size: _photons(rng, 2000 + 1500 * np.sin(np.arange(size) / size * 9)),
     "dark frame": lambda rng, size: _photons(rng, np.full(size, 4)),
     **{name: partial(real_values, name) for name in COLUMNS},
+}
+
+LAYOUTS = {
+    **{f"{10**power:,} values": ((10**power,), None) for power in range(2, 8)},
+    **{f"(1000, 1000), axis {axis}": ((1000, 1000), axis) for axis in (0, 1)},
+}
+METHODS = {
+    f"{layout}: {method}": Case(
+        shape, 0.99, axis, method=method, function="percentile", one_array=True
+    )
+    for layout, (shape, axis) in LAYOUTS.items()
+    for method in [*NUMPY_NAMES, "linear"]
 }
 
 _WEIGHTED = {"method": "inverted_cdf", "weights": "random"}

@@ -32,14 +32,14 @@ MAX_LOOPED_SLICES = 20_000  # mquantiles loops over slices in Python, so more sh
 
 def require(condition):
     if not condition:
-        raise NotImplementedError
+        raise NotImplementedError("it cannot do this call")
 
 
 def optional(module):
     try:
         return importlib.import_module(module)
     except ImportError:
-        raise NotImplementedError from None
+        raise NotImplementedError(f"it is not installed (pip install {module})") from None
 
 
 def _like_numpy(library, case, a, method):
@@ -71,7 +71,10 @@ def with_numpy(case, a):
 
 def with_mquantiles(case, a):
     require(case.method in PLOTTING_POSITIONS and a.dtype.kind in "iuf")
-    require(case.axis is None or a.size // a.shape[case.axis] <= MAX_LOOPED_SLICES)
+    if case.axis is not None:
+        require(a.ndim <= 2 and isinstance(case.axis, int))
+        if a.size // a.shape[case.axis] > MAX_LOOPED_SLICES:
+            raise NotImplementedError("it would loop over too many slices in Python")
     warnings.filterwarnings("ignore", "(?s).*(mquantiles|mstats)", DeprecationWarning)
     mquantiles = optional("scipy.stats.mstats").mquantiles
     data = np.ma.masked_invalid(a) if case.nan_share else a

@@ -8,7 +8,7 @@ import numpy as np
 import quantext
 
 from . import slices
-from .cases import FOUR_Q, Case
+from .cases import FOUR_Q, LAYOUTS, Case
 from .held import HELD
 from .peers import NUMPY_NAMES, PEERS
 
@@ -18,10 +18,7 @@ IMPLEMENTATIONS = ["quantext", "NumPy", "mquantiles", "scipy.stats.quantile"]
 class AgainstPeers:
     """p99 of lognormal float64 by each method, beside np.percentile and mstats.mquantiles."""
 
-    layouts: ClassVar = {
-        **{f"{10**power:,} values": ((10**power,), None) for power in range(2, 8)},
-        **{f"(1000, 1000), axis {axis}": ((1000, 1000), axis) for axis in (0, 1)},
-    }
+    layouts = LAYOUTS
     param_names = ("data", "method (peers: nearest)", "implementation")
     params = (list(layouts), [*NUMPY_NAMES, "linear"], IMPLEMENTATIONS[:3])
     repeat, rounds, timeout = (5, 15, 1.0), 1, 300

@@ -1,7 +1,9 @@
 """The benchmarks' code runs, and compares like with like. Nothing here is timed."""
 
 import json
+import os
 import platform
+import re
 import sys
 import warnings
 from collections import Counter
@@ -13,7 +15,7 @@ import pytest
 import scipy.stats.mstats
 
 import run
-from benchmarks import compare, earlier, forcing, timing
+from benchmarks import compare, earlier, forcing, own_array, timing
 from benchmarks.suite import quantiles
 from benchmarks.suite.cases import Case
 from benchmarks.suite.draws import drawn_tables
@@ -144,14 +146,106 @@ def test_random_calls_with_each_kernel_and_an_earlier_commit(monkeypatch, capsys
     assert sys.modules["quantext"] is compare.quantext
 
 
-def test_a_users_own_file(capsys, tmp_path):
-    np.save(tmp_path / "mine.npy", [[1, np.nan, 3], [4, 5, 6]])
-    own = ["--file", str(tmp_path / "mine.npy"), "--axis", "-1", "--q", "0.5"]
-    compare.main([*own, "0.9"])
-    assert capsys.readouterr().out.splitlines()[-1].startswith("| mine.npy | ")
+@pytest.fixture
+def compare_file(capsys, monkeypatch, tmp_path):
+    monkeypatch.setattr(timing, "ROUNDS", 1)
+
+    def printed(a, *arguments):
+        np.save(tmp_path / "mine.npy", a)
+        compare.main(["--file", str(tmp_path / "mine.npy"), *arguments])
+        return capsys.readouterr().out
+
+    return printed
+
+
+def timed_in(text):
+    return re.findall(
+        r"^(.*?) +[\d.]+ [um]s(?:  quantext is .* times as (?:fast|long))?$", text, re.M
+    )
+
+
+def test_a_users_own_array_with_a_method_and_several_axes(compare_file, rng):
+    a = rng.random((4, 5, 6))
+    text = compare_file(a, "--axis", "0", "-1", "--q", "0.9", "--method", "empirical_min")
+    assert "quantext.quantile(a, 0.9, axis=(0, 2), method='empirical_min')" in text
+    assert timed_in(text) == ["quantext", "np.quantile, inverted_cdf"]
+    assert "mquantiles is left out: it cannot do this call" in text
+    assert "np.quantile, linear" in timed_in(compare_file(a, "--method", "cunnane"))
+
+
+def test_numpys_median_is_timed_too(compare_file):
+    text = compare_file([[1, np.nan, 3], [4, 5, 6]], "--axis", "1")
+    assert timed_in(text) == ["quantext", "np.nanquantile, linear", "np.nanmedian", "mquantiles"]
+    assert "another result" not in text
+
+
+def test_a_known_difference_is_noted_and_timed(compare_file):
+    text = compare_file([2, 7, np.inf])
+    assert "np.quantile, linear" in timed_in(text)
+    assert "np.quantile, linear gives another result: the data has infinities" in text
+
+
+def test_peers_that_fail_or_are_not_installed_are_left_out(compare_file, monkeypatch):
+    monkeypatch.setitem(sys.modules, "polars", None)
+    text = compare_file([True, False, True])
+    assert timed_in(text) == ["quantext", "np.median"]
+    assert "np.quantile, linear is left out: TypeError" in text
+    assert "polars is left out: it is not installed" in text
+
+
+def test_a_loss_is_called_one():
+    text = own_array.describe(Case((9,)), {"quantext": 0.004, "slow": 0.01, "fast": 0.002}, [])
+    assert "10 ms  quantext is 2.5 times as fast" in text
+    assert "2.00 ms  quantext is slower: it takes 2.0 times as long" in text
+
+
+@pytest.mark.parametrize(
+    ("file", "more", "problem"),
+    [
+        ("mine.csv", [], "must be an .npy file"),
+        ("mine.npz", [], "must be an .npy file"),
+        ("absent.npy", [], "No such file"),
+        ("mine.npy", ["--q", "90"], "q has 90"),
+        ("mine.npy", ["--axis", "1"], "--axis: axis 1 is out of bounds"),
+        ("mine.npy", ["--method", "empirical"], "not a valid method"),
+    ],
+)
+def test_a_wrong_file_or_option(file, more, problem, capsys, tmp_path):
+    np.savetxt(tmp_path / "mine.csv", [1])
+    np.savez(tmp_path / "mine.npz", [1])
+    np.save(tmp_path / "mine.npy", [1])
     with pytest.raises(SystemExit):
-        compare.main([*own, "90"])
-    assert "q has 90" in capsys.readouterr().err
+        compare.main(["--file", str(tmp_path / file), *more])
+    assert problem in capsys.readouterr().err
+
+
+@pytest.fixture
+def commands(monkeypatch):
+    """Those that `run.py` would start."""
+    started = []
+    monkeypatch.setenv("QUANTEXT_VENV", sys.prefix)
+    for name in ("PATH", "COLUMNS"):  # it changes these
+        monkeypatch.setenv(name, os.environ.get(name, "80"))
+    monkeypatch.setattr(run.venv, "create", lambda *_, **__: None)
+    monkeypatch.setattr(run, "call", lambda *command, **_: started.append(command))
+    return started
+
+
+@pytest.mark.parametrize("arguments", [["--file", "mine.npy"], ["--file=mine.npy"]])
+def test_a_users_own_array_installs_no_extra(arguments, commands):
+    run.main("compare", *arguments)
+    install, job = commands
+    assert (install[-1], job[-2:]) == (".", ("--file", os.path.abspath("mine.npy")))
+
+
+def test_the_table_of_methods(monkeypatch, capsys):
+    few = {name: case for name, case in compare.METHODS.items() if name.startswith("100 values")}
+    monkeypatch.setitem(compare.FIXED_TABLES, "methods", few)
+    monkeypatch.setattr(timing, "ROUNDS", 1)
+    compare.main(["--tables", "methods"])
+    header, _, row = capsys.readouterr().out.splitlines()[-3:]
+    assert header == "| data | empirical_min | empirical_max | midpoint_empirical | linear |"
+    assert re.fullmatch(r"\| 100 values( \| [\d.]+ / [\d.]+){4} \|", row)
 
 
 def test_an_earlier_commit_is_timed_with_its_own_reducer():
@@ -177,15 +271,13 @@ def test_mquantiles_is_timed_in_silence_once_it_is_deprecated(monkeypatch):
     ("machines", "registers"),
     [(None, True), (["a", "b"], True), (["renamed"], False), (["a", platform.node()], False)],
 )
-def test_asvs_entry_for_this_machine_is_left_as_it_is(machines, registers, monkeypatch, tmp_path):
+def test_asvs_entry_for_this_machine_is_left_as_it_is(
+    machines, registers, commands, monkeypatch, tmp_path
+):
     if machines:
         entries = {name: {"machine": name} for name in machines} | {"version": 1}
         (tmp_path / ".asv-machine.json").write_text(json.dumps(entries))
-    commands = []
     monkeypatch.setattr(run.Path, "home", lambda: tmp_path)
-    monkeypatch.setattr(run.os, "environ", {"QUANTEXT_VENV": sys.prefix, "PATH": ""})
-    monkeypatch.setattr(run.venv, "create", lambda *_, **__: None)
-    monkeypatch.setattr(run, "call", lambda *command, **_: commands.append(command))
     run.main("asv")
     assert any("machine" in command for command in commands) == registers
 
