@@ -79,7 +79,7 @@ _Time: TypeAlias = np.datetime64 | np.timedelta64
 # The dtype of the data. For lists of Python's numbers, which have none, the default holds.
 _Picked = TypeVar("_Picked", bound=np.floating[Any] | _Whole | _Time, default=np.int_)
 _Kept = TypeVar("_Kept", bound=np.floating[Any] | _Time, default=np.float64)
-_Wide = TypeVar("_Wide", bound=np.float64 | np.longdouble | _Time, default=np.float64)
+_Wide = TypeVar("_Wide", bound=np.float64 | _Time, default=np.float64)
 _Widened = TypeVar("_Widened", bound=_Whole | _Narrow)
 
 # Where an argument's type has an Any in it, as a plain `np.ndarray` has, mypy gives up unless all
