@@ -19,12 +19,13 @@ import venv
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
+PYTEST = ["-m", "pytest", "--all-libraries"]
 JOBS = {  # the extras that each needs, and Python's arguments
     "test": (
         "test",
-        ["-m", "pytest", "--numprocesses=auto", "--maxprocesses=4", "--dist=worksteal"],
+        [*PYTEST, "--numprocesses=auto", "--maxprocesses=4", "--dist=worksteal"],
     ),
-    "torch": ("test-torch", ["-m", "pytest", "tests/torch"]),
+    "torch": ("test-torch", [*PYTEST, "tests/torch"]),
     "flights": ("flights", ["examples/flights.py"]),
     "compare": ("peers", ["-m", "benchmarks.compare"]),
     "cluster": ("cluster", ["-m", "benchmarks.cluster"]),

@@ -1,5 +1,7 @@
 import subprocess
 import sys
+from importlib import import_module
+from importlib.util import find_spec
 from pathlib import Path
 
 import numpy as np
@@ -19,6 +21,25 @@ PICKING = [
 ]
 INTERPOLATING = [name for name in METHODS if name not in PICKING]
 IGNORE_ALL_NAN = "ignore:All-NaN slice:RuntimeWarning"
+
+
+class OnFirstUse:
+    """A library that is imported only by the tests that use it, so that the others need none."""
+
+    def __init__(self, module):
+        self._module = module
+
+    def __getattr__(self, name):
+        if name.startswith("_") and name != "__version__":  # pytest looks for its marks
+            raise AttributeError(name)
+        return getattr(import_module(self._module), name)
+
+
+def need(*libraries):
+    """For a test that uses them without an import of its own, as in a subprocess."""
+    for library in libraries:
+        if find_spec(library) is None:
+            raise ModuleNotFoundError(f"No module named {library!r}", name=library)
 
 
 def assert_same(actual, expected):

@@ -4,18 +4,19 @@ import collections
 import sys
 from decimal import Decimal
 
-import dask.array as da
 import numpy as np
-import pandas as pd
-import pint
 import pytest
 import scipy.sparse
 
 import quantext
 from quantext import grouped_quantile, median, quantile, rolling_quantile
+from tests.helpers import OnFirstUse
 
-FRAME = pd.DataFrame({"x": [1.0, 2, 3], "g": list("aab")})
-SIZES = pd.Categorical(["small", "large"], ["small", "large"], ordered=True)
+da = OnFirstUse("dask.array")
+pd = OnFirstUse("pandas")
+pint = OnFirstUse("pint")
+
+VALUES = np.array([1.0, 2, 3])
 COUNTS, EDGES = np.histogram([1, 2, 2, 3], 3)
 TOO_LONG = {"Dask": lambda: da.ones(2**47, chunks=2**46)}
 if sys.maxsize > 2**47:  # otherwise nothing else can be that long
@@ -26,6 +27,10 @@ if sys.maxsize > 2**47:  # otherwise nothing else can be that long
         "range": lambda: range(2**47),
         "index": lambda: pd.RangeIndex(2**47),
     }
+
+
+def sizes():
+    return pd.Categorical(["small", "large"], ["small", "large"], ordered=True)
 
 
 @pytest.mark.parametrize("make", TOO_LONG.values(), ids=TOO_LONG)
@@ -57,10 +62,10 @@ def test_small_arguments_are_checked_before_labels_and_times_are_read(bad):
 @pytest.mark.parametrize(
     "call",
     [
-        lambda: grouped_quantile(FRAME.x, 95, FRAME.g),
-        lambda: rolling_quantile(FRAME.x, 95, 2),
-        lambda: quantext.quantile_interval(FRAME.x, 95),
-        lambda: quantext.confidence_interval(FRAME.x, 95),
+        lambda: grouped_quantile(VALUES, 95, list("aab")),
+        lambda: rolling_quantile(VALUES, 95, 2),
+        lambda: quantext.quantile_interval(VALUES, 95),
+        lambda: quantext.confidence_interval(VALUES, 95),
         lambda: quantext.min_sample_size(95),
     ],
 )
@@ -72,11 +77,11 @@ def test_percentile_is_not_suggested_where_there_is_none(call):
 @pytest.mark.parametrize(
     ("call", "advice"),
     [
-        (lambda: grouped_quantile(FRAME.x, 0.5, "g"), "is 'g'. Pass the column itself"),
-        (lambda: grouped_quantile(FRAME.x, 0.5, ["g", "x"]), "Pass the column itself"),
-        (lambda: grouped_quantile(FRAME.x, 0.5, pd.Grouper(key="g")), "Pass the column itself"),
-        (lambda: grouped_quantile(FRAME.x, 0.5, np.ones((3, 2))), "pass a tuple"),
-        (lambda: rolling_quantile(FRAME.x, 0.5, 2, times="t"), "Pass the column itself"),
+        (lambda: grouped_quantile(VALUES, 0.5, "g"), "is 'g'. Pass the column itself"),
+        (lambda: grouped_quantile(VALUES, 0.5, ["g", "x"]), "Pass the column itself"),
+        (lambda: grouped_quantile(VALUES, 0.5, pd.Grouper(key="g")), "Pass the column itself"),
+        (lambda: grouped_quantile(VALUES, 0.5, np.ones((3, 2))), "pass a tuple"),
+        (lambda: rolling_quantile(VALUES, 0.5, 2, times="t"), "Pass the column itself"),
         (lambda: median(scipy.sparse.csr_array(np.eye(2))), r"\.toarray\(\)"),
         (lambda: median(scipy.sparse.dok_matrix(np.eye(2))), r"\.toarray\(\)"),
         (lambda: quantile(collections.Counter("aab"), 0.5), "keys, and the counts as fweights"),
@@ -99,10 +104,10 @@ def test_percentile_is_not_suggested_where_there_is_none(call):
         (lambda: quantile([1, 2], 0.5, fweights=[1, np.nan]), "has a missing count"),
         (lambda: quantile([1, 2], 0.5, fweights=[Decimal(1), pd.NA]), "has a missing count"),
         (lambda: rolling_quantile([1], 0.5, 2, times=[Decimal(1)]), "decimal.Decimal.*as floats"),
-        (lambda: median(SIZES), r"call quantile\(a, 0.5, method='empirical_min'\)"),
+        (lambda: median(sizes()), r"call quantile\(a, 0.5, method='empirical_min'\)"),
         (lambda: median(["a", "b"]), r"for a median, in quantile\(a, 0.5\)"),
-        (lambda: quantext.iqr(SIZES), "for the quartiles, call quantile"),
-        (lambda: quantext.cdf(SIZES, "small", method="linear"), "use method='empirical'$"),
+        (lambda: quantext.iqr(sizes()), "for the quartiles, call quantile"),
+        (lambda: quantext.cdf(sizes(), "small", method="linear"), "use method='empirical'$"),
         (
             lambda: rolling_quantile([1], 0.5, pint.Quantity(1, "s"), times=[1]),
             "window has units, but times has none",

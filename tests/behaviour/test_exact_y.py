@@ -5,10 +5,12 @@ from decimal import Decimal
 from fractions import Fraction
 
 import numpy as np
-import pandas as pd
 import pytest
 
 from quantext import cdf, quantile, rank_range
+from tests.helpers import OnFirstUse
+
+pd = OnFirstUse("pandas")
 
 SPECK = Fraction(1, 10**400)
 

@@ -3,12 +3,14 @@
 from fractions import Fraction
 
 import numpy as np
-import pandas as pd
 import pytest
 import scipy
 from numpy.testing import assert_allclose, assert_array_equal
 
 from quantext import nanquantile, quantile
+from tests.helpers import OnFirstUse
+
+pd = OnFirstUse("pandas")
 
 
 def test_scipys_weights(rng):
@@ -44,7 +46,6 @@ def test_value_counts_and_counts_of_nothing(flights):
         ({"fweights": [1, 0.5]}, ValueError, "fweights must hold whole numbers, but has 0.5"),
         ({"fweights": [1, Fraction(1, 2)]}, ValueError, "whole numbers"),
         ({"fweights": [1, np.nan]}, ValueError, "a missing count"),
-        ({"fweights": pd.array([1, None])}, ValueError, "a missing count"),
         ({"fweights": [1, np.inf]}, ValueError, r"at most 2\*\*46"),
         ({"fweights": [1, 2**46]}, ValueError, r"at most 2\*\*46"),
         ({"fweights": [2**63 - 1] * 2}, ValueError, r"at most 2\*\*46"),
@@ -65,3 +66,8 @@ def test_bad_counts(options, error, message):
 
 def test_a_narrow_q_of_more_values_than_32_bits_can_count():
     assert quantile([1.0, 2, 3], np.float32(0.9), fweights=[10**9] * 3) == 3
+
+
+def test_a_null_of_pandas_is_a_missing_count():
+    with pytest.raises(ValueError, match="a missing count"):
+        quantile([1, 2], 0.5, fweights=pd.array([1, None]))

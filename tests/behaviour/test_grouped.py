@@ -1,15 +1,16 @@
 """`grouped_quantile`: each result is `quantile` of its group, bit for bit."""
 
 import numpy as np
-import pandas as pd
-import pint
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import quantext
 from benchmarks.suite.quantiles import extra_peak
 from quantext import grouped_quantile
-from tests.helpers import AWKWARD, IGNORE_ALL_NAN, METHODS, assert_same, awkward
+from tests.helpers import AWKWARD, IGNORE_ALL_NAN, METHODS, OnFirstUse, assert_same, awkward
+
+pd = OnFirstUse("pandas")
+pint = OnFirstUse("pint")
 
 pytestmark = pytest.mark.filterwarnings(IGNORE_ALL_NAN)
 MIN = {"method": "empirical_min"}
@@ -93,10 +94,12 @@ LABELS = {  # the second is missing, and the first and the fourth are the middle
     "large integers with NaN": [2**60 + 1, np.nan, 2**60, 2**60 + 1, 2**60 + 2],
     "a tuple of text": tuple(TEXT),
     "StringDType": np.array(TEXT, np.dtypes.StringDType(na_object=None)),
-    "pandas text": pd.Series(TEXT),
-    "own order": pd.Categorical(["y", None, "z", "y", "x"], ["z", "unused", "y", "x"]),
-    "large Int64": pd.array([2**60 + 1, None, 2**60, 2**60 + 1, 2**60 + 2]),
-    "zoned": pd.to_datetime([5, None, 3, 5, 9], utc=True).tz_convert("Asia/Tokyo"),
+}
+PANDAS_LABELS = {
+    "pandas text": lambda: pd.Series(TEXT),
+    "own order": lambda: pd.Categorical(["y", None, "z", "y", "x"], ["z", "unused", "y", "x"]),
+    "large Int64": lambda: pd.array([2**60 + 1, None, 2**60, 2**60 + 1, 2**60 + 2]),
+    "zoned": lambda: pd.to_datetime([5, None, 3, 5, 9], utc=True).tz_convert("Asia/Tokyo"),
 }
 
 
@@ -109,6 +112,12 @@ def check_labels(by, given):
 @pytest.mark.parametrize("name", LABELS)
 def test_kinds_of_label(name):
     check_labels(LABELS[name], LABELS[name])
+
+
+@pytest.mark.parametrize("name", PANDAS_LABELS)
+def test_kinds_of_label_in_pandas(name):
+    by = PANDAS_LABELS[name]()
+    check_labels(by, by)
 
 
 @pytest.mark.parametrize("dtype", ["?", "i1", "u1", ">i2", "i8", "u8", "f2", "f8", "g", "U7", "S3"])

@@ -3,13 +3,14 @@
 from decimal import Decimal
 from fractions import Fraction
 
-import dask.array as da
 import numpy as np
 import pytest
 
 import quantext
 from tests import oracle
-from tests.helpers import assert_same
+from tests.helpers import OnFirstUse, assert_same
+
+da = OnFirstUse("dask.array")
 
 EXACT = oracle.EMPIRICAL + oracle.TEXTBOOK
 

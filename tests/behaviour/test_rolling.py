@@ -1,17 +1,19 @@
 """`rolling_quantile`: each result is `quantile` of its window, bit for bit."""
 
 import datetime
+from datetime import timedelta
 
 import numpy as np
-import pandas as pd
-import pint
 import pytest
 from numpy.testing import assert_allclose
 
 import quantext
 from benchmarks.suite.quantiles import extra_peak
 from quantext import rolling_quantile
-from tests.helpers import AWKWARD, IGNORE_ALL_NAN, METHODS, assert_same, awkward
+from tests.helpers import AWKWARD, IGNORE_ALL_NAN, METHODS, OnFirstUse, assert_same, awkward
+
+pd = OnFirstUse("pandas")
+pint = OnFirstUse("pint")
 
 pytestmark = pytest.mark.filterwarnings(IGNORE_ALL_NAN)
 MIN = {"method": "empirical_min"}
@@ -143,7 +145,7 @@ def test_nothing_and_a_window_longer_than_the_data():
         ({"window": 0}, ValueError, "window must be positive"),
         ({"window": 2.5}, TypeError, "window must be a whole number"),
         ({"window": "5min"}, TypeError, r"pd.Timedelta\('5min'\)"),
-        ({"window": pd.Timedelta(1)}, TypeError, "needs times="),
+        ({"window": timedelta(1)}, TypeError, "needs times="),
         ({"window": np.timedelta64(1, "s")}, TypeError, "needs times="),
         ({"min_count": 3}, ValueError, "min_count is 3, but a window holds only 2"),
         ({"min_count": -1}, ValueError, "min_count must be at least 0"),
@@ -154,9 +156,9 @@ def test_nothing_and_a_window_longer_than_the_data():
         ({"times": np.ma.masked_equal([1, 2, 3], 2)}, ValueError, "times has a missing"),
         ({"times": ["a", "b", "c"]}, TypeError, "times must hold times"),
         ({"times": SECONDS}, TypeError, "window must be a duration"),
-        ({"times": SECONDS, "window": pd.Timedelta(-1)}, ValueError, "window must be positive"),
+        ({"times": SECONDS, "window": timedelta(-1)}, ValueError, "window must be positive"),
         ({"times": SECONDS, "window": np.timedelta64(1, "M")}, TypeError, "no fixed length"),
-        ({"times": [1, 2, 3], "window": pd.Timedelta(1)}, TypeError, "window must be one number"),
+        ({"times": [1, 2, 3], "window": timedelta(1)}, TypeError, "window must be one number"),
         ({"times": [1, 2, 3], "window": np.nan}, ValueError, "window must be positive"),
         ({"axis": (0,)}, TypeError, "axis must be one integer"),
         ({"nan_policy": "raise"}, ValueError, "a contains NaN"),
@@ -165,6 +167,12 @@ def test_nothing_and_a_window_longer_than_the_data():
 def test_bad_arguments(arguments, error, message):
     with pytest.raises(error, match=message):
         rolling_quantile([3, 1, np.nan], **{"q": 0.5, "window": 2, **arguments})
+
+
+def test_a_timedelta_of_pandas_is_refused_where_pythons_is():
+    test_bad_arguments({"window": pd.Timedelta(1)}, TypeError, "needs times=")
+    test_bad_arguments({"times": SECONDS, "window": pd.Timedelta(-1)}, ValueError, "be positive")
+    test_bad_arguments({"times": [1, 2, 3], "window": pd.Timedelta(1)}, TypeError, "be one number")
 
 
 @pytest.mark.parametrize("timed", [False, True])

@@ -1,12 +1,13 @@
 """A signalling NaN is a NaN like any other. ARM reports the widening of one that x86 lets pass."""
 
-import dask.array as da
 import numpy as np
-import pandas as pd
 import pytest
 
 import quantext
-from tests.helpers import assert_same
+from tests.helpers import OnFirstUse, assert_same
+
+da = OnFirstUse("dask.array")
+pd = OnFirstUse("pandas")
 
 OMIT, PICK = {"nan_policy": "omit"}, {"method": "empirical_min"}
 CALLS = {

@@ -1,17 +1,18 @@
 """`by`, `closed` and `step` of `rolling_quantile`: against pandas, and by the one law."""
 
-import dask
-import dask.array as da
 import numpy as np
-import pandas as pd
-import pint
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import quantext
 from benchmarks.suite.quantiles import extra_peak
 from quantext import rolling_quantile
-from tests.helpers import IGNORE_ALL_NAN, METHODS, assert_same, awkward
+from tests.helpers import IGNORE_ALL_NAN, METHODS, OnFirstUse, assert_same, awkward
+
+dask = OnFirstUse("dask")
+da = OnFirstUse("dask.array")
+pd = OnFirstUse("pandas")
+pint = OnFirstUse("pint")
 
 pytestmark = pytest.mark.filterwarnings(IGNORE_ALL_NAN)
 CLOSED = ["right", "left", "both", "neither"]
@@ -124,12 +125,16 @@ def test_closed_and_step_stay_lazy(chunks, closed, rng):
         ({"step": 2, "by": [1, 1, 2]}, ValueError, "by and a step above 1"),
         ({"by": [1, 2]}, ValueError, "by must have one label"),
         ({"by": [1, 2, 1], "times": [5, 0, 4]}, ValueError, "within a group, but does at 2"),
-        ({"a": da.ones(3), "by": [1, 1, 2]}, TypeError, r"For by=, pass a.compute\(\)"),
     ],
 )
 def test_bad_arguments(arguments, error, message):
     with pytest.raises(error, match=message):
         rolling_quantile(**{"a": [3, 1, 2], "q": 0.5, "window": 2, **arguments})
+
+
+def test_windows_within_groups_cannot_be_lazy():
+    with pytest.raises(TypeError, match=r"For by=, pass a.compute\(\)"):
+        rolling_quantile(da.ones(3), 0.5, 2, by=[1, 1, 2])
 
 
 @pytest.mark.parametrize("size", [10**5, 10**6])

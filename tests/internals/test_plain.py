@@ -7,14 +7,16 @@ from decimal import Decimal
 from fractions import Fraction
 
 import numpy as np
-import pandas as pd
-import polars as pl
-import pyarrow as pa
 import pytest
 
 import quantext
 from quantext._containers import plain, unwrap
 from quantext._core.arrays import is_null, is_null_object
+from tests.helpers import OnFirstUse
+
+pd = OnFirstUse("pandas")
+pl = OnFirstUse("polars")
+pa = OnFirstUse("pyarrow")
 
 QUICK_WAYS = ["from_numbers", "from_pandas_numbers", "from_polars_numbers", "from_arrow_numbers"]
 USUAL = [
@@ -99,7 +101,7 @@ def to_pandas(table):
 
 FRAMES = {
     "pandas": to_pandas,
-    "polars": pl.from_arrow,
+    "polars": lambda table: pl.from_arrow(table),
     "Arrow": lambda table: pa.concat_tables([table, table]),
 }
 

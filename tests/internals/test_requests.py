@@ -1,17 +1,18 @@
 """Calls that differ in one argument get their own results, whatever is remembered or shared."""
 
+from importlib import import_module
 from itertools import combinations, permutations, product
 
-import dask
-import dask.array as da
 import numpy as np
 import pytest
 
 import quantext
-from quantext import _dask
 from quantext._core import plan
-from tests.helpers import assert_same
+from tests.helpers import OnFirstUse, assert_same
 from tests.oracle import EMPIRICAL
+
+dask = OnFirstUse("dask")
+da = OnFirstUse("dask.array")
 
 SHAPE = (8, 8)
 VALUES = np.random.default_rng(0).permutation(64).reshape(SHAPE) ** 2 / 7
@@ -115,7 +116,7 @@ LAZY = {
 @pytest.mark.parametrize("route", LAZY)
 def test_computed_together_on_dask(route, monkeypatch):
     if route == "two passes":
-        monkeypatch.setattr(_dask, "MIN_SUMMARISED_LENGTH", 0)
+        monkeypatch.setattr(import_module("quantext._dask"), "MIN_SUMMARISED_LENGTH", 0)
     calls = every_call(LAZY[route], one_change_at_a_time(LAZY[route])).values()
     expected = [alone(**call) for call in calls]
     for first, second in combinations(expected, 2):  # or a mix-up would not show

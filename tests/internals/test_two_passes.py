@@ -1,14 +1,15 @@
 """The route that reads a Dask array twice, which small arrays take only when forced."""
 
-import dask.array as da
 import numpy as np
 import pytest
 
 import quantext
 from quantext import _dask
 from quantext._dask import summaries, two_passes
-from tests.helpers import IGNORE_ALL_NAN, assert_same, awkward
+from tests.helpers import IGNORE_ALL_NAN, OnFirstUse, assert_same, awkward
 from tests.libraries import test_dask
+
+da = OnFirstUse("dask.array")
 
 pytestmark = pytest.mark.filterwarnings(IGNORE_ALL_NAN)
 

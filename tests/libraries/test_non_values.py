@@ -3,26 +3,37 @@
 import enum
 from functools import partial
 
-import dask.array as da
 import numpy as np
-import pandas as pd
-import polars as pl
-import pyarrow as pa
-import pyarrow.compute
 import pytest
 
 import quantext
+from tests.helpers import OnFirstUse, need
+
+da = OnFirstUse("dask.array")
+pd = OnFirstUse("pandas")
+pl = OnFirstUse("polars")
+pa = OnFirstUse("pyarrow")
+compute = OnFirstUse("pyarrow.compute")
 
 NON_VALUES = {
-    "polars' expression": pl.col("x"),
-    "Arrow's expression": pyarrow.compute.field("x"),
-    "method": pd.Series([1.0]).dropna,
-    "function": np.mean,
-    "partial": partial(max, 1),
-    "class": pd.Timestamp,
+    "expressions of polars and Arrow": lambda: [pl.col("x"), compute.field("x")],
+    # pandas has expressions from version 3.
+    "pandas": lambda: [
+        pd.Series([1.0]).dropna,
+        pd.Timestamp,
+        *([pd.col("x")] if hasattr(pd, "col") else []),
+    ],
+    "Python": lambda: [np.mean, partial(max, 1), float],
 }
-if hasattr(pd, "col"):  # from pandas 3
-    NON_VALUES["pandas' expression"] = pd.col("x")
+CONTAINERS = {
+    "list": list,
+    "array": np.array,
+    "StringDType": partial(np.array, dtype="T"),
+    "Series": lambda items: pd.Series(items),
+    "Categorical": lambda items: pd.Categorical(items),
+    "polars": lambda items: pl.Series(items),
+    "Arrow": lambda items: pa.array(items),
+}
 OF_A = [
     *[quantext.median, quantext.nanmedian, quantext.iqr, quantext.reducer(percentile=5)],
     lambda a: quantext.percentile(a, 95),
@@ -44,8 +55,9 @@ OF_OTHERS = {
 @pytest.mark.parametrize("kind", NON_VALUES)
 def test_what_holds_no_values_is_refused_in_every_argument(kind):
     for name, call in [*[("a", call) for call in OF_A], *OF_OTHERS.items()]:
-        with pytest.raises(TypeError, match=f"^{name} is not data: .* Pass the column itself"):
-            call(NON_VALUES[kind])
+        for value in NON_VALUES[kind]():
+            with pytest.raises(TypeError, match=f"^{name} is not data: .* Pass the column itself"):
+                call(value)
 
 
 def test_numbers_and_arrays_that_can_be_called_are_values():
@@ -90,19 +102,18 @@ OF_TEXT = [
 ]
 
 
-@pytest.mark.parametrize(
-    "container",
-    [list, np.array, partial(np.array, dtype="T"), pd.Series, pd.Categorical, pl.Series, pa.array],
-)
+@pytest.mark.parametrize("container", CONTAINERS.values(), ids=CONTAINERS)
 @pytest.mark.parametrize("call", OF_TEXT)
 def test_numbers_read_as_text_get_one_warning(call, container):
+    digits = container(DIGITS)
     with pytest.warns(UserWarning, match=r"compared by spelling.*convert it first") as caught:
-        assert call(container(DIGITS)) == "8.5"
+        assert call(digits) == "8.5"
     assert [warning.filename for warning in caught] == [__file__]
     assert call(container(["b", "a", "c"])) == "b"
 
 
 def test_numbers_as_text_in_medians_bytes_and_dask():
+    need("pandas", "dask")
     with pytest.warns(UserWarning, match="spelling"):
         assert quantext.median(pd.Series(DIGITS)) == "8.5"
     with pytest.warns(UserWarning, match="spelling"):
@@ -111,12 +122,13 @@ def test_numbers_as_text_in_medians_bytes_and_dask():
         quantext.quantile(da.from_array(np.array(DIGITS), 2), 0.5, **PICK).compute()
 
 
-@pytest.mark.parametrize("container", [list, pd.Series])
+@pytest.mark.parametrize("container", [list, CONTAINERS["Series"]])
 def test_counting_numbers_read_as_text_warns_too(container):
+    digits = container(["100", "9", "80"])
     with pytest.warns(UserWarning, match="spelling"):
-        assert quantext.cdf(container(["100", "9", "80"]), "9") == 1
+        assert quantext.cdf(digits, "9") == 1
     with pytest.warns(UserWarning, match="spelling"):
-        assert quantext.rank_range(container(["100", "9", "80"]), "9") == (3, 3)
+        assert quantext.rank_range(digits, "9") == (3, 3)
     assert quantext.cdf(container(["b", "a"]), "a") == 0.5
 
 
@@ -141,7 +153,7 @@ def test_digits_with_an_order_of_their_own_get_no_warning():
 )
 def test_numbers_as_a_spreadsheet_or_a_log_writes_them(text):
     with pytest.warns(UserWarning, match="compared by spelling"):
-        assert quantext.median(pd.Series([text] * 3)) == text
+        assert quantext.median(np.array([text] * 3, object)) == text
 
 
 @pytest.mark.parametrize(
@@ -152,7 +164,7 @@ def test_numbers_as_a_spreadsheet_or_a_log_writes_them(text):
     ],
 )
 def test_dates_and_codes_are_not_taken_for_numbers(text):
-    assert quantext.median(pd.Series([text] * 3)) == text
+    assert quantext.median(np.array([text] * 3, object)) == text
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ from xml.etree import ElementTree
 
 import numpy as np
 
-from tests.helpers import run_python
+from tests.helpers import need, run_python
 
 FOLDER = Path(np.__file__).parent / "lib" / "tests"
 CLASSES = {
@@ -29,6 +29,7 @@ if np.lib.NumpyVersion(np.__version__) >= "2.6.0.dev0":
 
 
 def test_numpys_own_tests(tmp_path):
+    need("hypothesis")
     targets = [f"{FOLDER / file}::{name}" for file, names in CLASSES.items() for name in names]
     report = tmp_path / "report.xml"
     options = ["-p", "tests.libraries.swap_in", "-p", "no:cacheprovider", f"--junitxml={report}"]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tests.helpers import run_python
+from tests.helpers import need, run_python
 
 NAMES = ["median", "quantile", "percentile", "nanmedian", "nanquantile", "nanpercentile"]
 PATCH = f"""
@@ -33,6 +33,7 @@ print(np.median.__module__)
 
 
 def test_patching_before_the_imports():
+    need("astropy", "dask", "pandas", "pint", "unyt", "xarray")
     assert run_python("-c", PATCH + IMPORTS + CALLS).strip() == "quantext._median"
 
 

@@ -6,17 +6,18 @@ from decimal import Decimal
 from fractions import Fraction
 
 import numpy as np
-import pandas as pd
 import pytest
 import scipy
-import xarray as xr
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import ndimage, stats
 
 from quantext import reducer
 from tests import oracle
-from tests.helpers import IGNORE_ALL_NAN
+from tests.helpers import IGNORE_ALL_NAN, OnFirstUse
+
+pd = OnFirstUse("pandas")
+xr = OnFirstUse("xarray")
 
 p50 = reducer(percentile=50, nan_policy="omit")
 p99 = reducer(percentile=99, method="empirical_min", nan_policy="omit")
@@ -86,10 +87,15 @@ def test_nan_policies_and_signature():
     assert list(inspect.signature(p50).parameters) == ["a", "axis", "keepdims"]
 
 
-@pytest.mark.parametrize("value", [1.0, 1, np.float64(1), None, pd.NA, pd.Timestamp(0), "a"])
+@pytest.mark.parametrize("value", [1.0, 1, np.float64(1), None, "a"])
 def test_a_single_value_is_refused(value):
     with pytest.raises(TypeError, match="at least one dimension"):
         p50(value)
+
+
+def test_a_single_value_of_pandas_is_refused():
+    for value in (pd.NA, pd.Timestamp(0)):
+        test_a_single_value_is_refused(value)
 
 
 def test_pandas_agg_transform_and_pivot_table(flights):

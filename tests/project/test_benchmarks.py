@@ -23,7 +23,7 @@ from benchmarks.suite.held import HELD
 from benchmarks.suite.peers import PEERS
 from benchmarks.suite.slices import GROUPS, WINDOWS
 from tests import oracle
-from tests.helpers import ROOT
+from tests.helpers import ROOT, need
 
 SUITES = [*quantiles._Timed.__subclasses__(), quantiles.Memory]
 
@@ -75,6 +75,7 @@ def test_each_asv_benchmark_runs_and_its_peers_agree(suite):
 
 @pytest.mark.parametrize("table", ["headline", "everyday"])
 def test_the_cases_of_the_tables_run_and_numpy_agrees(table):
+    need("pandas")
     for case in compare.FIXED_TABLES[table].values():
         # NumPy 2.0 pairs weights with the wrong values when it reduces several axes.
         axis = case.axis[0] if case.weights and np.ndim(case.axis) else case.axis
@@ -99,6 +100,7 @@ def test_random_calls_draw_the_three_methods_as_often_as_linear():
 
 
 def test_groups_and_windows_run_and_their_peers_agree():
+    need("pandas", "polars")
     benchmark = quantiles.GroupsAndWindows()
     benchmark.cases = {name: replace(case, size=1000) for name, case in benchmark.cases.items()}
     for parameters in product(*benchmark.params):
@@ -128,6 +130,7 @@ def test_what_is_printed_suits_any_console():
 
 
 def test_the_tables(monkeypatch, capsys):
+    need("polars")
     monkeypatch.setattr(timing, "ROUNDS", 1)
     compare.main(["--only", "as a reducer"])
     header, _, row = capsys.readouterr().out.splitlines()[-3:]

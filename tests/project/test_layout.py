@@ -2,7 +2,7 @@
 
 import ast
 import re
-from importlib.metadata import version
+from importlib.metadata import PackageNotFoundError, version
 from importlib.util import resolve_name
 
 import pytest
@@ -98,10 +98,24 @@ def test_only_the_tests_of_the_internals_import_private_names():
 
 
 def test_the_version_is_the_installed_one():
-    assert quantext.__version__ == version("quantext")
+    try:
+        installed = version("quantext")
+    except PackageNotFoundError:  # plain pytest runs on the checkout
+        raise ModuleNotFoundError(name="an install of quantext") from None
+    assert quantext.__version__ == installed
 
 
 def test_the_package_never_names_a_long_double():
     # On Windows and on some ARM it is no wider than float64, so no result may depend on it.
     sources = [path.read_text("utf-8") for path in (ROOT / "quantext").rglob("*.py")]
     assert sources and not any("longdouble" in source for source in sources)
+
+
+@pytest.mark.parametrize("file", ["libraries/test_labels.py", "behaviour/test_fweights.py"])
+@pytest.mark.parametrize("options", [[], ["--all-libraries"]])
+def test_an_absent_library_is_skipped_unless_all_are_asked_for(file, options):
+    arguments = [f"tests/{file}", "-k", "pandas", "-rs", "-p", "no:cacheprovider", *options]
+    script = f"import sys, pytest; sys.modules['pandas'] = None; pytest.main({arguments})"
+    printed = run_python("-c", script)
+    assert ("needs pandas, from the extra 'test'" in printed) == (not options)
+    assert ("ModuleNotFoundError" in printed) == bool(options)

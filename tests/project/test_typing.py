@@ -1,5 +1,4 @@
 import ast
-import importlib
 import inspect
 import os
 import re
@@ -10,7 +9,7 @@ import numpy as np
 import pytest
 
 import quantext
-from tests.helpers import INTERPOLATING, PICKING, ROOT, run_python
+from tests.helpers import INTERPOLATING, PICKING, ROOT, need, run_python
 
 # Only NumPy's types appear in these calls, and the other libraries would take long to read.
 CONFIGURATION = """
@@ -126,7 +125,7 @@ def code_that_expects_what_each_call_returns():
 
 
 def test_the_types_are_true_and_ordinary_calls_are_accepted(tmp_path):
-    importlib.import_module("mypy")  # its absence would show only as a failed subprocess
+    need("mypy")
     (tmp_path / "user.py").write_text(USER_CODE)
     (tmp_path / "crossed.py").write_text(code_that_expects_what_each_call_returns())
     (tmp_path / "mypy.ini").write_text(CONFIGURATION)
