@@ -28,7 +28,8 @@ class Reducer:
         keyword = "percentile" if percent else "quantile"
         self._arguments: dict[str, Any] = {keyword: q, "method": method, "nan_policy": nan_policy}
         self._arguments |= {} if name is None else {"name": name}
-        self.__name__ = self.__qualname__ = _default_name(q, percent) if name is None else name
+        self.__name__ = _default_name(q, percent) if name is None else name
+        self.__qualname__ = self.__name__
 
     def __call__(self, a: object, axis: Axis = None, *, keepdims: bool = False) -> Result:
         # pandas 2 first tries a function on single values, and keeps the answers if that works.
@@ -92,7 +93,8 @@ def reducer(
         raise TypeError("reducer needs exactly one of percentile and quantile")
     percent = percentile is not None
     keyword = "percentile" if percent else "quantile"
-    if (checked := CheckedQ(q, percent, keyword, has_percent_form=True)).shape:
+    checked = CheckedQ(q, percent, keyword, has_percent_form=True)
+    if checked.shape:
         raise TypeError(f"{keyword} must be one number; make a reducer for each")
     check_method(method)
     check_choice("nan_policy", nan_policy, NAN_POLICIES)
@@ -108,7 +110,8 @@ reducer.__module__ = "quantext"
 
 def _is_single_value(a: object) -> bool:
     """An array with no dimensions is not one: xarray passes those for a Dataset's scalars."""
-    if isinstance(ndim := getattr(a, "ndim", None), int):
+    ndim = getattr(a, "ndim", None)
+    if isinstance(ndim, int):
         without_unit = getattr(a, "magnitude", a)  # as pint calls it
         return ndim == 0 and not (type(without_unit) is np.ndarray or is_dask(a))
     return isinstance(a, str | bytes) or not any(hasattr(a, name) for name in _CONTAINER_METHODS)

@@ -85,18 +85,23 @@ class _HostPlan:
     """All that can be worked out without the values of `a`."""
 
     def __init__(self, a: Foreign, request: Request) -> None:
-        self.xp = xp = _checked_namespace(a, request)
-        self.axes, shape = find_axes(request.axis, a.ndim), tuple(a.shape)
+        xp = _checked_namespace(a, request)
+        self.xp = xp
+        self.axes = find_axes(request.axis, a.ndim)
+        shape = tuple(a.shape)
         plan = plan_for(request, np.dtype(np.float64), one_lane=False)
         check_length(shape, self.axes)
-        self.blend, self.length = plan.blend, math.prod(shape[axis] for axis in self.axes.reduced)
+        self.blend = plan.blend
+        self.length = math.prod(shape[axis] for axis in self.axes.reduced)
         self.shape = plan.checked_q.shape + self.axes.result_shape(shape, request.keepdims)
 
         device = array_api_compat.device(a)
         is_sharded = hasattr(device, "device_set")  # by JAX, in a way that would not fit our tables
         self.device = None if is_sharded else device
-        info, is_float = xp.__array_namespace_info__(), xp.isdtype(a.dtype, "real floating")
-        self.dtype, self.index_dtype = a.dtype, info.default_dtypes(device=self.device)["indexing"]
+        info = xp.__array_namespace_info__()
+        is_float = xp.isdtype(a.dtype, "real floating")
+        self.dtype = a.dtype
+        self.index_dtype = info.default_dtypes(device=self.device)["indexing"]
         if not is_float and (self.blend != "pick" or not self.length):
             floats = info.dtypes(device=self.device, kind="real floating")
             self.dtype = floats.get("float64", floats["float32"])
@@ -109,12 +114,14 @@ class _HostPlan:
 
 @np.errstate(all="ignore")  # for libraries that are built on NumPy
 def _run(a: Foreign, request: Request) -> Foreign:
-    make_plan, torch = partial(_HostPlan, a, request), sys.modules.get("torch")
+    make_plan = partial(_HostPlan, a, request)
+    torch = sys.modules.get("torch")
     if torch is not None and torch.compiler.is_compiling():
         # It would trace our NumPy calls too, and work out the ranks in its own arithmetic.
         make_plan = torch.compiler.disable(make_plan)
     plan = make_plan()
-    xp, size = plan.xp, math.prod(plan.shape)
+    xp = plan.xp
+    size = math.prod(plan.shape)
     if plan.length and size:
         rows = xp.reshape(xp.permute_dims(a, plan.axes.order), (-1, plan.length))
         return xp.reshape(_reduce_rows(xp, rows, plan), plan.shape)
@@ -147,7 +154,8 @@ def _check_q(q: object) -> None:
 
 def _reduce_rows(xp: Foreign, rows: Foreign, plan: _HostPlan) -> Foreign:
     """The results, with a row for each q and a column for each of `rows`."""
-    if may_have_nan := xp.isdtype(rows.dtype, "real floating"):
+    may_have_nan = xp.isdtype(rows.dtype, "real floating")
+    if may_have_nan:
         n = xp.sum(xp.astype(~xp.isnan(rows), plan.index_dtype), axis=1, dtype=plan.index_dtype)
         # The standard does not say where NaN sorts to.
         rows = xp.where(xp.isnan(rows), xp.full_like(rows, xp.inf), rows)
@@ -161,7 +169,8 @@ def _reduce_rows(xp: Foreign, rows: Foreign, plan: _HostPlan) -> Foreign:
     values = xp.take_along_axis(xp.matrix_transpose(xp.sort(rows, stable=False)), places, axis=0)
     if plan.blend != "pick":
         working_dtype = plan.dtype if xp.finfo(plan.dtype).bits >= 32 else xp.float32
-        values, half = xp.astype(values, working_dtype), places.shape[0] // 2
+        values = xp.astype(values, working_dtype)
+        half = places.shape[0] // 2
         low, high = values[:half, :], values[half:, :]
         if plan.blend == "mean":
             total = low + high
@@ -179,7 +188,8 @@ def _reduce_rows(xp: Foreign, rows: Foreign, plan: _HostPlan) -> Foreign:
 def _between(
     xp: Foreign, low: Foreign, high: Foreign, from_high: Foreign, fraction: Foreign
 ) -> Foreign:
-    near, far = xp.where(from_high, high, low), xp.where(from_high, low, high)
+    near = xp.where(from_high, high, low)
+    far = xp.where(from_high, low, high)
     # Where an end is infinite or the difference overflows, a weighted sum has the right value and
     # gradient. Its weights must not be 0, which would make NaN of an infinity.
     weight = xp.abs(fraction) + _NEGLIGIBLE

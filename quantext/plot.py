@@ -75,7 +75,8 @@ def compare_methods(
     data = np.ma.compressed(data)
     with np.errstate(invalid="ignore"):
         data = data[data == data]
-    if not (n := data.size):
+    n = data.size
+    if not n:
         raise ValueError("a has no values to draw")
     start, stop = (Fraction(str(end)) for end in q_range)
     in_view = n * (stop - start)
@@ -137,12 +138,16 @@ def _draw_steps(
     style: dict[str, Any],
 ) -> None:
     exact = np.array(edges)
-    q, at_edge = exact.astype(np.float64), _values(data, exact, name)
+    q = exact.astype(np.float64)
+    at_edge = _values(data, exact, name)
     level = _values(data, (exact[:-1] + exact[1:]) / 2, name)
     left, right = np.append(at_edge[0], level), np.append(level, at_edge[-1])
     shown = (left != at_edge) | (right != at_edge)
     shown[[0, -1]] = True
-    q, at_edge, left, right = q[shown], at_edge[shown], left[shown], right[shown]
+    q = q[shown]
+    at_edge = at_edge[shown]
+    left = left[shown]
+    right = right[shown]
 
     # Each step is its two ends and a masked point, which lifts the pen.
     xs = np.column_stack([q[:-1], q[1:], q[1:]]).ravel()

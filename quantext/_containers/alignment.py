@@ -16,17 +16,24 @@ def warn_if_misaligned(a: Foreign, axis: Axis, name: str, other: Foreign) -> Non
                 return
             warn_if_misaligned(a, axis, f"{name}[{number}]", key)
         return
-    if (theirs := _indexes(other)) is None or (ours := _indexes(a)) is None:
+    theirs = _indexes(other)
+    if theirs is None:
+        return
+    ours = _indexes(a)
+    if ours is None:
         return
     axes = range(a.ndim) if other.shape == a.shape else find_axes(axis, a.ndim).reduced
     if other.shape != tuple(a.shape[i] for i in axes):
         return
-    ours, is_xarray = [ours[i] for i in axes], hasattr(other, "dims")
+    ours = [ours[i] for i in axes]
+    is_xarray = hasattr(other, "dims")
     if is_xarray and hasattr(a, "dims"):
         dims = tuple(a.dims[i] for i in axes)
-        transposed, remedy = dims != other.dims and {*dims} == {*other.dims}, f"transpose{dims}"
+        transposed = dims != other.dims and {*dims} == {*other.dims}
+        remedy = f"transpose{dims}"
     else:
-        transposed, remedy = not _all_equal(ours, theirs) and _all_equal(ours, theirs[::-1]), "T"
+        transposed = not _all_equal(ours, theirs) and _all_equal(ours, theirs[::-1])
+        remedy = "T"
     if not transposed:
         if not any(map(_is_reordered, ours, theirs)):
             return

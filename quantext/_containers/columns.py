@@ -37,7 +37,8 @@ def from_pandas(column: Foreign) -> tuple[Array, Container]:
         zone = getattr(arrow_type, "tz", None)
         return values, PLAIN if zone is None else Zoned(zone)
     if dtype.kind in "biuf" and hasattr(dtype, "numpy_dtype"):
-        if not (null := np.asarray(array.isna())).any():
+        null = np.asarray(array.isna())
+        if not null.any():
             return column.to_numpy(dtype.numpy_dtype), PLAIN
         filler = dtype.numpy_dtype.type(0).item()
         return with_nulls(column.to_numpy(dtype.numpy_dtype, na_value=filler), null), PLAIN
@@ -45,7 +46,8 @@ def from_pandas(column: Foreign) -> tuple[Array, Container]:
 
 
 def from_polars(series: Foreign) -> tuple[Array, Container]:
-    polars, dtype = sys.modules["polars"], series.dtype
+    polars = sys.modules["polars"]
+    dtype = series.dtype
     if dtype == polars.Enum and (categories := categories_of(series)) is not None:
         return _from_categories(categories)
     if str(dtype) in ("Int128", "UInt128"):  # NumPy has no such dtype
@@ -77,7 +79,8 @@ def categories_of(column: Foreign, encode_text: bool = False) -> Categories | No
     """The codes of a categorical column. With `encode_text`, its library encodes text too."""
     kind = type(column)
     if is_type(kind, "polars", "Series"):
-        polars, ordered = sys.modules["polars"], column.dtype == sys.modules["polars"].Enum
+        polars = sys.modules["polars"]
+        ordered = column.dtype == sys.modules["polars"].Enum
         if not ordered:
             if not (encode_text and column.dtype in (polars.String, polars.Categorical)):
                 return None

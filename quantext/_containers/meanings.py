@@ -95,7 +95,8 @@ class Zoned(Container):
     def wrap(self, result: Result, difference: bool = False) -> Result:
         if self.zone is None:
             return result
-        pandas, flat = sys.modules["pandas"], np.ravel(result)
+        pandas = sys.modules["pandas"]
+        flat = np.ravel(result)
         if difference:
             times = pandas.TimedeltaIndex(flat)
         else:
@@ -139,13 +140,15 @@ class Ordered(Container):
     meaning = "an order of its own"
 
     def __init__(self, categories: Array, inner: Container, natural: bool) -> None:
-        self.categories, self.inner = categories, inner
+        self.categories = categories
+        self.inner = inner
         self.natural = natural  # the order is the values' own, so any other value has a place
 
     def wrap(self, result: Result, difference: bool = False) -> Result:
         codes = np.asarray(result)
         values = self.decoded(codes)[0]
-        if (is_open := np.isinf(codes)).any() and values.dtype.kind not in "mM":
+        is_open = np.isinf(codes)
+        if is_open.any() and values.dtype.kind not in "mM":
             values = np.where(is_open, codes, values)
         return self.inner.wrap(values if isinstance(result, np.ndarray) else values[()])
 

@@ -61,13 +61,15 @@ def _with_fixed_offsets(objects: Array) -> tuple[Array, Zones]:
     With a fixed offset in the place of each zone, it treats them as instants.
     """
     stand_ins: dict[tuple[int, datetime.timedelta], datetime.tzinfo] = {}
-    zones, fixed = {}, objects.copy()
+    zones = {}
+    fixed = objects.copy()
     for index, time in np.ndenumerate(np.asarray(objects)):
         is_pandas = hasattr(time, "to_datetime64")  # those are instants already
         if is_pandas or not isinstance(time, datetime.datetime) or time.tzinfo is None:
             continue
         if (offset := time.utcoffset()) is not None:
-            if (key := (id(time.tzinfo), offset)) not in stand_ins:
+            key = (id(time.tzinfo), offset)
+            if key not in stand_ins:
                 # With a name, even an offset of 0 is an object of its own.
                 stand_ins[key] = datetime.timezone(offset, str(time.tzinfo))
                 zones[id(stand_ins[key])] = stand_ins[key], time.tzinfo
@@ -78,7 +80,8 @@ def _with_fixed_offsets(objects: Array) -> tuple[Array, Zones]:
 def _missing_time(first: Scalar, objects: Array) -> Scalar:
     if isinstance(first, np.datetime64 | np.timedelta64):
         return np.array("NaT", first.dtype)[()]
-    if (pandas := sys.modules.get("pandas")) is None:
+    pandas = sys.modules.get("pandas")
+    if pandas is None:
         return np.nan
     of_pandas = isinstance(first, pandas.Timestamp | pandas.Timedelta | pandas.Period)
     return pandas.NaT if of_pandas or any(x is pandas.NaT for x in objects.flat) else np.nan

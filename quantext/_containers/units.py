@@ -35,7 +35,8 @@ class Units(Container):
             return self.attach(result)
         zero = self.attach(np.float64(0))  # degrees Celsius, say, differ by another unit
         # In pint, levels such as dBm differ by a ratio, so two equal ones differ by 1 and not 0.
-        if getattr(no_difference := zero - zero, "magnitude", 0):
+        no_difference = zero - zero
+        if getattr(no_difference, "magnitude", 0):
             return self.attach(result) - zero
         return type(self)(no_difference).attach(result)
 
@@ -150,7 +151,9 @@ class Remasked(Container):
     """A mask around another container. `remask` puts it around what that returns."""
 
     def __init__(self, inner: Container, remask: Callable[[Foreign, Array], Foreign]) -> None:
-        self.inner, self.remask, self.meaning = inner, remask, inner.meaning
+        self.inner = inner
+        self.remask = remask
+        self.meaning = inner.meaning
 
     def wrap(self, result: Result, difference: bool = False) -> Result:
         bare = self.inner.wrap(np.array(np.ma.getdata(result)), difference)

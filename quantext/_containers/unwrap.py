@@ -65,7 +65,8 @@ def _unwrap(a: Foreign, name: str, keep_whole: bool) -> Unwrapped:
     values, container = (a, PLAIN) if type(a) is np.ndarray else _read(a)
     if not (isinstance(values, np.ndarray) or is_dask(values)):
         return values, container
-    inner, dtype = PLAIN, values.dtype
+    inner = PLAIN
+    dtype = values.dtype
     if type(values) is Nullable:
         values = values if keep_whole else floats_if_exact(values)
     elif dtype.kind == "O" and isinstance(values, np.ndarray):
@@ -74,7 +75,8 @@ def _unwrap(a: Foreign, name: str, keep_whole: bool) -> Unwrapped:
             raise NoValuesError(a)
         values, inner = read_time_objects(values)
     elif (standard := standard_dtype(dtype)) is not dtype:
-        values, inner = values.astype(standard), Narrow(dtype)
+        values = values.astype(standard)
+        inner = Narrow(dtype)
     return values, inner if container is PLAIN else container
 
 
@@ -166,9 +168,11 @@ def _from_anything(a: Foreign) -> Unwrapped:
         return np.asarray(a), PLAIN
     if isinstance(a, Sequence) or (isinstance(a, Sized) and not indexable):
         return _from_list(list(cast(Iterable[object], a)))
-    if isinstance(a, Mapping) or not (values := np.asarray(a)).ndim:
-        raise UnreadableError(f"is a {type(a).__name__}: make a list or an array of its values")
-    return values, PLAIN
+    if not isinstance(a, Mapping):  # NumPy would read its keys
+        values = np.asarray(a)
+        if values.ndim:
+            return values, PLAIN
+    raise UnreadableError(f"is a {type(a).__name__}: make a list or an array of its values")
 
 
 def _from_tensor(a: Foreign) -> Array:
@@ -191,7 +195,9 @@ def _from_sparse(a: Foreign) -> Unwrapped:
 
 def _from_list(items: Sequence[object]) -> Unwrapped:
     """NumPy's own conversion would drop the masks and units of the items."""
-    shape, leaves, entered = [len(items)], items, set()  # a list may hold itself
+    shape = [len(items)]
+    leaves = items
+    entered = set()  # a list may hold itself
     while leaves and type(leaves[0]) in (list, tuple) and id(leaves[0]) not in entered:
         rows: Sequence[Foreign] = leaves
         if not are_even_rows(rows):
@@ -312,7 +318,9 @@ def stack(items: Sequence[object], parts: list[Unwrapped], what: str) -> Unwrapp
         arrays = [first.express(f"each of the {what}", *part) for part in real]
     dtype = _common_dtype(arrays)
     shape = (len(items), *(arrays[0].shape if arrays else ()))
-    values, masked, null = np.zeros(shape, dtype), np.zeros(shape, bool), np.zeros(shape, bool)
+    values = np.zeros(shape, dtype)
+    masked = np.zeros(shape, bool)
+    null = np.zeros(shape, bool)
     remaining = iter(arrays)
     for index, (item, is_blank) in enumerate(zip(items, blank, strict=True)):
         if is_blank:

@@ -45,7 +45,9 @@ class CheckedQ:
         self.weak = type(q) in (int, float)  # a Python number leaves the result dtype to the data
         given = np.array(q) if self.weak else _copied(name, q, percent)
         _check(given, percent, name, has_percent_form)
-        self.shape, self.size, self.percent = given.shape, given.size, percent
+        self.shape = given.shape
+        self.size = given.size
+        self.percent = percent
         self._column = given.reshape(-1, 1)
         self.as_given = self._from_percent(self._column)
 

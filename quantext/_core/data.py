@@ -95,7 +95,8 @@ def read_lanes(a: Array, axes: Axes, nan_policy: str) -> Lanes:
 
 
 def check_length(shape: Shape, axes: Axes) -> None:
-    if (length := math.prod([shape[axis] for axis in axes.reduced])) > MAX_LENGTH:
+    length = math.prod([shape[axis] for axis in axes.reduced])
+    if length > MAX_LENGTH:
         raise ValueError(f"a slice of a may hold at most 2**46 values, but holds {length}")
 
 

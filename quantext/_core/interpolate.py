@@ -54,9 +54,11 @@ def _interpolate_arrays(
 ) -> Array:
     """`lerp` for arrays of any numbers and times, also where their difference overflows."""
     from_high, fraction = gamma
-    if times := dtype.kind in "mM":
+    times = dtype.kind in "mM"
+    if times:
         low, high = low.view(np.int64), high.view(np.int64)
-    start, difference = _either(from_high, high, low), high - low
+    start = _either(from_high, high, low)
+    difference = high - low
     distance = difference * fraction.astype(np.float64 if times else dtype, copy=False)
     distance = distance.astype(np.int64) if times else distance
     result: Array = start + distance
@@ -96,7 +98,8 @@ def mean(pairs: Array, dtype: DType) -> Array:
 
     They are correctly rounded for floats, and cut toward zero for times.
     """
-    half, kind = len(pairs) // 2, pairs.dtype.kind
+    half = len(pairs) // 2
+    kind = pairs.dtype.kind
     if dtype.hasobject:
         with np.errstate(all="ignore"):
             return np.asarray(np.frompyfunc(_midpoint, 2, 1)(pairs[:half], pairs[half:]))
@@ -120,7 +123,8 @@ def mean(pairs: Array, dtype: DType) -> Array:
 def _mean_of_inexact(low: Array, high: Array) -> Array:
     result: Array = low + high
     result *= 0.5
-    if np.count_nonzero(overflowed := np.isinf(result)):
+    overflowed = np.isinf(result)
+    if np.count_nonzero(overflowed):
         result[overflowed] = low[overflowed] / 2 + high[overflowed] / 2
     return result
 
@@ -136,7 +140,9 @@ def _despite_overflow(
 ) -> Array:
     """An end is infinite, or the two have opposite signs: a weighted sum cannot overflow."""
     wide = np.result_type(low, np.float64)
-    a, b, from_low = low.astype(wide), high.astype(wide), fraction.astype(wide) + from_high
+    a = low.astype(wide)
+    b = high.astype(wide)
+    from_low = fraction.astype(wide) + from_high
     result = np.where(a == b, a, a * (1 - from_low) + b * from_low)
     if whole:
         result = result.astype(np.int64)
@@ -174,7 +180,8 @@ def interpolate_objects(
     def between(low: Scalar, high: Scalar, exact: Scalar, *gamma: Scalar) -> Scalar:
         if isinstance(low, Decimal) or isinstance(high, Decimal):
             return _between_decimals(low, high, Fraction(exact))
-        (from_high, fraction), difference = gamma, high - low
+        from_high, fraction = gamma
+        difference = high - low
         if scalar_type is not None:
             fraction = scalar_type(fraction)
         if difference != difference or difference == np.inf:

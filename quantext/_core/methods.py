@@ -32,7 +32,8 @@ def _empirical_max(n: Numbers, q: Numbers) -> Position:
 def _midpoint_empirical(n: Numbers, q: Numbers) -> Position:
     """Halfway between those two. They are neighbours if qn is whole, and otherwise the same."""
     floor_qn, ceil_qn = floor_and_ceil(n, q)
-    rank_of_min, rank_of_max = ceil_qn - 1, floor_qn
+    rank_of_min = ceil_qn - 1
+    rank_of_max = floor_qn
     return rank_of_min, rank_of_max, 0.5
 
 
@@ -74,7 +75,8 @@ def _nearest(n: Numbers, q: Numbers) -> Position:
 
 def _casella_berger(n: Numbers, q: Numbers) -> Position:
     below, above = floor_and_ceil(2 * n, q)
-    from_bottom, from_top = (below - 1) // 2, above // 2
+    from_bottom = (below - 1) // 2
+    from_top = above // 2
     apart = from_top - from_bottom
     return from_bottom + apart * (above > n), from_top - apart * (below < n), 0.5
 

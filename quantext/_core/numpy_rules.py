@@ -47,7 +47,8 @@ def _dtype_between(method: Method, checked: CheckedQ, data: DType) -> DType:
             f"a has dtype {data}, with no values between its values. Convert a to numbers, or "
             "pick one with method='empirical_min'; for a median, in quantile(a, 0.5)"
         )
-    q, is_weak = checked.as_given.dtype, checked.weak
+    q = checked.as_given.dtype
+    is_weak = checked.weak
     if q.hasobject:  # Fractions or Decimals
         # In NumPy's methods integers then give objects too, unless a float in the formula has
         # turned a single q into a float. Our exact methods treat a single q as a Python float.
@@ -72,9 +73,11 @@ def refuse_complex(dtype: DType, request: Request) -> None:
 
 
 def refuse_blending_categories(container: Container, request: Request) -> None:
-    need, advice = repr(request.method), "use a method that picks one, such as 'empirical_min'"
+    need = repr(request.method)
+    advice = "use a method that picks one, such as 'empirical_min'"
     if request.median:
-        need, advice = "the median", "call quantile(a, 0.5, method='empirical_min')"
+        need = "the median"
+        advice = "call quantile(a, 0.5, method='empirical_min')"
     container.refuse_values_between(need, advice)
 
 
@@ -164,7 +167,8 @@ def hand_to_numpy(a: object, request: Request) -> Result:
     options: dict[str, object] = {"axis": request.axis}
     # Other libraries accept only some of NumPy's options, so leave out those at their default.
     for key in ("out", "overwrite_input", "keepdims", "weights"):
-        if (value := getattr(request, key)) is not None and value is not False:
+        value = getattr(request, key)
+        if value is not None and value is not False:
             options[key] = value
     if not request.median and request.method != "linear":
         options["method"] = request.method
@@ -175,7 +179,8 @@ def hand_to_numpy(a: object, request: Request) -> Result:
         return _ORIGINALS[name](*arguments, **options)
     except TypeError:
         # A library that was imported after such an assignment knows our function, not NumPy's.
-        patched, dispatch = getattr(np, name), getattr(a, "__array_function__")  # noqa: B009
+        patched = getattr(np, name)
+        dispatch = getattr(a, "__array_function__")  # noqa: B009
         if patched is not _ORIGINALS[name] and not isinstance(a, np.ndarray):
             result = dispatch(patched, (type(a),), arguments, options)
             if result is not NotImplemented:

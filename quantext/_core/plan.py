@@ -38,8 +38,11 @@ class Plan:
     ) -> None:
         """`numpy_uses_scalars`: NumPy would compute each result alone, which affects its dtype."""
         blend, dtype = blend_and_dtype(method, checked, data_dtype)
-        self.method, self.checked_q, self.blend = method, checked, blend
-        self.weighted, self.numpy_uses_scalars = weighted, numpy_uses_scalars
+        self.method = method
+        self.checked_q = checked
+        self.blend = blend
+        self.weighted = weighted
+        self.numpy_uses_scalars = numpy_uses_scalars
         self.for_differences = for_differences
         self._data_dtype = native(data_dtype)  # of the values that are picked
         self.dtype = dtype  # in which they are combined
@@ -47,11 +50,12 @@ class Plan:
         self.size = checked.size * (2 if blend == "both" else 1)
         # The one method that takes weights and is not exact means `empirical_min` with them.
         ranked_by = METHODS["empirical_min"] if weighted and not method.exact else method
-        self.ranker = ranker = Ranker(ranked_by, checked, blend, dtype)
-        self.q, self.ends = ranker.q, method.ends[:1] if blend == "pick" else method.ends
-        few_q = self.q.ravel().tolist() if ranker.suits_lists else []
+        self.ranker = Ranker(ranked_by, checked, blend, dtype)
+        self.q = self.ranker.q
+        self.ends = method.ends[:1] if blend == "pick" else method.ends
+        few_q = self.q.ravel().tolist() if self.ranker.suits_lists else []
         self.in_tail = bool(few_q) and min(max(few_q), 1 - min(few_q)) < tuning.MAX_TAIL
-        self.positions = RememberedPositions(ranker)
+        self.positions = RememberedPositions(self.ranker)
         self.ranks = self.positions.ranks
 
     def into(self, out_dtype: DType) -> "Plan":
@@ -106,13 +110,17 @@ class Ranker:
 
     def __init__(self, method: Method, checked: CheckedQ, blend: Blend, dtype: DType) -> None:
         """`dtype` is that of the results."""
-        self._method, self._checked, self._blend = method, checked, blend
+        self._method = method
+        self._checked = checked
+        self._blend = blend
         self._into_objects = dtype.hasobject
         # A Decimal does not mix with floats, so it stays one only where no float takes part.
         q = checked.as_given
         if method.exact or (q.dtype.hasobject and not (dtype.hasobject and method.rational)):
             q = checked.as_meant()
-        self.q = q = q.astype(np.float64) if q.dtype.kind in "biu" else q
+        if q.dtype.kind in "biu":
+            q = q.astype(np.float64)
+        self.q = q
         # On a few plain q, Python's arithmetic is several times quicker than NumPy's. Intervals are
         # left out, because the ranks of a confidence interval come from SciPy as arrays.
         few = 0 < q.size <= tuning.MAX_LISTED_Q
@@ -120,7 +128,9 @@ class Ranker:
 
     def as_lists(self, n: int) -> tuple[list[int], list[Gamma]]:
         """The ranks, and a gamma for each q, in Python's numbers."""
-        lows, highs, gammas = [], [], []
+        lows = []
+        highs = []
+        gammas = []
         for (q,) in self.q.tolist():
             low, high, gamma = self._method.locate(n, q)
             lows.append(0 if low < 0 else low if low < n else n - 1)
@@ -185,7 +195,8 @@ class RememberedPositions:
     """What a ranker has worked out so far. An `n` of 0 is read as 1: its results get replaced."""
 
     def __init__(self, ranker: Ranker) -> None:
-        self._ranker, self._size = ranker, 2 * ranker.q.size
+        self._ranker = ranker
+        self._size = 2 * ranker.q.size
         self._lists: dict[int, tuple[list[int], list[Gamma]]] = {}
         self._arrays: dict[int, Positions] = {}
         self._tables: dict[range, Positions] = {}  # with a column for each n in the range
@@ -216,7 +227,8 @@ class RememberedPositions:
         # The ends are rounded outward, so that calls on similar lanes find the same table.
         start = int(least(n)) // _TABLE_WIDTH * _TABLE_WIDTH
         counts = range(start, (int(greatest(n)) // _TABLE_WIDTH + 1) * _TABLE_WIDTH)
-        if (table := self._tables.get(counts)) is None:
+        table = self._tables.get(counts)
+        if table is None:
             width = counts.stop - start  # `len(counts)` could overflow on a 32-bit build
             size = width * self._size
             if size > _MAX_TABLE_SIZE and width > n.size:  # a column for each lane is less
@@ -248,7 +260,9 @@ def plan_for(request: Request, dtype: DType, one_lane: bool) -> Plan:
 
     Its key is a copy of all that the plan depends on, types included.
     """
-    q, name, weighted = request.q, request.method, request.weights is not None
+    q = request.q
+    name = request.method
+    weighted = request.weights is not None
     method = check_method(name, weighted)
     q_key = q if type(q) is float else _key_of(q)
     # NumPy's nan functions reduce each slice on its own.
@@ -256,7 +270,8 @@ def plan_for(request: Request, dtype: DType, one_lane: bool) -> Plan:
     # Dtypes can be equal and yet differ, as m8[s] and m8[1000ms] do.
     spelling = dtype.num if dtype.isbuiltin == 1 else (dtype, dtype.str, repr(dtype.metadata))
     key = q_key, name, request.percent, request.for_differences, weighted, each_lane_alone, spelling
-    if (plan := remembered_plans.get(key)) is None:
+    plan = remembered_plans.get(key)
+    if plan is None:
         if q_key is not None and type(q) in (list, tuple):
             q = np.array(q)  # its items are known to be plain, so it needs no careful reading
         checked = CheckedQ(q, request.percent, has_percent_form=True)

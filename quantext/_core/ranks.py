@@ -28,7 +28,8 @@ def ceil(x: Numbers) -> Numbers:
 def stands_for(q: Numbers, part: Numbers, whole: Numbers) -> Numbers:
     """Whether `q` stands for the share `part / whole`, strictly between 0 and 1."""
     if not (type(q) is np.ndarray and q.dtype.hasobject):
-        distance, tolerance = abs(q * whole - part), whole * TOLERANCE
+        distance = abs(q * whole - part)
+        tolerance = whole * TOLERANCE
         # Rounding moves the product by at most an eighth of the tolerance. So floats give the
         # right answer, except near the edge of the tolerance.
         if not _any(abs(distance - tolerance) < tolerance / 4):

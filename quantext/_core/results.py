@@ -24,7 +24,8 @@ class ResultForm(NamedTuple):
     all_nan_if_empty: bool  # a lane with no values must have been all NaN
 
     def finish(self, values: Array, counts: Counts, q_shape: Shape) -> Array:
-        if not (all_defined := counts.all_defined()):
+        all_defined = counts.all_defined()
+        if not all_defined:
             self.report(counts)
         if not all_defined or self.masked or self.nullable:
             values = self.marked(values, counts)

@@ -40,7 +40,8 @@ _PLAIN_TYPES = {np.dtype(code).type for code in np.typecodes["All"] if code != "
 
 def run(a: object, request: Request) -> Result:
     if type(a) is np.ndarray and a.dtype.type in _PLAIN_TYPES:
-        data, container = a, PLAIN
+        data = a
+        container = PLAIN
     else:
         data, container = read_data(a, request.axis, request.weights, request.fweights)
         if container.meaning or type(data) is Nullable:

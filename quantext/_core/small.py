@@ -33,7 +33,8 @@ def run_small(a: Array, request: Request) -> Result | None:
     n_kept = 0 if axes is None else axes.n_kept
     plan = plan_for(request, a.dtype, one_lane=not n_kept)
     shape = plan.checked_q.shape
-    if keepdims := request.keepdims and keeps_dims(request.keepdims):
+    keepdims = request.keepdims and keeps_dims(request.keepdims)
+    if keepdims:
         shape += find_axes(request.axis, a.ndim).result_shape(a.shape, keepdims)
     plain_dtypes = a.dtype.char in _LISTED_LIMITS and plan.dtype.char in (a.dtype.char, "d")
     if plan.ranker.suits_lists and plain_dtypes and not (n_kept or plan.for_differences):
@@ -69,7 +70,8 @@ def _run_on_lists(a: Array, request: Request, plan: Plan, shape: Shape) -> Resul
 def _pick_list(values: Array, ranks: list[int], query: Query) -> list[Scalar]:
     """The values at the query's `ranks` of a small flat array without NaN, as Python's numbers."""
     choice = _TINY if values.size <= tuning.MAX_TINY_SIZE else choice_for(values, 0, query)
-    if (kernel := choice.kernels[0]) == "short filter":
+    kernel = choice.kernels[0]
+    if kernel == "short filter":
         row = values.astype(sorting_dtype(values.dtype), copy=False)
         return filter_row(row, ranks, choice.kernels[-1])
     if kernel in IN_PLACE_KERNELS:
@@ -83,7 +85,8 @@ def _combine_lists(
     """`Plan.combine` for one lane, in Python's numbers. None if one is too extreme for them."""
     if plan.blend == "pick":
         return picked
-    limit, results = _LISTED_LIMITS[data_dtype.char], []
+    limit = _LISTED_LIMITS[data_dtype.char]
+    results = []
     for index, gamma in enumerate(gammas):
         low, high = picked[index], picked[index + len(gammas)]
         if not (-limit < low and high < limit):

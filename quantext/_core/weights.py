@@ -97,7 +97,8 @@ def _checked(name: str, weights: Array, lanes: Lanes, in_no_group: Array | None)
     else:
         sums_fit = lowest > 0 and highest * lanes.length < 1e308
         plainly_good = sums_fit or _has_usable_totals(floats, lanes, may_be_zero=False)
-    if not plainly_good and (left_out := _left_out(lanes, in_no_group)) is not None:
+    left_out = None if plainly_good else _left_out(lanes, in_no_group)
+    if left_out is not None:
         weights = np.where(left_out, np.zeros((), weights.dtype), weights)
         floats = np.where(left_out, 0, floats)
     if name == "fweights":

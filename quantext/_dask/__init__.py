@@ -37,7 +37,8 @@ def lazy_quantile(a: Any, request: Request) -> Any:
     check_lazy(a, request)
     axes = find_axes(request.axis, a.ndim)
     check_length(a.shape, axes)
-    plan, keepdims = plan_for(request, a.dtype, not axes.n_kept), keeps_dims(request.keepdims)
+    plan = plan_for(request, a.dtype, not axes.n_kept)
+    keepdims = keeps_dims(request.keepdims)
     request = replace(request, q=plan.checked_q.copy_of_q(), axis=axes.reduced)
     call = LazyCall(request, axes, a.dtype, is_masked(a))
     length = math.prod(a.shape[axis] for axis in axes.reduced)
@@ -74,7 +75,8 @@ def _should_join(a: Any, axes: Axes, length: float) -> bool:
 
 
 def reduce_whole_lanes(call: LazyCall, chunk: Array) -> Array:
-    lanes, plan = call.lanes(chunk), call.plan()
+    lanes = call.lanes(chunk)
+    plan = call.plan()
     with serial():
         values, counts = select(lanes, plan)
     form = call.form(lanes.kept_shape, has_values=lanes.length > 0)

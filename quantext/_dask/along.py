@@ -62,11 +62,13 @@ def lazy_rolling(a: Any, windows: Windows, request: Request) -> Any:
     axis, request, q_shape = _prepare(a, request)
     no_windows = windows._replace(length=0, positions=range(0))
     meta = reduce_windows(a._meta.reshape((0,) * a.ndim), no_windows, request)
-    back, ahead = windows.reach.back, max(windows.reach.ahead, 0)
+    back = windows.reach.back
+    ahead = max(windows.reach.ahead, 0)
     lengths = _no_shorter_than(max(back, ahead, 1), a.chunks[axis])
     source = as_declared(a).rechunk({axis: lengths}, method="tasks")  # peer-to-peer drops masks
 
-    step, positions = windows.positions.step, []
+    step = windows.positions.step
+    positions = []
     for start, stop in pairwise(accumulate(lengths, initial=0)):
         lent = back if start else 0
         positions.append(range(lent + -start % step, lent + stop - start, step))
@@ -93,7 +95,8 @@ def _no_shorter_than(least: int, lengths: tuple[int, ...]) -> tuple[int, ...]:
 
     An axis of length 0 keeps its chunks, since Dask may not rechunk an empty array.
     """
-    edges, total = [0], sum(lengths)
+    edges = [0]
+    total = sum(lengths)
     for edge in np.cumsum(lengths).tolist():
         if edges[-1] + least <= edge <= total - least:
             edges.append(edge)

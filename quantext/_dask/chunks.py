@@ -78,7 +78,8 @@ def in_dtype(chunk: object, dtype: DType) -> Array:
             if present.dtype.hasobject and dtype.kind == "f":
                 values = np.where(is_null(values), np.nan, values) if null.any() else values
             cast = values.astype(dtype)
-            new, old = np.ma.compressed(cast), present[~null]
+            new = np.ma.compressed(cast)
+            old = present[~null]
             kept = (new[null] != new[null]).all() and (new[~null] == old).all()
             if kept and (new[~null].astype(old.dtype) == old).all():  # == may round integers
                 return cast

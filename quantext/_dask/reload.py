@@ -37,16 +37,19 @@ class ResultLayer(MaterializedLayer):
 
 class Reloader:
     def __init__(self, array: Any) -> None:
-        self._array, self._graph = array, array.dask
+        self._array = array
+        self._graph = array.dask
         self._nodes: dict[Key, Node] = {}
         self.earlier_results: list[Key] = []
-        if (convert := _find_converter()) is None:
+        convert = _find_converter()
+        if convert is None:
             warn(
                 "this version of Dask does not let quantext read chunks twice, so it holds the "
                 "whole array in memory between its two passes. The result is still exact"
             )
             return
-        nodes, wanted = convert(dict(self._graph)), list(flatten(array.__dask_keys__()))
+        nodes = convert(dict(self._graph))
+        wanted = list(flatten(array.__dask_keys__()))
         layers = self._graph.layers.values()
         results = {key for layer in layers if isinstance(layer, ResultLayer) for key in layer}
         repeated = _walk(nodes, wanted, lambda key: key in results or _runs_once(key, nodes[key]))
@@ -85,7 +88,8 @@ class Reloader:
         return copies
 
     def _copy(self, key: Key, gate: Key) -> Node:
-        node, name = self._nodes[key], self.key(key, gate)
+        node = self._nodes[key]
+        name = self.key(key, gate)
         renamed = {need: self.key(need, gate) for need in node.dependencies if need in self._nodes}
         if renamed:
             return node.substitute(renamed, key=name)
@@ -104,7 +108,8 @@ def _walk(
     nodes: dict[Key, Node], keys: list[Key], is_shared: Callable[[Hashable], bool]
 ) -> dict[Key, Node]:
     """The tasks behind `keys`, short of data, of futures and of those that are shared."""
-    waiting, found = list(keys), {}
+    waiting = list(keys)
+    found = {}
     while waiting:
         key = waiting.pop()
         node = nodes.get(key)

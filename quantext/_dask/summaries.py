@@ -105,7 +105,9 @@ def find_brackets(search: Search, summary: Summary) -> Brackets:
     order = search.ranks.argsort()
     lows, highs = lows[order], highs[order]
     first, last = np.ones((2, order.size), bool)
-    first[1:] = last[:-1] = (lows[1:] >= highs[:-1]) & (highs[1:] > lows[:-1])
+    apart = (lows[1:] >= highs[:-1]) & (highs[1:] > lows[:-1])
+    first[1:] = apart
+    last[:-1] = apart
     owners = (first.cumsum() - 1)[order.argsort()]
     lows, highs = lows[first], highs[last]
     least = np.append([0], running)[_count_sorted(values, lows, highs)]
@@ -145,12 +147,16 @@ def advance(target: Brackets, total: Candidates) -> Search:
     if not search.ranks.size:
         return search
     # The counts agree with the summary, so every rank is in its bracket.
-    owners, (_, starts, stops, _) = target.owners, total.edges.T
-    at_low, at_high = search.ranks < starts[owners], search.ranks >= stops[owners]
+    owners = target.owners
+    _, starts, stops, _ = total.edges.T
+    at_low = search.ranks < starts[owners]
+    at_high = search.ranks >= stops[owners]
     ranks = search.ranks - (stops - (stops - starts).cumsum())[owners]
-    values, still_open = search.values.copy(), search.still_open.copy()
+    values = search.values.copy()
+    still_open = search.still_open.copy()
     values[search.still_open] = np.where(at_low, target.lows[owners], target.highs[owners])
-    still_open[search.still_open] = inside = ~(at_low | at_high)
+    inside = ~(at_low | at_high)
+    still_open[search.still_open] = inside
     return Search(search.counts, values, still_open, ranks[inside])
 
 
@@ -163,7 +169,8 @@ def conclude(target: Brackets, total: Candidates) -> Search:
 
 def _count_sorted(values: Array, lows: Array, highs: Array) -> Array:
     """The `edges` of `Candidates`, from sorted values."""
-    below_low, up_to_low = values.searchsorted(lows), values.searchsorted(lows, "right")
+    below_low = values.searchsorted(lows)
+    up_to_low = values.searchsorted(lows, "right")
     below_high = np.maximum(values.searchsorted(highs), up_to_low)  # the two ends may be equal
     return np.column_stack([below_low, up_to_low, below_high, values.searchsorted(highs, "right")])
 

@@ -55,7 +55,8 @@ FAN_IN = 16
 
 def in_two_passes(a: Any, call: LazyCall, chunks: Any, meta: Array) -> Any:
     """The result as a Dask array of these `chunks`, after the axes of q."""
-    q_shape, token = call.plan().checked_q.shape, tokenize(a.name, astuple(call.request))
+    q_shape = call.plan().checked_q.shape
+    token = tokenize(a.name, astuple(call.request))
     blocks: dict[Any, list[Any]] = {}  # for each block of the result, the chunks of its lanes
     for index in product(*map(range, a.numblocks)):
         place = [0 if axis in call.axes.reduced else index[axis] for axis in range(a.ndim)]
@@ -105,7 +106,9 @@ class _Graph:
         return parts[0]
 
     def close_layer(self, name: str, needs: set[str]) -> None:
-        self.layers[name], self.needs[name], self.tasks = self.tasks, needs, {}
+        self.layers[name] = self.tasks
+        self.needs[name] = needs
+        self.tasks = {}
 
 
 def _add_search(graph: _Graph, a: Any, call: LazyCall, blocks: dict[Any, list[Any]]) -> None:
@@ -134,7 +137,8 @@ def _add_search(graph: _Graph, a: Any, call: LazyCall, blocks: dict[Any, list[An
         gate = graph.add(label, open_gate, *waited_for).key
         graph.close_layer(gate[0], {*a.dask.layers, *graph.layers})
         for name, (layer, needs) in reloader.layers(gate).items():
-            graph.layers[name], graph.needs[name] = layer, needs
+            graph.layers[name] = layer
+            graph.needs[name] = needs
         return lambda chunk: lanes_of(reloader.key(chunk, gate))
 
     # If `a` depends on an earlier quantile, wait for that and read afresh. Otherwise Dask would
@@ -149,7 +153,8 @@ def _add_search(graph: _Graph, a: Any, call: LazyCall, blocks: dict[Any, list[An
 
     results = {}
     for key, chunks in blocks.items():
-        target, parts = brackets[key], [second(chunk) for chunk in chunks]
+        target = brackets[key]
+        parts = [second(chunk) for chunk in chunks]
         filtered = [graph.each("filter", summaries.filter_chunk, part, target) for part in parts]
         for _ in range(rounds - 1):
             counts = [graph.each("count", summaries.without_values, part) for part in filtered]
@@ -191,7 +196,8 @@ def begin_searches(call: LazyCall, merged: Array) -> Array:
 
 
 def finish_searches(call: LazyCall, brackets: Array, totals: Array) -> Array:
-    searches, plan = for_each_lane(summaries.conclude, brackets, totals), call.plan()
+    searches = for_each_lane(summaries.conclude, brackets, totals)
+    plan = call.plan()
     n = np.array([search.counts.n for search in searches.flat], np.int64)
     has_nan = np.array([search.counts.has_nan for search in searches.flat], bool)
     values = np.zeros((plan.size, n.size), plan.dtype)

@@ -121,7 +121,8 @@ def rank_range(
     form.check_nan_policy(counts)  # a slice with no values needs no warning: y is first in it
     ranks: Array = values.reshape(2, len(thresholds.floor), values.shape[1])
     ranks[0] += 1
-    if (undefined := thresholds.missing | counts.has_nan).any():
+    undefined = thresholds.missing | counts.has_nan
+    if undefined.any():
         ranks = np.where(undefined, np.nan, ranks)
     if form.masked:
         ranks = mask_empty(ranks, counts)
@@ -134,7 +135,8 @@ def _passed(tally: Tally) -> Array:
 
 
 def _linear_shares(tally: Tally, thresholds: Thresholds) -> Array:
-    passed, n = tally.passed, tally.total
+    passed = tally.passed
+    n = tally.total
     assert tally.neighbours is not None
     inside = (passed > 0) & (passed < n) & ~thresholds.missing
     y, excess, left, right = (
@@ -150,7 +152,9 @@ def _linear_shares(tally: Tally, thresholds: Thresholds) -> Array:
             between = (y - left) / (right - left)
     else:
         wide = np.result_type(y, left, np.float64)
-        y, left, right = y.astype(wide), left.astype(wide), right.astype(wide)
+        y = y.astype(wide)
+        left = left.astype(wide)
+        right = right.astype(wide)
         scale = np.where(np.isinf(right - left), 0.5, 1)
         between = (y * scale - left * scale + excess * scale) / (right * scale - left * scale)
     fraction = np.zeros(passed.shape)

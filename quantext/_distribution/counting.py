@@ -74,7 +74,8 @@ def _by_searching(
         sort_rows(rows, choice.block_size, choice.threads_per_lane)
     else:
         rows, order, weights, counts = sort_with_weights(lanes)
-        rows, running = rows.take(order), exact_running(weights)
+        rows = rows.take(order)
+        running = exact_running(weights)
     if rows.dtype.hasobject:  # what fills a lane with no values may not compare with y
         np.copyto(rows, cuts.ends[0], where=np.reshape(counts.n == 0, (-1, 1)))
     passed = np.zeros((len(cuts.ends), len(rows)), np.intp)
@@ -95,7 +96,8 @@ def _by_scanning(
     lanes: Lanes, cuts: Cuts, neighbours: bool, choice: Choice
 ) -> tuple[Tally, Counts]:
     """Compare every value with each cut. With weights or `neighbours`, only for a single lane."""
-    if weighted := lanes.weights is not None:
+    weighted = lanes.weights is not None
+    if weighted:
         weights = (load_block(block).weights for block in lanes.blocks(choice.block_size))
         rough_total = math.fsum(float(np.sum(part)) for part in weights if part is not None)
     scanned: list[tuple[Counts, Array, Amount]] = []
@@ -116,7 +118,9 @@ def _by_scanning(
 
     for_each(scan, lanes.blocks(choice.block_size), choice.threads_per_lane)
     block_counts, block_passed, block_totals = zip(*scanned, strict=True)
-    counts, passed, total = add_counts(block_counts), np.sum(block_passed, 0), sum(block_totals)
+    counts = add_counts(block_counts)
+    passed = np.sum(block_passed, 0)
+    total = sum(block_totals)
     if weighted:  # only now are the coarse and the fine sums added, and rounded
         return Tally(passed.sum(axis=1), np.sum(total, axis=0)), counts
     if not neighbours:

@@ -34,7 +34,8 @@ class Thresholds:
         values = np.asarray(values).reshape(-1, 1)
         self.missing = masked | (is_null(values) if values.dtype.hasobject else values != values)
         self.in_range = np.ones(values.shape, bool)  # not below every value of the dtype
-        self.above_floor, self.excess = ~self.in_range, np.zeros(values.shape)
+        self.above_floor = ~self.in_range
+        self.excess = np.zeros(values.shape)
         if self.missing.all():
             self.floor = np.full(values.shape, 0 if dtype.kind in "biufmM" else None)
             return
@@ -61,10 +62,12 @@ class Thresholds:
         if y.dtype.hasobject:
             y = y.clip(least - 1, most + 1)
         whole = y if y.dtype.kind in "iu" else y // 1 if y.dtype.hasobject else np.floor(y)
-        beyond, self.in_range = whole >= most + 1, whole >= least
+        beyond = whole >= most + 1
+        self.in_range = whole >= least
         inside = self.in_range & ~beyond
         self.floor = np.where(inside, whole, 0).astype(dtype)
-        self.floor[beyond], self.floor[~self.in_range] = most, least
+        self.floor[beyond] = most
+        self.floor[~self.in_range] = least
         self.above_floor = beyond | (inside & (whole != y))
         self.excess = np.where(inside, y - whole, 0).astype(np.float64)
 
@@ -73,7 +76,8 @@ class Thresholds:
             y = y.astype(np.float64 if -(2**53) <= y.min() <= y.max() <= 2**53 else object)
         if y.dtype.hasobject:
             floors, above, excess = zip(*[_float_below(one, dtype) for one in y.flat], strict=True)
-            self.floor, self.above_floor = np.array([floors], dtype).T, np.array([above]).T
+            self.floor = np.array([floors], dtype).T
+            self.above_floor = np.array([above]).T
             self.excess = np.array([excess], np.float64).T
             return
         near = y.astype(dtype)

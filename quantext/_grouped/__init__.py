@@ -91,7 +91,8 @@ def reduce_groups(a: Array, groups: Groups, request: Request) -> tuple[Array, Ar
     lanes = lanes.viewed(groups.arranged)  # first, since it takes the most memory
     shape = (*lanes.kept_shape, groups.sizes.size)
     values = np.zeros((plan.size, *shape), plan.dtype)
-    n, has_nan = np.zeros(shape, np.int64), np.zeros(shape, bool)
+    n = np.zeros(shape, np.int64)
+    has_nan = np.zeros(shape, bool)
     with explaining_objects(lanes):
         for chosen, tile in groups.tiles(lanes):
             found, counts = select(tile, plan)
@@ -101,7 +102,9 @@ def reduce_groups(a: Array, groups: Groups, request: Request) -> tuple[Array, Ar
             values[..., chosen] = found.reshape(plan.size, *tile.kept_shape)
             n[..., chosen] = in_shape(counts.n, tile.kept_shape)
 
-    (axis,), q_shape = find_axes(request.axis, a.ndim).reduced, plan.checked_q.shape
-    counts, form = Counts(n.reshape(-1), has_nan.reshape(-1)), form._replace(shape=shape)
+    (axis,) = find_axes(request.axis, a.ndim).reduced
+    q_shape = plan.checked_q.shape
+    counts = Counts(n.reshape(-1), has_nan.reshape(-1))
+    form = form._replace(shape=shape)
     values = form.finish(values.reshape(plan.size, n.size), counts, q_shape)
     return np.moveaxis(values, -1, len(q_shape) + axis), np.moveaxis(n, -1, axis)

@@ -23,7 +23,8 @@ class Groups:
     """The groups that `codes` make. Codes are below `n_codes`, which itself marks no group."""
 
     def __init__(self, codes: Array, n_codes: int) -> None:
-        self._codes, self._n_codes = codes, n_codes
+        self._codes = codes
+        self._n_codes = n_codes
         sizes = np.zeros(n_codes + 1, np.intp)
         # `bincount` copies its input as intp, so give it a part at a time.
         for box in boxes(codes.shape, max(tuning.TILE_SIZE, 4 * n_codes)):
@@ -65,7 +66,8 @@ class Groups:
     def _batches(self, n_lanes: int) -> Iterator[tuple[Array, int]]:
         """Groups of like size that fit a tile, and the size of the largest such group."""
         sizes = self.sizes
-        if sizes.size * (widest := int(sizes.max())) * n_lanes <= MAX_ONE_TILE_OF_GROUPS:
+        widest = int(sizes.max())
+        if sizes.size * widest * n_lanes <= MAX_ONE_TILE_OF_GROUPS:
             yield np.arange(sizes.size), widest
             return
         # Round each size up to a few leading bits, which bounds the share of padding.

@@ -61,7 +61,8 @@ def _read(name: str, key: object, length: int) -> tuple[_Coded, Container]:
     if categories is None:
         values, container = in_memory(name, key, keep_whole=True)
     else:
-        values, container = categories.codes, categories.container
+        values = categories.codes
+        container = categories.container
     if values.shape != (length,):
         raise ValueError(
             f"{name} must have one label for each of the {length} positions along axis, but "
@@ -96,7 +97,8 @@ def _encode(values: Array, missing: Array | np.bool_ = np.False_) -> _Coded:
         return _Coded(every, labels)
     if values.dtype.kind in "biu" and values.size:
         whole = values.view(np.uint8) if values.dtype.kind == "b" else values
-        least, n_codes = whole.min(), int(whole.max()) - int(whole.min()) + 1
+        least = whole.min()
+        n_codes = int(whole.max()) - int(whole.min()) + 1
         if n_codes <= min(values.size // 4 + 256, 2**31 - 1):
             wide = np.int32 if whole.itemsize < 4 else native(whole.dtype)
             codes = np.empty(values.size, np.int32)
@@ -119,7 +121,8 @@ def _by_hashing(values: Array) -> _Coded:
     The table keeps one label in each slot. The few labels that collide with it are sorted.
     """
     bits = min(max(values.size.bit_length() - 2, 1), 22)
-    slots, holders = np.empty(values.size, np.int32), np.full(1 << bits, -1)
+    slots = np.empty(values.size, np.int32)
+    holders = np.full(1 << bits, -1)
     for block in _blocks(values):
         words = np.ascontiguousarray(values[block])
         words = words.view(f"u{np.gcd(values.itemsize, 8)}").reshape(len(words), -1)
@@ -128,17 +131,21 @@ def _by_hashing(values: Array) -> _Coded:
             mixed ^= word
             mixed ^= mixed >> 32
             mixed *= 0x9E3779B97F4A7C15
-        slots[block] = index = (mixed >> 64 - bits).view(np.int64)
+        index = (mixed >> 64 - bits).view(np.int64)
+        slots[block] = index
         holders[index] = np.arange(block.start, block.start + index.size)
     used = np.flatnonzero(holders >= 0)
-    labels, holders[used] = values[holders[used]], np.arange(used.size)
+    labels = values[holders[used]]
+    holders[used] = np.arange(used.size)
     # A label that lost its slot to another, or that is NaN, gets one beyond the table.
     lost = np.zeros(values.size, bool)
     for block in _blocks(values):
-        slots[block] = index = holders.take(slots[block])
+        index = holders.take(slots[block])
+        slots[block] = index
         lost[block] = labels.take(index) != values[block]
     others, their_slots = np.unique(values[lost], return_inverse=True)
-    slots[lost], labels = used.size + their_slots, np.concatenate([labels, others])
+    slots[lost] = used.size + their_slots
+    labels = np.concatenate([labels, others])
     return _sorted_codes(slots, np.arange(labels.size), labels, labels.size)
 
 

@@ -119,7 +119,8 @@ def rolling_quantile(
 
 def reduce_windows(a: Array, windows: Windows, request: Request) -> Array:
     lanes, form = lanes_and_form(a, request)
-    axes, groups = find_axes(request.axis, a.ndim), windows.groups
+    axes = find_axes(request.axis, a.ndim)
+    groups = windows.groups
     plan = plan_for(request, a.dtype, one_lane=a.ndim == 1)
     has_unlabelled = windows.length < lanes.length
     may_be_short = windows.min_count > 1 or not windows.reach.holds_own or has_unlabelled
@@ -139,7 +140,8 @@ def reduce_windows(a: Array, windows: Windows, request: Request) -> Array:
 
     def write(box: Box, values: Array, counts: Counts) -> None:
         form.check_nan_policy(counts)
-        values, short = values.astype(dtype, copy=False), counts.n < windows.min_count
+        values = values.astype(dtype, copy=False)
+        short = counts.n < windows.min_count
         if has_missing_value:
             np.copyto(values, missing_value(dtype), where=short | counts.has_nan)
         box_shape = lanes.data[box[:-1]].shape[:-1]
@@ -210,8 +212,11 @@ def _reduce(tile: Lanes, starts: Array, stops: Array, query: Query) -> tuple[Arr
         before = _count_before(nan)
         has_nan = before.take(stops) > before.take(starts)
     if (gaps := union(absent, nan)) is not None:
-        before = _count_before(present := ~gaps)
-        values, starts, stops = values.compress(present), before.take(starts), before.take(stops)
+        present = ~gaps
+        before = _count_before(present)
+        values = values.compress(present)
+        starts = before.take(starts)
+        stops = before.take(stops)
     counts = Counts(stops - starts, has_nan)
     if not values.size:
         return np.zeros((query.size, starts.size), query.out_dtype), counts

@@ -42,7 +42,8 @@ def read_windows(
         raise TypeError(f"center must be True or False, not {center!r}")
     closed = "right" if closed is None else closed
     check_choice("closed", closed, get_args(Closed))
-    holds_start, holds_end = closed in ("left", "both"), closed in ("right", "both")
+    holds_start = closed in ("left", "both")
+    holds_end = closed in ("right", "both")
     step = 1 if step is None else _whole("step", step, least=1)
     if by is not None and step > 1:
         raise ValueError("by and a step above 1 cannot be combined: take every step-th result")
@@ -59,7 +60,8 @@ def read_windows(
             raise TypeError("window is a duration, so it needs times=, the time of each position")
         size = _whole("window", window, least=1)
         min_count = size if min_count is None else min_count
-        if min_count > (most := size + (closed == "both")):
+        most = size + (closed == "both")
+        if min_count > most:
             raise ValueError(f"min_count is {min_count}, but a window holds only {most} values")
         ahead = (size - 1) // 2 if center else 0
         back = size - 1 - ahead + holds_start
@@ -80,7 +82,8 @@ def read_windows(
 def _whole(name: str, value: Scalar, least: int) -> int:
     if isinstance(value, bool) or not hasattr(value, "__index__"):
         raise TypeError(f"{name} must be a whole number of values, not {value!r}")
-    if (number := operator.index(value)) < least:
+    number = operator.index(value)
+    if number < least:
         raise ValueError(f"{name} must be {'positive' if least else 'at least 0'}, not {value}")
     return number
 

@@ -81,7 +81,8 @@ class TimedReach(NamedTuple):
             # Each group is a range of its own. Windows are mostly short, so look nearby first.
             distance = FIRST_TIME_SEARCH
             while True:
-                low, high = np.maximum(own - distance, lower), np.minimum(own + distance + 1, upper)
+                low = np.maximum(own - distance, lower)
+                high = np.minimum(own + distance + 1, upper)
                 found = search_ranges(self.times, low, high, targets, inclusive)
                 unsure = ((found == low) & (low > lower)) | ((found == high) & (high < upper))
                 if not unsure.any():
@@ -116,7 +117,8 @@ class Windows(NamedTuple):
 def _shifted(times: Array, by: int) -> Array:
     """`times + by`, but no further than their dtype goes."""
     wide = np.dtype(np.uint64 if times.dtype.kind == "u" else np.int64)
-    times, (least, most) = times.astype(wide), (np.iinfo(wide).min, np.iinfo(wide).max)
+    times = times.astype(wide)
+    least, most = np.iinfo(wide).min, np.iinfo(wide).max
     by = max(min(by, 2**64 - 1), 1 - 2**64)
     times = times.clip(max(least, least - by), min(most, most - by))
     return np.asarray(times.view(np.uint64) + np.uint64(by % 2**64)).view(wide)

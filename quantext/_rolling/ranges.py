@@ -51,8 +51,10 @@ def _by_rows(values: Array, starts: Array, stops: Array, longest: int, query: Qu
     # This is `sliding_window_view`, without its checks, which would slow a small call.
     strides = (padded.itemsize, padded.itemsize)
     overlapping = np.ndarray((values.size, longest), values.dtype, padded, strides=strides)
-    rows, sizes = overlapping[starts], stops - starts
-    if (short := (sizes < longest).nonzero()[0]).size:
+    rows = overlapping[starts]
+    sizes = stops - starts
+    short = (sizes < longest).nonzero()[0]
+    if short.size:
         is_padding = np.arange(longest) >= sizes[short, np.newaxis]
         rows[short] = np.where(is_padding, limits(rows.dtype)[1], rows[short])
         return query.combine(sort_and_take(rows, query.ranks(sizes)), sizes)

@@ -23,7 +23,8 @@ class WaveletMatrix:
         most_starts = (1 << max((5 * longest // 2).bit_length(), _WORD_BITS)) - longest + 1
         n_rows = last_start // most_starts + 1
         self._starts_per_row = last_start // n_rows + 1
-        self._width = width = min(self._starts_per_row + longest - 1, values.size)
+        width = min(self._starts_per_row + longest - 1, values.size)
+        self._width = width
         row_starts = np.arange(n_rows)[:, np.newaxis] * self._starts_per_row
         rows = values.take(row_starts + np.arange(width), mode="clip")
         order = rows.argsort()
@@ -64,7 +65,8 @@ class WaveletMatrix:
             found[i] = self._sorted.take(place + row_start)
             if paired:  # the next rank is nearly always the next set bit of the same word
                 place += np.bitwise_count(later_bits ^ (later_bits - np.uint64(1))) * apart[i]
-                if (beyond := np.flatnonzero((later_bits == 0) & (apart[i] > 0))).size:
+                beyond = np.flatnonzero((later_bits == 0) & (apart[i] > 0))
+                if beyond.size:
                     place[beyond] = self._find(ends[:, beyond], ranks[half + i, beyond])[0]
                 found[half + i] = self._sorted.take(place + row_start)
         return found

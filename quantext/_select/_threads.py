@@ -60,7 +60,8 @@ def get_num_threads() -> int:
     """
     if _chosen is not None:
         return _chosen
-    if ours := os.environ.get("QUANTEXT_NUM_THREADS", "").strip():
+    ours = os.environ.get("QUANTEXT_NUM_THREADS", "").strip()
+    if ours:
         if not ours.isdecimal() or int(ours) < 1:
             raise ValueError(f"QUANTEXT_NUM_THREADS must be a positive integer, not {ours!r}")
         return int(ours)

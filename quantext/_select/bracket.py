@@ -69,7 +69,9 @@ def by_bracket(lane: Lanes, query: Query, choice: Choice) -> Picked | None:
     """None if every attempt missed. Each has a fresh sample, and wider brackets than the last."""
     if query.q.dtype.hasobject and lane.weights is not None and not lane.weights_are_counts:
         return None  # a Fraction has to be compared with sums of Fractions
-    shares, split, dtype = _shares(lane, query), None, sorting_dtype(lane.data.dtype)
+    shares = _shares(lane, query)
+    split = None
+    dtype = sorting_dtype(lane.data.dtype)
     found: dict[int, Scalar] = {}  # by their row in the result
 
     for attempt, deviations in enumerate(tuning.BRACKET_DEVIATIONS):
@@ -112,7 +114,8 @@ def _find_ranks(filtered: Filtered, ranks: list[int]) -> dict[int, Scalar]:
     (low, high, _), below, at_low, at_high, kept, _ = filtered
     start = int(below + at_low)
     stop = start + kept.size
-    found, among_kept = {}, {}
+    found = {}
+    among_kept = {}
     for row, rank in enumerate(ranks):
         if start <= rank < stop:
             among_kept[row] = rank - start
@@ -167,7 +170,8 @@ def draw_sample(lane: Lanes, size: int, seed: int) -> Block:
 
 def place_brackets(sample: Block, shares: list[float], deviations: float) -> list[Bracket]:
     """Brackets that very likely hold the quantiles at sorted `shares`."""
-    values, size = sample.values, sample.values.size
+    values = sample.values
+    size = sample.values.size
     if not size:
         return [Bracket(None, None, False)]
     # The two ranks of one q are far nearer than two sampled values, so they need only one span.
@@ -177,14 +181,16 @@ def place_brackets(sample: Block, shares: list[float], deviations: float) -> lis
         values.partition([place for span in spans for place in _places_to_read(span, size)])
     else:
         order = values.argsort()
-        values, weights = values.take(order), sample.weights.take(order)
+        values = values.take(order)
+        weights = sample.weights.take(order)
         spans = _joined(_spans_by_weight(weights, shares, deviations), values)
     # Among ties, different spans can give the same bracket.
     return list(dict.fromkeys([_bracket(values, span) for span in spans]))
 
 
 def span_in_sample(share: float, size: int, deviations: float = tuning.FIRST_DEVIATIONS) -> Span:
-    middle, half_width = share * size, _margin(share, size, deviations)
+    middle = share * size
+    half_width = _margin(share, size, deviations)
     return math.floor(middle - half_width - 0.5), int(middle + half_width)
 
 
@@ -207,11 +213,13 @@ def _spans_by_weight(weights: Array, shares: list[float], deviations: float) -> 
 
 def _joined(spans: list[Span], sample: Array) -> list[Span]:
     """The spans, with those that overlap joined, and those near an end of the sample opened."""
+    size = sample.size
     # A short tail costs less to keep whole than the comparison that would leave it out.
-    size, tail = sample.size, sample.nbytes // tuning.BYTES_COMPARED_PER_KEPT_VALUE
+    tail = sample.nbytes // tuning.BYTES_COMPARED_PER_KEPT_VALUE
     joined: list[Span] = []
     for first, last in spans:
-        first, last = (-1 if first < tail else first), (size if last >= size - tail else last)
+        first = -1 if first < tail else first
+        last = size if last >= size - tail else last
         if joined and first <= joined[-1][1]:
             joined[-1] = joined[-1][0], max(last, joined[-1][1])
         else:
@@ -228,7 +236,8 @@ def _places_to_read(span: Span, size: int) -> list[int]:
 
 def _bracket(sample: Array, span: Span) -> Bracket:
     before, low, high, after = map(sample.item, _places_to_read(span, sample.size))
-    low, high = (None if span[0] < 0 else low), (None if span[1] >= sample.size else high)
+    low = None if span[0] < 0 else low
+    high = None if span[1] >= sample.size else high
     # If the sample just outside an end equals it, count those ties instead of copying them.
     tied = before == low or high == after or (low is not None and low == high)
     return Bracket(low, high, bool(tied))
@@ -270,10 +279,12 @@ def _filter_block(block: Block, brackets: list[Bracket], split: Split = None) ->
         if nan is not None and inside.size:
             np.greater(inside, nan, out=inside)  # `inside & ~nan`, in one step
         if weights is None:
-            kept, kept_weights = values.compress(inside), None
+            kept = values.compress(inside)
+            kept_weights = None
         else:
             positions = inside.nonzero()[0]
-            kept, kept_weights = values.take(positions), weights.take(positions, -1)
+            kept = values.take(positions)
+            kept_weights = weights.take(positions, -1)
         found.append(Filtered(bracket, below, at_low, at_high, kept, kept_weights))
     return Pass(counts, 0 if weights is None else np.add.reduce(weights, -1), found)
 
@@ -332,9 +343,12 @@ def _find_by_weight(
     """
     (low, high, _), below, at_low, at_high, kept, kept_weights = filtered
     assert kept_weights is not None
-    order, after_kept = kept.argsort(), _FIRST_KEPT + kept.size
+    order = kept.argsort()
+    after_kept = _FIRST_KEPT + kept.size
     weights = np.zeros((*kept_weights.shape[:-1], after_kept + 2))
-    weights[..., 0], weights[..., 1], weights[..., after_kept] = below, at_low, at_high
+    weights[..., 0] = below
+    weights[..., 1] = at_low
+    weights[..., after_kept] = at_high
     weights[..., _FIRST_KEPT:after_kept] = kept_weights.take(order, -1)
     running = np.add.accumulate(weights, -1)
     running[..., -1] = total

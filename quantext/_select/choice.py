@@ -72,7 +72,8 @@ def choice_for(
     weighted: bool = False,
 ) -> Choice:
     """`data` has its kept axes first, as in `Lanes`."""
-    size, n_q = data.size, len(query.q)
+    size = data.size
+    n_q = len(query.q)
     # A tiny call is sorted on any processor, so it does not wait for the probe.
     processor = NO_SIMD if size <= tuning.MAX_TINY_SIZE else probe_processor()
     # The rough choice costs time, so it is tried only where it could be the short filter.
@@ -92,7 +93,8 @@ def _choose_roughly(
 ) -> Choice:
     """Choosing would be much of a small call. So sizes within a factor of 2 share one choice."""
     length_bits, size_bits = bits
-    length, n_lanes = round(0.75 * 2**length_bits), 2 ** (size_bits - length_bits)
+    length = round(0.75 * 2**length_bits)
+    n_lanes = 2 ** (size_bits - length_bits)
     return choose(Job(length, n_lanes, n_q, dtype, weighted, in_tail), processor)
 
 
@@ -195,7 +197,9 @@ def _has_many_q_and_no_fast_sort(job: Job, processor: Processor) -> bool:
 
 
 def _sorting_beats_partitioning(job: Job, processor: Processor) -> bool:
-    length, size, n_q = job.length, job.length * job.n_lanes, job.n_q
+    length = job.length
+    size = job.length * job.n_lanes
+    n_q = job.n_q
     if job.few_levels:
         return True  # a dark image is quick to sort, and any of its levels can stall a partition
     if processor.fast_partition:
@@ -264,7 +268,8 @@ def arrange(kernel: str, job: Job, processor: Processor) -> Choice:
         threads = min(threads, max(2, job.n_lanes // lanes_per_tile // tuning.TILES_PER_THREAD))
         per_lane = 1
     else:
-        threads, per_lane = 1, threads
+        per_lane = threads
+        threads = 1
     block_size = _block_size(kernel, job, per_lane)
     widen = not _takes_16_bits(job.dtype, processor)
     return Choice(tuple(kernels), lanes_per_tile, block_size, threads, per_lane, widen)

@@ -39,7 +39,8 @@ def select(lanes: Lanes, query: Query) -> tuple[Array, Counts]:
     """
     if not (lanes.data.size and query.size):
         return no_results(lanes, query.size, query.out_dtype)
-    masked, weighted = lanes.mask is not None, lanes.weights is not None
+    masked = lanes.mask is not None
+    weighted = lanes.weights is not None
     choice = choice_for(lanes.data, lanes.n_kept, query, lanes.omits_nan, masked, weighted)
 
     def reduce_tile(tile: Lanes) -> tuple[Array, Counts]:
@@ -77,10 +78,12 @@ def for_each_tile(
     """Join what `reduce_tile` gives: a column of `size` results for each lane, and the counts."""
     count_dtype = np.int64 if lanes.weights_are_counts else np.min_scalar_type(-lanes.length - 1)
     all_results = np.empty((size, *lanes.kept_shape), dtype)
-    all_n, all_has_nan = np.empty(lanes.kept_shape, count_dtype), np.zeros(lanes.kept_shape, bool)
+    all_n = np.empty(lanes.kept_shape, count_dtype)
+    all_has_nan = np.zeros(lanes.kept_shape, bool)
     lanes, order = in_memory_order(lanes)
     results = all_results.transpose(0, *[axis + 1 for axis in order])
-    n, has_nan = all_n.transpose(order), all_has_nan.transpose(order)
+    n = all_n.transpose(order)
+    has_nan = all_has_nan.transpose(order)
 
     def fill(box: Box) -> None:
         tile = lanes.part(box)

@@ -31,16 +31,19 @@ def by_histogram(lane: Lanes, query: Query, choice: Choice) -> Picked | None:
         return values, bins.clip(0, n_bins - 1, out=bins).astype(np.intp), loaded.counts
 
     blocks = list(lane.blocks(choice.block_size))
-    sizes, counts = np.zeros(n_bins, np.intp), Counts(0)
+    sizes = np.zeros(n_bins, np.intp)
+    counts = Counts(0)
     for block in blocks:
         values, bins, block_counts = read(block)
         sizes += np.bincount(bins, minlength=n_bins)
         counts = add_counts([counts, block_counts])
-    ranks, up_to = query.ranks(counts.n), sizes.cumsum()
+    ranks = query.ranks(counts.n)
+    up_to = sizes.cumsum()
     if not counts.all_defined():
         return np.zeros(ranks.shape, values.dtype), counts
 
-    bin_of_rank, wanted = up_to.searchsorted(ranks, "right"), np.zeros(n_bins, bool)
+    bin_of_rank = up_to.searchsorted(ranks, "right")
+    wanted = np.zeros(n_bins, bool)
     wanted[bin_of_rank] = True
     parts = [values.compress(wanted.take(bins))]  # the last block is still at hand
     parts += [values.compress(wanted.take(bins)) for values, bins, _ in map(read, blocks[:-1])]

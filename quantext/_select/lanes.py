@@ -66,7 +66,8 @@ class Lanes(NamedTuple):
 
     def at(self, positions: Array) -> "Lanes":
         """Some values of a single lane."""
-        index, shape = (0,) * self.n_kept, self.data.shape[self.n_kept :]
+        index = (0,) * self.n_kept
+        shape = self.data.shape[self.n_kept :]
         place = np.unravel_index(positions, shape) if len(shape) > 1 else positions
         return self.viewed(lambda array: array[index][place], n_kept=0)
 
@@ -83,14 +84,16 @@ def in_memory_order(lanes: Lanes) -> tuple[Lanes, list[int]]:
 
 def boxes(shape: Shape, limit: int) -> Iterator[Box]:
     """Cut `shape` into tuples of slices that each hold at most `limit` elements, in C order."""
-    axis, inner = len(shape), 1
+    axis = len(shape)
+    inner = 1
     while axis and inner * shape[axis - 1] <= limit:
         axis -= 1
         inner *= shape[axis]
     if not axis:
         yield ()
         return
-    size, width = shape[axis - 1], limit // inner
+    size = shape[axis - 1]
+    width = limit // inner
     for outer in product(*map(range, shape[: axis - 1])):
         for start in range(0, size, width):
             yield (*[slice(index, index + 1) for index in outer], slice(start, start + width))
@@ -127,7 +130,8 @@ def add_counts(parts: Iterable[Counts]) -> Counts:
     n: Count = 0
     has_nan: bool | Array = False
     for part in parts:
-        n, has_nan = n + part.n, has_nan | part.has_nan
+        n = n + part.n
+        has_nan = has_nan | part.has_nan
     return Counts(n, has_nan)
 
 
@@ -156,7 +160,9 @@ class Block(NamedTuple):
 
 
 def load_rows(lanes: Lanes, writable: bool = True, widen: bool = True) -> Rows:
-    data, dtype, length = lanes.data, sorting_dtype(lanes.data.dtype, widen), lanes.length
+    data = lanes.data
+    dtype = sorting_dtype(lanes.data.dtype, widen)
+    length = lanes.length
     band = tuning.TRANSPOSED_BAND
     if data.size > band**2 // 4 and length > band // 2 and data.strides[0] < data.strides[-1]:
         # Lanes run across the memory here. Transposing a band at a time keeps it in cache.
@@ -174,7 +180,8 @@ def load_rows(lanes: Lanes, writable: bool = True, widen: bool = True) -> Rows:
 
 def replace_gaps(lanes: Lanes, rows: Array) -> Rows:
     absent, nan = find_gaps(lanes, rows)
-    if (gaps := union(absent, nan)) is None:
+    gaps = union(absent, nan)
+    if gaps is None:
         return Rows(rows, Counts(rows.shape[1]))
     if np.may_share_memory(rows, lanes.data):
         rows = rows.copy()  # overwrite_input only permits reordering
@@ -202,11 +209,13 @@ def _replace_nan_quickly(rows: Array) -> bool:
 
 
 def load_block(lane: Lanes) -> Block:
-    values, weights = flat_values(lane), lane.weights
+    values = flat_values(lane)
+    weights = lane.weights
     if weights is not None:
         weights = weights.astype(np.float64, "C", copy=False).reshape(-1)
     absent, nan = find_gaps(lane, values)
-    if (gaps := union(absent, nan)) is None:
+    gaps = union(absent, nan)
+    if gaps is None:
         return Block(values, Counts(values.size), weights)
     has_nan = nan is not None and not lane.omits_nan
     counts = Counts(values.size - int(np.count_nonzero(gaps)), has_nan)
@@ -234,11 +243,14 @@ def find_gaps(lanes: Lanes, values: Array) -> tuple[Array | None, Array | None]:
 
     A value is absent if it is masked or has weight 0. None means nowhere.
     """
-    absent, nan = lanes.mask, find_nan(values, lanes.dtype)
+    absent = lanes.mask
+    nan = find_nan(values, lanes.dtype)
     if lanes.nulls is not None:
         nan = _if_any(lanes.nulls.reshape(values.shape))
-    if lanes.weights is not None and np.count_nonzero(weightless := lanes.weights == 0):
-        absent = union(absent, weightless)
+    if lanes.weights is not None:
+        weightless = lanes.weights == 0
+        if np.count_nonzero(weightless):
+            absent = union(absent, weightless)
     if absent is None or not absent.any():
         return None, nan
     absent = absent.reshape(values.shape)

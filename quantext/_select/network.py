@@ -23,7 +23,8 @@ def by_network(lanes: Lanes, query: Query, choice: Choice) -> Picked:
     for low, high, needs_low, needs_high in _comparisons(len(wires), frozenset(wanted)):
         first, second = wires[low], wires[high]
         if needs_low:
-            wires[low], spare = np.minimum(first, second, out=spare), first
+            wires[low] = np.minimum(first, second, out=spare)
+            spare = first
         if needs_high:
             np.maximum(first, second, out=second)
     picked = np.array([wires[rank] for rank in wanted])
@@ -33,7 +34,8 @@ def by_network(lanes: Lanes, query: Query, choice: Choice) -> Picked:
 @lru_cache(maxsize=256)
 def _comparisons(length: int, wanted: frozenset[int]) -> list[tuple[int, int, bool, bool]]:
     """The pairs of wires that affect the `wanted` ranks, and which of the two is needed later."""
-    needed, comparisons = set(wanted), []
+    needed = set(wanted)
+    comparisons = []
     for low, high in reversed(_merge_exchange(length)):
         if low in needed or high in needed:
             comparisons.append((low, high, low in needed, high in needed))

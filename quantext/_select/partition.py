@@ -93,7 +93,8 @@ def reorder_flat(values: Array, ranks: list[int], kernel: str) -> list[Scalar]:
         values.sort()
     elif kernel == "scalar partition":
         partition_without_simd(values, ranks)
-    elif max(ranks) - (low := min(ranks)) <= 1:
+    elif max(ranks) - min(ranks) <= 1:
+        low = min(ranks)
         values.partition(low)
         above = values[low + 1 :]  # the least of these has the next rank
         return [values.item(low) if rank == low else above.item(above.argmin()) for rank in ranks]

@@ -9,7 +9,8 @@ from quantext._select.lanes import Counts, Lanes, boxes, find_nan, sorting_dtype
 
 def by_existing_order(lanes: Lanes, query: Query, choice: Choice) -> Picked | None:
     """None unless every lane runs the same way, and has no gaps."""
-    data, length = lanes.data, lanes.length
+    data = lanes.data
+    length = lanes.length
     ranks = query.ranks(length)
     has_gaps = lanes.mask is not None or lanes.nulls is not None
     if has_gaps or data.ndim > lanes.n_kept + 1 or length < 2 or ranks.shape[1] > 1:

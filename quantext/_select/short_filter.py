@@ -37,7 +37,8 @@ def filter_row(row: Array, ranks: list[int], fallback: str) -> list[Scalar]:
 
     # A bracket that reaches beyond the sample is left open there, which saves a comparison.
     if first < 0:
-        start, inside = 0, row < high
+        start = 0
+        inside = row < high
     else:
         inside = row > low
         start = row.size - int(np.count_nonzero(inside))

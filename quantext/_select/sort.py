@@ -50,7 +50,8 @@ def take_ranks(rows: Array, ranks: Array) -> Array:
 
 def search_rows(rows: Array, targets: Array, inclusive: bool) -> Array:
     """How many values of each sorted row are below, or up to, each target in its column."""
-    length, side = rows.shape[1], search_side(inclusive)
+    length = rows.shape[1]
+    side = search_side(inclusive)
     if len(rows) == 1:
         return np.asarray(rows[0].searchsorted(targets, side))
     compare = np.less_equal if inclusive else np.less

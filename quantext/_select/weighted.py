@@ -22,7 +22,8 @@ def by_weighted_sorting(lanes: Lanes, query: Query, choice: Choice) -> Picked:
     assert lanes.weights is not None
     as_fractions = query.q.dtype.hasobject and not lanes.weights_are_counts
     rows, order, weights, counts = sort_with_weights(lanes, as_fractions)
-    running, last = np.add.accumulate(weights, axis=1), counts.n - (counts.n > 0)
+    running = np.add.accumulate(weights, axis=1)
+    last = counts.n - (counts.n > 0)
     places: Array | None
     if as_fractions:
         places = exact_places(running, query, last)
@@ -90,7 +91,8 @@ def whole_totals(running: Array) -> Count:
 
 def plain_places(running: Array, query: Query, last: Count, n_additions: int) -> Array | None:
     """From an ordinary sum of floats. None if some q is so near a jump that its drift matters."""
-    q, total = query.q, _totals(running)
+    q = query.q
+    total = _totals(running)
     lightest, heaviest = (total, total) if len(running) == 1 else (least(total), greatest(total))
     if lightest < 1e-250 or heaviest > 1e300:  # the products below could underflow or overflow
         return None
@@ -105,10 +107,12 @@ def plain_places(running: Array, query: Query, last: Count, n_additions: int) ->
 @np.errstate(under="ignore")
 def exact_places(running: Array, query: Query, last: Count) -> Array:
     """From a running total that has no drift, by the rule for which q is meant."""
-    q, total = query.q, _totals(running)
+    q = query.q
+    total = _totals(running)
     target = q * total
     places = np.minimum(search_rows(running, target, inclusive=False), running.shape[1] - 1)
-    above, below = take_ranks(running, places), take_ranks(running, places - 1) * (places > 0)
+    above = take_ranks(running, places)
+    below = take_ranks(running, places - 1) * (places > 0)
     nearest_jump = np.where(target - below < above - target, below, above)
     target = np.where(stands_for(q, nearest_jump, total), nearest_jump, target)
     ends = np.array([search_rows(running, target, inclusive=end == 1) for end in query.ends])
@@ -129,7 +133,8 @@ def split_exactly(weights: Array, total: Array | float, length: int) -> Array:
     coarse, fine = parts[0], parts[1]
     shift = 52 - np.frexp(total)[1]
     # Scale in two steps, since one factor would overflow for tiny weights.
-    np.multiply(weights, np.ldexp(1.0, half := shift // 2), out=fine)
+    half = shift // 2
+    np.multiply(weights, np.ldexp(1.0, half), out=fine)
     fine *= np.ldexp(1.0, shift - half)
     np.floor(fine, out=coarse)
     fine -= coarse
