@@ -99,13 +99,16 @@ class Method:
     ends: tuple[int, ...] = ()
     # Its formula has no float in it, so NumPy lets an integer or Fraction q set the result's dtype.
     rational: bool = False
+    # In place of `locate` for Decimals, if the floats in its formula would spoil their Fractions.
+    locate_exactly: Callable[[Numbers, Numbers], Position] | None = None
 
-    def locate_exactly(self, n: Numbers, q: Numbers) -> Position:
-        """For Fractions, which the floats in a formula would turn into floats."""
-        if not isinstance(self.locate, partial):  # only `_alpha_beta` has constants to convert
-            return self.locate(n, q)
-        alpha, beta = (Fraction(constant).limit_denominator() for constant in self.locate.args)
-        return _alpha_beta(alpha, beta, n, q)
+
+def _continuous(alpha: int | Fraction, beta: int | Fraction, in_numpy: bool = True) -> Method:
+    exactly = partial(_alpha_beta, alpha, beta)
+    if isinstance(alpha, int) and isinstance(beta, int):
+        return Method(exactly, "interpolate", in_numpy=in_numpy, rational=True)
+    in_floats = partial(_alpha_beta, float(alpha), float(beta))
+    return Method(in_floats, "interpolate", in_numpy=in_numpy, locate_exactly=exactly)
 
 
 _exact = partial(Method, exact=True)
@@ -118,19 +121,19 @@ METHODS: dict[str, Method] = {
     "inverted_cdf": _numpy(lambda n, q: _at(ceil(n * q - 1)), "pick", ends=(0,)),
     "averaged_inverted_cdf": _numpy(_averaged_inverted_cdf, "interpolate", rational=True),
     "closest_observation": _numpy(_closest_observation, "pick"),
-    "interpolated_inverted_cdf": _numpy(partial(_alpha_beta, 0, 1), "interpolate", rational=True),
-    "hazen": _numpy(partial(_alpha_beta, 0.5, 0.5), "interpolate"),
-    "weibull": _numpy(partial(_alpha_beta, 0, 0), "interpolate", rational=True),
+    "interpolated_inverted_cdf": _continuous(0, 1),
+    "hazen": _continuous(Fraction(1, 2), Fraction(1, 2)),
+    "weibull": _continuous(0, 0),
     "linear": _numpy(lambda n, q: _between((n - 1) * q), "interpolate", rational=True),
-    "median_unbiased": _numpy(partial(_alpha_beta, 1 / 3, 1 / 3), "interpolate"),
-    "normal_unbiased": _numpy(partial(_alpha_beta, 3 / 8, 3 / 8), "interpolate"),
+    "median_unbiased": _continuous(Fraction(1, 3), Fraction(1, 3)),
+    "normal_unbiased": _continuous(Fraction(3, 8), Fraction(3, 8)),
     "lower": _numpy(lambda n, q: _at(floor((n - 1) * q)), "pick"),
     "higher": _numpy(lambda n, q: _at(ceil((n - 1) * q)), "pick"),
     "midpoint": _numpy(_midpoint, "interpolate"),
     "nearest": _numpy(_nearest, "pick"),
     "casella_berger": _exact(_casella_berger, "mean", rational=True),
     "mendenhall_sincich": _exact(_mendenhall_sincich, "pick"),
-    "cunnane": Method(partial(_alpha_beta, 0.4, 0.4), "interpolate"),
+    "cunnane": _continuous(Fraction(2, 5), Fraction(2, 5), in_numpy=False),
 }
 # The results of `empirical_min`, followed by those of `empirical_max`.
 BOTH_ENDS = _exact(_midpoint_empirical, "both", ends=(0, 1))

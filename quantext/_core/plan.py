@@ -93,7 +93,8 @@ class Plan:
             # Its ranks differ only on a step, which a q such as 1/3 would miss as a decimal.
             return np.array(Fraction(1, 2))
         q = self.checked_q.as_decimals()
-        low, high, gamma = self.method.locate_exactly(np.asarray(n, object), q)
+        locate = self.method.locate_exactly or self.method.locate
+        low, high, gamma = locate(np.asarray(n, object), q)
         return np.asarray(low + (high - low) * gamma - self.ranks(n)[: self.size])
 
 

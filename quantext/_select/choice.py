@@ -41,7 +41,7 @@ class Job(NamedTuple):
     n_q: int
     dtype: DType  # as the lanes store it
     weighted: bool = False
-    in_tail: bool = False  # all q are near 0, or all near 1; known only for small calls
+    in_tail: bool = False  # all q are near 0, or all near 1
     max_threads: int = 1
     contiguous: bool = False  # so its blocks can be read without a copy
     # From the glance, which may be wrong at no cost but time:
@@ -73,29 +73,42 @@ def choice_for(
 ) -> Choice:
     """`data` has its kept axes first, as in `Lanes`."""
     size = data.size
-    n_q = len(query.q)
     # A tiny call is sorted on any processor, so it does not wait for the probe.
     processor = NO_SIMD if size <= tuning.MAX_TINY_SIZE else probe_processor()
-    # The rough choice costs time, so it is tried only where it could be the short filter.
-    may_filter = size <= tuning.MAX_SMALL_SIZE and (query.in_tail or not processor.fast_partition)
-    if may_filter or size < tuning.MIN_GLANCED_SIZE:
+    n_q = len(query.q)
+    if size <= tuning.MAX_SMALL_SIZE:
         bits = math.prod(data.shape[n_kept:]).bit_length(), size.bit_length()
-        rough = _choose_roughly(bits, n_q, data.dtype, weighted, query.in_tail, processor)
-        # Nothing that the glance could find would speak against the short filter.
-        if size < tuning.MIN_GLANCED_SIZE or rough.kernels[0] == "short filter":
+        may_glance = size >= tuning.MIN_GLANCED_SIZE
+        rough = _choose_roughly(
+            bits, n_q, data.dtype, weighted, query.in_tail, may_glance, processor
+        )
+        if rough is not None:
             return rough
-    return choose(describe_job(data, n_kept, n_q, omits_nan, masked, weighted), processor)
+    job = describe_job(data, n_kept, n_q, weighted, query.in_tail, omits_nan, masked)
+    return choose(job, processor)
 
 
 @lru_cache(maxsize=256)
 def _choose_roughly(
-    bits: Shape, n_q: int, dtype: DType, weighted: bool, in_tail: bool, processor: Processor
-) -> Choice:
-    """Choosing would be much of a small call. So sizes within a factor of 2 share one choice."""
+    bits: Shape,
+    n_q: int,
+    dtype: DType,
+    weighted: bool,
+    in_tail: bool,
+    may_glance: bool,
+    processor: Processor,
+) -> Choice | None:
+    """Choosing would be much of a small call. So sizes within a factor of 2 share one choice.
+
+    None where a glance should decide. Nothing that it could find speaks against the short filter.
+    """
     length_bits, size_bits = bits
     length = round(0.75 * 2**length_bits)
     n_lanes = 2 ** (size_bits - length_bits)
-    return choose(Job(length, n_lanes, n_q, dtype, weighted, in_tail), processor)
+    job = Job(length, n_lanes, n_q, dtype, weighted, in_tail)
+    if may_glance and not _suits_the_short_filter(job, processor):
+        return None
+    return choose(job, processor)
 
 
 @lru_cache(maxsize=256)
@@ -230,7 +243,7 @@ def _suits_one_kth_at_a_time(job: Job, processor: Processor) -> bool:
 
 def _is_long_enough_alone(job: Job, least: float) -> bool:
     """For kernels that take one lane at a time. Their rivals gain if they have a tile of lanes."""
-    in_tiles = job.n_lanes > 1 and least < tuning.TILE_SIZE // 4
+    in_tiles = job.n_lanes > 1 and least < tuning.MAX_LENGTH_THAT_GAINS_FROM_TILES
     return job.length >= least * (tuning.TILE_ADVANTAGE if in_tiles else 1)
 
 
@@ -259,7 +272,7 @@ def arrange(kernel: str, job: Job, processor: Processor) -> Choice:
     if kernel == "bracket" and not job.weighted:
         work = work * job.dtype.itemsize * job.n_q // tuning.BYTES_FILTERED_PER_SORTED_VALUE
     # Short NumPy calls are not worth handing over the GIL for.
-    has_short_calls = lanes_per_tile == 1 and job.length < tuning.TILE_SIZE // 2
+    has_short_calls = lanes_per_tile == 1 and job.length < tuning.MIN_THREADED_LONE_LENGTH
     threads = 1 if has_short_calls or kernel == "network" else threads_for(work, job.max_threads)
 
     # A very long lane is shared among the threads, so that Ctrl-C never waits for a whole one.
@@ -299,9 +312,10 @@ def describe_job(
     data: Array,
     n_kept: int,
     n_q: int,
+    weighted: bool = False,
+    in_tail: bool = False,
     omits_nan: bool = False,
     masked: bool = False,
-    weighted: bool = False,
 ) -> Job:
     """`data` has its kept axes first, as in `Lanes`."""
     size = data.size
@@ -309,7 +323,7 @@ def describe_job(
     length = math.prod(data.shape[n_kept:]) if n_kept else size
     n_lanes = size // length
     if size < tuning.MIN_GLANCED_SIZE or dtype.char not in SIMD_CODES:
-        return Job(length, n_lanes, n_q, dtype, weighted)
+        return Job(length, n_lanes, n_q, dtype, weighted, in_tail)
     if length < tuning.MIN_GLANCED_LENGTH:
         seen = Glance()
     else:
@@ -320,6 +334,7 @@ def describe_job(
         n_q,
         dtype,
         weighted,
+        in_tail,
         max_threads=available_threads() if size >= tuning.MIN_THREADED_SIZE else 1,
         contiguous=data.flags.forc and dtype.isnative and not masked,
         ordered=seen.ordered,

@@ -163,19 +163,24 @@ def load_rows(lanes: Lanes, writable: bool = True, widen: bool = True) -> Rows:
     data = lanes.data
     dtype = sorting_dtype(lanes.data.dtype, widen)
     length = lanes.length
-    band = tuning.TRANSPOSED_BAND
-    if data.size > band**2 // 4 and length > band // 2 and data.strides[0] < data.strides[-1]:
-        # Lanes run across the memory here. Transposing a band at a time keeps it in cache.
-        rows = np.empty(data.shape, dtype)
-        # Few lanes get a wider band, or the calls would cost more than the copying.
-        width = max(band, tuning.TILE_SIZE // 4 // math.prod(data.shape[:-1]))
-        with np.errstate(invalid="ignore"):  # as in `cast_quietly`
-            for start in range(0, data.shape[-1], width):
-                part = data[..., start : start + width]
-                rows[..., start : start + width] = part.copy("K") if len(data) > band // 2 else part
+    is_large = data.size > tuning.MIN_BANDED_SIZE and length > tuning.MIN_BANDED_SIDE
+    if is_large and data.strides[0] < data.strides[-1]:
+        rows = _copied_in_bands(data, dtype)
     else:
         rows = cast_quietly(data, dtype, copy=writable and not lanes.may_overwrite)
     return replace_gaps(lanes, rows.reshape(-1, length))
+
+
+@np.errstate(invalid="ignore")  # as in `cast_quietly`
+def _copied_in_bands(data: Array, dtype: DType) -> Array:
+    """For lanes that run across the memory. Transposing a band at a time keeps it in cache."""
+    rows = np.empty(data.shape, dtype)
+    width = max(tuning.BAND_WIDTH, tuning.MIN_BAND_SIZE // math.prod(data.shape[:-1]))
+    has_many_lanes = len(data) > tuning.MIN_BANDED_SIDE
+    for start in range(0, data.shape[-1], width):
+        band = data[..., start : start + width]
+        rows[..., start : start + width] = band.copy("K") if has_many_lanes else band
+    return rows
 
 
 def replace_gaps(lanes: Lanes, rows: Array) -> Rows:

@@ -27,13 +27,19 @@ MIN_SHARE_OF_TIES = 0.25
 
 # Tiles, blocks and threads. [Axis; 1e7]
 TILE_SIZE = 2**17  # so many float64 and their scratch arrays stay in a core's cache
-TRANSPOSED_BAND = 512
 BLOCK_SIZE = 2**18
 MAX_SORTED_BLOCK = 2**22  # NumPy cannot be interrupted within a sort, and this takes about 0.1 s
 MAX_LENGTH_PER_THREAD = 2**23
 MIN_THREADED_SIZE = 2**19  # a thread costs about 0.1 ms, a tenth of the quickest job of this size
 BYTES_FILTERED_PER_SORTED_VALUE = 32  # these two take equally long
 TILES_PER_THREAD = 16
+MIN_THREADED_LONE_LENGTH = 2**16  # of lanes that a kernel takes one at a time
+
+# Copying lanes that run across the memory, a band of positions at a time. [Axis]
+MIN_BANDED_SIZE = 2**16  # less fits the cache as it is
+MIN_BANDED_SIDE = 256  # so many values in a lane need bands, and so many lanes a copy of each band
+BAND_WIDTH = 512
+MIN_BAND_SIZE = 2**15  # few lanes get a wider band, or the calls would cost more than the copying
 
 # The network: the longest lane, and how many lanes each of its positions needs. [random]
 NETWORK_BESIDE_SIMD = (20, 230)
@@ -61,6 +67,7 @@ MIN_WEIGHTED_FILTERED = 7000  # an argsort [weighted]
 MIN_UNCOPIED_LENGTH = 2**22  # from here, whatever the speed [Memory]
 FILTERING_GROWTH = 1.5  # these lengths grow as this power of the number of q
 TILE_ADVANTAGE = 2.3  # and by this factor, if the rival could take many lanes at once
+MAX_LENGTH_THAT_GAINS_FROM_TILES = 2**15  # a tile holds at least four of these
 BRACKETS_AT_ANY_LENGTH = 9  # so many q may always be filtered, and more of a long lane
 CUBE_ROOTS_PER_BRACKET = 16
 
