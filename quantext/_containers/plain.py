@@ -26,7 +26,7 @@ def from_numbers(items: Sequence[Foreign]) -> Array | None:
     """A list of numbers, or of named tuples of them. `struct` packs them faster than NumPy."""
     if not items:
         return None
-    if _is_named_tuple(items[0]) and are_even_rows(items):
+    if isinstance(items[0], tuple) and _is_named(items[0]) and are_even_rows(items):
         flat = from_numbers(joined(items))
         return None if flat is None else flat.reshape(len(items), -1, *flat.shape[1:])
 
@@ -46,12 +46,14 @@ def from_numbers(items: Sequence[Foreign]) -> Array | None:
         pieces.append(np.frombuffer(packed, code))
 
     values = pieces[0] if len(pieces) == 1 else np.concatenate(pieces)
-    suspects = rows_that_may_be_rounded(values) if has_whole else []
+    if not has_whole:
+        return values
+    suspects = rows_that_may_be_rounded(values)
     return values if all(type(items[index]) in _FLOAT_TYPES for index in suspects) else None
 
 
-def _is_named_tuple(item: object) -> bool:
-    return isinstance(item, tuple) and hasattr(item, "_fields") and not hasattr(item, "__array__")
+def _is_named(row: object) -> bool:
+    return hasattr(row, "_fields") and not hasattr(row, "__array__")
 
 
 def are_even_rows(rows: Sequence[Foreign]) -> bool:
@@ -60,11 +62,10 @@ def are_even_rows(rows: Sequence[Foreign]) -> bool:
 
 
 def _types_of(items: Sequence[object]) -> set[type]:
-    """Where the first few are alike, all usually are, and comparing is quicker than hashing."""
-    if len(set(map(type, items[:8]))) > 1:
-        return set(map(type, items))
+    """Where the first few are alike, all usually are, and counting is quicker than hashing."""
     types = [type(item) for item in items]
-    return set(types[:1]) if types == types[:1] * len(types) else set(types)
+    kinds = set(types[:8])
+    return kinds if len(kinds) == 1 and types.count(types[0]) == len(types) else set(types)
 
 
 def joined(rows: Sequence[Foreign]) -> list[Foreign]:

@@ -44,11 +44,11 @@ class Job(NamedTuple):
     in_tail: bool = False  # all q are near 0, or all near 1
     max_threads: int = 1
     contiguous: bool = False  # so its blocks can be read without a copy
-    # From the glance, which may be wrong at no cost but time:
-    ordered: bool = False  # as in `Glance`, like the next two
+    # The fields of a `Glance`:
+    ordered: bool = False
     tied: bool = False
-    few_levels: bool = False  # known only for 16-bit integers that are not widened
-    has_gaps: bool = False  # some values are masked, or are NaN that is omitted
+    few_levels: bool = False
+    has_gaps: bool = False
 
 
 class Processor(NamedTuple):
@@ -77,7 +77,8 @@ def choice_for(
     processor = NO_SIMD if size <= tuning.MAX_TINY_SIZE else probe_processor()
     n_q = len(query.q)
     if size <= tuning.MAX_SMALL_SIZE:
-        bits = math.prod(data.shape[n_kept:]).bit_length(), size.bit_length()
+        length = math.prod(data.shape[n_kept:]) if n_kept else size
+        bits = length.bit_length(), size.bit_length()
         may_glance = size >= tuning.MIN_GLANCED_SIZE
         rough = _choose_roughly(
             bits, n_q, data.dtype, weighted, query.in_tail, may_glance, processor
@@ -325,23 +326,14 @@ def describe_job(
     if size < tuning.MIN_GLANCED_SIZE or dtype.char not in SIMD_CODES:
         return Job(length, n_lanes, n_q, dtype, weighted, in_tail)
     if length < tuning.MIN_GLANCED_LENGTH:
-        seen = Glance()
+        seen = Glance(has_gaps=masked)
     else:
-        seen = glance_at(data, n_kept, omits_nan, _takes_16_bits(dtype, probe_processor()))
-    return Job(
-        length,
-        n_lanes,
-        n_q,
-        dtype,
-        weighted,
-        in_tail,
-        max_threads=available_threads() if size >= tuning.MIN_THREADED_SIZE else 1,
-        contiguous=data.flags.forc and dtype.isnative and not masked,
-        ordered=seen.ordered,
-        tied=seen.tied,
-        few_levels=seen.few_levels,
-        has_gaps=masked or seen.has_omitted_nan,
-    )
+        counts_levels = dtype.itemsize == 2 and _takes_16_bits(dtype, probe_processor())
+        seen = glance_at(data, n_kept, omits_nan, masked, counts_levels)
+    max_threads = available_threads() if size >= tuning.MIN_THREADED_SIZE else 1
+    contiguous = data.flags.forc and dtype.isnative and not masked
+    # By position, since keywords would take a noticeable share of a small call.
+    return Job(length, n_lanes, n_q, dtype, weighted, in_tail, max_threads, contiguous, *seen)
 
 
 @cache

@@ -18,11 +18,13 @@ from quantext._select.lanes import cast_quietly, sorting_dtype
 class Glance(NamedTuple):
     ordered: bool = False  # the values only rise, or only fall
     tied: bool = False  # in enough lanes, a good share of them are one value
-    few_levels: bool = False  # many of them repeat
-    has_omitted_nan: bool = False
+    few_levels: bool = False  # many of them repeat; counted only for 16-bit integers
+    has_gaps: bool = False  # some are masked, or are NaN that is omitted
 
 
-def glance_at(data: Array, n_kept: int, omits_nan: bool, counts_levels: bool) -> Glance:
+def glance_at(
+    data: Array, n_kept: int, omits_nan: bool, masked: bool, counts_levels: bool
+) -> Glance:
     """`data` has its kept axes first, as in `Lanes`."""
     index, n_seen = _places_to_see(data.shape, n_kept)
     seen = data[index]
@@ -41,8 +43,8 @@ def glance_at(data: Array, n_kept: int, omits_nan: bool, counts_levels: bool) ->
     if counts_levels:
         n_levels = rising.size - _count_equal_pairs(rising, 1)
         few_levels = n_levels <= rising.size * tuning.MAX_SHARE_OF_LEVELS
-    has_omitted_nan = omits_nan and math.isnan(rising.item(rising.argmax()))
-    return Glance(ordered, tied, few_levels, has_omitted_nan)
+    has_gaps = masked or (omits_nan and math.isnan(rising.item(rising.argmax())))
+    return Glance(ordered, tied, few_levels, has_gaps)
 
 
 @lru_cache(maxsize=256)
