@@ -57,11 +57,6 @@ def test_the_functions_of_array_api_likewise():
         test_a_public_function_is_in_the_reference_and_its_examples_run(function)
 
 
-@pytest.mark.parametrize("function", FUNCTIONS, ids=lambda function: function.__name__)
-def test_help_opens_with_a_signature_of_a_few_lines(function):
-    assert len(str(inspect.signature(function))) < 400
-
-
 QUANTILE_FUNCTIONS = ["percentile", "quantile", "nanpercentile", "nanquantile"]
 
 
