@@ -38,7 +38,7 @@ def median_times(calls, turn, budget, contexts=None):
                     seconds = time.perf_counter() - start
                     samples[name].append(seconds / len(batch))
                     spent[name] += seconds
-            if name in ("polars", "numbagg", "fastpercentile"):
+            if name in ("polars", "numbagg", "fastpercentile", "reducers"):
                 time.sleep(0.01)  # their thread pools spin for a while after the last job
     return {name: statistics.median(seconds) for name, seconds in samples.items()}
 

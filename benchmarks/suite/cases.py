@@ -114,6 +114,7 @@ METHODS = {
 _WEIGHTED = {"method": "inverted_cdf", "weights": "random"}
 HEADLINE = {
     "100 values, as a reducer": Case((100,), 0.99, function="reducer"),
+    "100 values, median": Case((100,), function="median"),
     "(10, 10), axis 0": Case((10, 10), axis=0),
     "10,000 values": Case((10_000,)),
     "100,000 values": Case((100_000,)),

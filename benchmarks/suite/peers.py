@@ -112,6 +112,22 @@ def with_fastpercentile(case, a):
     return partial(function, a, np.multiply(case.q, 100), axis=case.axis)
 
 
+def with_reducers(case, a):
+    require(case.method == "linear" and a.dtype.kind in "iuf" and not case.weights)
+    library = optional("reducers")
+    if case.q == 0.5:
+        return partial(library.nanmedian if case.nan_share else library.median, a, case.axis)
+    return partial(
+        library.nanquantile if case.nan_share else library.quantile, a, case.q, case.axis
+    )
+
+
+def with_bottleneck(case, a):
+    require(case.method == "linear" and a.dtype.kind in "iuf" and case.q == 0.5)
+    library = optional("bottleneck")
+    return partial(library.nanmedian if case.nan_share else library.median, a, case.axis)
+
+
 PEERS = {
     "quantext": with_quantext,
     "NumPy": with_numpy,
@@ -120,4 +136,6 @@ PEERS = {
     "polars": with_polars,
     "numbagg": with_numbagg,
     "fastpercentile": with_fastpercentile,
+    "reducers": with_reducers,
+    "Bottleneck": with_bottleneck,
 }
