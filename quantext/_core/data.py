@@ -104,8 +104,8 @@ def refuse_foreign(a: object) -> None:
     if is_dask(a):
         raise TypeError(
             "a is a Dask array, which this call cannot keep lazy: only unweighted quantiles, "
-            "medians and iqr can. Pass a.compute() if it fits in memory; if each slice does, "
-            "rechunk to whole slices and call this function through map_blocks"
+            "medians, iqr, groups and windows can. Pass a.compute() if it fits in memory; if each "
+            "slice does, rechunk to whole slices and call this function through map_blocks"
         )
     if is_foreign(a):
         other_way = ", or for any method, use quantext.array_api" if is_tensor(a) else ""

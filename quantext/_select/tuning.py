@@ -2,7 +2,8 @@
 
 In brackets is the benchmark that sets each: a class of the asv suite, a table of `python run.py
 compare`, or words for its `--only`. [random] is with `--kernels`, on seeds other than the default.
-Rules for a Zen 4 were measured on one, and the others on a Zen 3 with and without its SIMD sort.
+The numbers that name a Zen 4 were measured on one. The others, the short filter's among them, were
+measured on a Zen 3 or a Zen 5, with and without the SIMD sort.
 """
 
 # The probe of the processor, which compares with a partition at three ranks. [--kinds]
