@@ -86,8 +86,8 @@ def wrap_result(result: Result, container: Container, request: Request) -> Resul
     if of_subclass and np.asarray(result).dtype.kind in "fcm":
         # np.median ends with the subclass's own mean, which makes even a scalar one of its kind.
         stacked = container.wrap(np.asarray(result)[np.newaxis])
-        if type(stacked) is not np.ndarray:  # a memmap's is plain, and need not be copied
-            return np.mean(stacked, axis=0)
+        is_plain = type(stacked) is np.ndarray  # as a memmap's is, and then it needs no copy
+        return stacked[0] if is_plain else np.mean(stacked, axis=0)
     return container.wrap(result)
 
 

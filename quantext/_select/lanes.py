@@ -198,7 +198,9 @@ def replace_gaps(lanes: Lanes, rows: Array) -> Rows:
         rows[has_nan] = 0
         return Rows(rows, Counts(rows.shape[1], has_nan), gaps)
     if rows.dtype.hasobject:  # they may compare with nothing but their own kind
-        for row, is_gap in zip(rows, gaps, strict=True):
+        for index in np.flatnonzero(gaps.any(axis=1)):
+            row = rows[index]
+            is_gap = gaps[index]
             # `fromiter` keeps a tuple as one value.
             row[is_gap] = np.fromiter([max(row[~is_gap], default=0)], object)
     elif not (only_nan and _replace_nan_quickly(rows)):

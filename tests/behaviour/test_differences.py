@@ -305,3 +305,7 @@ def test_the_midpoint_of_large_negative_integers():
 def test_numpys_marker_for_keepdims_that_is_not_given(dtype):
     not_given = inspect.signature(np.nanquantile).parameters["keepdims"].default
     assert nanquantile(np.ones((2, 3), dtype), 0.5, 1, keepdims=not_given).shape == (2,)
+
+
+def test_the_median_of_a_view_of_nulls_is_numpys_nan():
+    assert_same(quantext.median(np.array([None]).view(View)), np.float64(nan))
