@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from contextlib import nullcontext
 from decimal import Decimal
 from numbers import Real
 from typing import Literal, NamedTuple
@@ -143,7 +144,7 @@ def _divisor(scale: object) -> float:
 def _scaled_difference(quartiles: Array, data: DType, divisor: float) -> Result:
     low, high = np.split(np.asarray(quartiles), 2)
     width: Array
-    with np.errstate(all="ignore"), quiet_decimals():
+    with np.errstate(all="ignore"), quiet_decimals() if data.hasobject else nullcontext():
         if low.dtype.kind in "biu":  # unsigned, a difference cannot overflow
             width = (high.astype(np.uint64) - low.astype(np.uint64)).astype(np.float64)
         else:

@@ -80,10 +80,12 @@ def _exact_floats(whole: Array) -> Array | None:
 
 
 def moved_toward_zero(picked: Array) -> Array:
-    """Each column of wide integers, less their common part, which floats would round them by."""
+    """Shift each column of wide integers toward 0, so that floats can hold their differences."""
     if picked.dtype.hasobject:
         is_whole = np.vectorize(isinstance, [bool])(picked, int).all(axis=0)
         whole = np.where(is_whole, picked, 0)
+    elif least(picked) > -_MIN_WIDE_INTEGER and greatest(picked) < _MIN_WIDE_INTEGER:
+        return picked  # as nearly always
     else:
         whole = picked
     nearest_zero = np.maximum(whole.min(axis=0), 0) + np.minimum(whole.max(axis=0), 0)
