@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 from numpy.lib.array_utils import normalize_axis_tuple
+from numpy.lib.format import MAGIC_PREFIX
 
 import quantext
 
@@ -19,7 +20,7 @@ TEXTBOOK_METHODS = ("casella_berger", "mendenhall_sincich", "cunnane")
 def load(path, q, axes, method):
     """The case and its data."""
     with open(path, "rb") as file:
-        if not file.read(6).startswith(np.lib.format.MAGIC_PREFIX):
+        if file.read(len(MAGIC_PREFIX)) != MAGIC_PREFIX:
             raise ValueError("it must be an .npy file, as np.save('data.npy', array) writes")
     a = np.load(path)
     q = tuple(q) if len(q) > 1 else q[0]

@@ -19,6 +19,7 @@ _WHOLE_TYPES = {int, np.intp, bool}
 _FLOAT_TYPES = {float, np.float64, np.float32}
 _NUMBER_TYPES = _WHOLE_TYPES | _FLOAT_TYPES
 _NARROW_TYPES = {bool, np.float32}  # among themselves, these keep a narrow dtype
+_FIRST_FEW = 8  # items whose types tell a mixed list, such as a table's rows, from a plain one
 _PIECE = 2**12  # so many objects stay in cache between being checked and packed
 
 
@@ -64,7 +65,7 @@ def are_even_rows(rows: Sequence[Foreign]) -> bool:
 def _types_of(items: Sequence[object]) -> set[type]:
     """Where the first few are alike, all usually are, and counting is quicker than hashing."""
     types = [type(item) for item in items]
-    kinds = set(types[:8])
+    kinds = set(types[:_FIRST_FEW])
     return kinds if len(kinds) == 1 and types.count(types[0]) == len(types) else set(types)
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from quantext._containers import Foreign
 from quantext._containers.meanings import Container, measured_against
-from quantext._containers.nulls import fits_float64
+from quantext._containers.nulls import all_fit_float64
 from quantext._core.arrays import Array, Result
 
 
@@ -115,7 +115,7 @@ class Astropy(ArrayUnits):
         if unit is not None:
             return sys.modules["astropy.units"].Quantity(values, unit)
         values = np.asarray(values)
-        if values.dtype.kind in "iu" and fits_float64(values).all():  # as astropy's own results
+        if values.dtype.kind in "iu" and all_fit_float64(values):  # as astropy's own results
             values = values.astype(np.float64)
         quantity = values.view(type(self.like))
         quantity.__array_finalize__(self.like)  # the unit, and such things as an angle's wrap

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from quantext._containers.nulls import fits_float64
+from quantext._containers.nulls import all_fit_float64, fits_float64
 from quantext._core.arguments import Request
 from quantext._core.arrays import Array, DType, Result, Scalar, Shape
 from quantext._core.messages import warn
@@ -113,7 +113,7 @@ def with_room_for_nan(values: Array, exact_where: Array | bool = False) -> Array
 
 def as_floats_if_unchanged(values: Array) -> Array:
     """The results of integers with nulls are floats wherever floats can hold them all."""
-    if values.dtype.kind in "iuO" and fits_float64(values).all():
+    if values.dtype.kind in "iuO" and all_fit_float64(values):
         return values.astype(np.float64)
     return values
 

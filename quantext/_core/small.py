@@ -126,10 +126,11 @@ def _run_on_rows(a: Array, n_kept: int, nan_policy: str, plan: Plan) -> Array | 
 
     nan = np.isnan(rows)
     if nan_policy == "propagate" and n_kept:  # a lane with NaN needs no selection
-        is_whole = ~nan.any(axis=1)
+        without_nan = ~nan.any(axis=1)
         results = np.full((plan.size, len(rows)), np.nan, plan.dtype)
-        if np.count_nonzero(is_whole):
-            results[:, is_whole] = plan.combine(kernel(rows[is_whole], plan.ranks(length)), length)
+        if np.count_nonzero(without_nan):
+            picked = kernel(rows[without_nan], plan.ranks(length))
+            results[:, without_nan] = plan.combine(picked, length)
         return results
     n = length - count_rows(nan)
     if not (omits_nan and Counts(n).all_defined()):

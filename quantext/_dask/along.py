@@ -50,9 +50,9 @@ def lazy_grouped(a: Any, groups: Groups, request: Request) -> tuple[Any, Any]:
     counts = pairs.map_blocks(itemgetter(1), meta=np.empty((0,) * a.ndim, np.int64))
 
     # The values and the counts line up with each other, so the larger decides how to split both.
-    itemsize = max(math.prod(q_shape) * values.dtype.itemsize, counts.dtype.itemsize)
+    bytes_per_result = max(math.prod(q_shape) * values.dtype.itemsize, counts.dtype.itemsize)
     other_chunks = a.chunks[:axis] + a.chunks[axis + 1 :]
-    own = {axis: split_new_axis(a, groups.sizes.size, other_chunks, itemsize)}
+    own = {axis: split_new_axis(a, groups.sizes.size, other_chunks, bytes_per_result)}
     return in_chunks_of(a, values, own), in_chunks_of(a, counts, own)
 
 

@@ -77,7 +77,9 @@ def _is_ordered_up_close(data: Array, n_kept: int, seen: Array) -> bool:
     if lane.ndim > 1:  # the kernel for ordered lanes takes only flat ones
         return False
     if seen[0] == seen[-1]:  # it may be constant, or merely mostly so, as rainfall is
+        if data.size < tuning.MIN_CLOSER_GLANCE:  # so few equal values are as quick to reorder
+            return False
         more = lane[_spaced(lane.size, tuning.GLANCE_AT_ONE_VALUE)]
-        return data.size >= tuning.MIN_CLOSER_GLANCE and not np.count_nonzero(more != seen[0])
+        return not np.count_nonzero(more != seen[0])
     neighbours = lane[: seen.size].tolist()  # a trend with noise looks sorted only from afar
     return sorted(neighbours) in (neighbours, neighbours[::-1])
