@@ -6,8 +6,6 @@ its number. `unwrap.py` then reads them with care, and would always give the sam
 
 import struct
 from collections.abc import Callable, Sequence
-from functools import reduce
-from operator import iadd
 
 import numpy as np
 
@@ -70,7 +68,10 @@ def _types_of(items: Sequence[object]) -> set[type]:
 
 
 def joined(rows: Sequence[Foreign]) -> list[Foreign]:
-    return reduce(iadd, rows, [])
+    items: list[Foreign] = []
+    for row in rows:
+        items.extend(row)  # `+=` would call the `__radd__` of a named tuple that has one
+    return items
 
 
 @np.errstate(invalid="ignore")  # widening a signalling NaN would warn

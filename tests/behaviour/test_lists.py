@@ -1,7 +1,7 @@
 """No integer in a list is rounded, whichever argument the list is."""
 
 import array
-from collections import UserDict
+from collections import UserDict, namedtuple
 
 import numpy as np
 import pytest
@@ -71,3 +71,22 @@ def test_a_mapping_that_numpy_would_read_as_its_keys():
 def test_rows_of_different_lengths_that_would_fill_a_table(rows):
     with pytest.raises(ValueError, match=r"shape"):
         quantext.median(rows, axis=1)
+
+
+class Point(namedtuple("Point", "x y")):
+    def __add__(self, other):
+        return Point(self.x + other[0], self.y + other[1])
+
+    def __radd__(self, other):
+        return self + other if len(other) else self
+
+
+@pytest.mark.parametrize("number", [int, float, np.float32])
+def test_rows_with_arithmetic_of_their_own(number):
+    rows = [Point(number(1), number(10)), Point(number(3), number(30))]
+    assert quantext.median(rows, axis=0).tolist() == [2, 20]
+    for a in (rows, tuple(rows), [rows, rows], [Point(*rows)] * 2):
+        assert_same(quantext.median(a, axis=-2), np.median(a, axis=-2))
+    assert quantext.percentile(range(1, 101), rows, **MIN).tolist() == [[1, 10], [3, 30]]
+    assert quantext.rank_range(range(1, 99), rows).high.tolist() == [[1, 10], [3, 30]]
+    assert quantext.quantile([[1, 2], [3, 4]], 0.3, weights=rows, **MIN) == 3
