@@ -53,9 +53,14 @@ def from_polars(series: Foreign) -> tuple[Array, Container]:
     if str(dtype) in ("Int128", "UInt128"):  # NumPy has no such dtype
         return np.array(series.to_list(), object), PLAIN
     if dtype.is_integer() and series.null_count():
-        return with_nulls(np.asarray(series.fill_null(0)), np.asarray(series.is_null())), PLAIN
+        return with_nulls(*_integers_and_nulls(series)), PLAIN
     zoned = getattr(dtype, "time_zone", None)
     return _with_null_objects(np.asarray(series)), Zoned() if zoned else PLAIN
+
+
+def _integers_and_nulls(series: Foreign) -> tuple[Array, Array]:
+    """`fill_null(0)` would wait for polars' threads, and a forked process does not have them."""
+    return series.fill_null(strategy="zero").to_numpy(), series.is_null().to_numpy()
 
 
 def from_arrow(array: Foreign) -> tuple[Array, Container]:
@@ -86,7 +91,8 @@ def categories_of(column: Foreign, encode_text: bool = False) -> Categories | No
                 return None
             column = column.cast(polars.String)
             column = column.cast(polars.Enum(column.drop_nulls().unique()))
-        codes = np.asarray(column.to_physical().cast(polars.Int32).fill_null(-1))
+        codes, null = _integers_and_nulls(column.to_physical().cast(polars.Int32))
+        codes = np.where(null, -1, codes)
         return Categories(codes, column.dtype.categories.to_numpy(), PLAIN, ordered, ordered)
     if is_type(kind, "pyarrow", "Array", "ChunkedArray"):
         text = encode_text and "string" in str(column.type).partition("<")[0]

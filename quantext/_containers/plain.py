@@ -5,7 +5,7 @@ its number. `unwrap.py` then reads them with care, and would always give the sam
 """
 
 import struct
-from collections.abc import Callable, Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -90,13 +90,14 @@ def from_pandas_numbers(frame: Foreign) -> Array | None:
 
 
 def from_polars_numbers(frame: Foreign) -> Array | None:
+    """The frame's own `to_numpy` is quicker, but it uses threads that a forked process lacks."""
     names = [type(dtype).__name__ for dtype in frame.dtypes]  # its dtypes are slow to hash
-    return _converted_at_once(names, frame.to_numpy)
+    return _converted_at_once(names, (column.to_numpy() for column in frame.get_columns()))
 
 
 def from_arrow_numbers(table: Foreign) -> Array | None:
     names = [str(one) for one in table.schema.types]
-    return _converted_at_once(names, lambda: np.array([*map(np.asarray, table.columns)]).T)
+    return _converted_at_once(names, map(np.asarray, table.columns))
 
 
 # NumPy's dtypes, by the names that Arrow and polars have for them.
@@ -110,12 +111,12 @@ _COLUMN_DTYPES |= dict.fromkeys(["double", "Float64"], np.dtype(np.float64))
 
 
 @np.errstate(invalid="ignore")
-def _converted_at_once(type_names: list[str], convert: Callable[[], Array]) -> Array | None:
+def _converted_at_once(type_names: list[str], columns: Iterable[Array]) -> Array | None:
     distinct = set(type_names)
     if not distinct or not distinct <= _COLUMN_DTYPES.keys():
         return None
     dtype = np.result_type(*[_COLUMN_DTYPES[name] for name in distinct])
-    values = convert()
+    values = np.array([*columns]).T
     if values.dtype.kind == "f" and dtype.kind != "f":  # nulls among integers have become NaN
         dtype = np.dtype(np.float64)
     suspects = rows_that_may_be_rounded(values.T)
