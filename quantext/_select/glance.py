@@ -12,7 +12,7 @@ import numpy as np
 
 from quantext._core.arrays import Array, Shape
 from quantext._select import tuning
-from quantext._select.lanes import cast_quietly, sorting_dtype
+from quantext._select.lanes import cast_quietly, count_rows, sorting_dtype
 
 
 class Glance(NamedTuple):
@@ -35,10 +35,7 @@ def glance_at(
 
     looks_ordered = as_seen == rows.tobytes() or as_seen == rows[..., ::-1].tobytes()
     ordered = looks_ordered and _is_ordered_up_close(data, n_kept, rising[:n_seen])
-    # If two sorted values this far apart are equal, so are all between them. A lane that is nearly
-    # all one value has many such pairs, and so outweighs several lanes that have none.
-    distance = int(n_seen * tuning.MIN_SHARE_OF_TIES) + 1
-    tied = _count_equal_pairs(rising, distance) * n_seen >= rising.size
+    tied = _are_tied(rising, n_seen, n_lanes=math.prod(data.shape[:n_kept]))
     few_levels = False
     if counts_levels:
         n_levels = rising.size - _count_equal_pairs(rising, 1)
@@ -65,6 +62,23 @@ def _places_to_see(shape: Shape, n_kept: int) -> tuple[tuple[slice | Array, ...]
 def _spaced(size: int, count: float) -> slice:
     odd_stride = int(size / count) | 1  # seldom a multiple of the data's period
     return slice(None, None, odd_stride)
+
+
+def _are_tied(rising: Array, n_seen: int, n_lanes: int) -> bool:
+    """Whether ties would stall a partition on enough lanes for a sort of all to be quicker."""
+    # If two sorted values this far apart are equal, so are all between them. A lane that is nearly
+    # all one value has many such pairs, and so outweighs several lanes that have none.
+    distance = int(n_seen * tuning.MIN_SHARE_OF_TIES) + 1
+    n_pairs = _count_equal_pairs(rising, distance)
+    n_lanes_seen = rising.size // n_seen
+    could_be_one_lane = n_lanes_seen <= n_pairs < n_lanes_seen + n_seen
+    if could_be_one_lane and n_lanes >= tuning.MIN_LANES_TO_OUTWEIGH_ONE:
+        # A lone tied lane, such as an intercept, says little of the others. Let those decide.
+        lanes = rising.reshape(n_lanes_seen, n_seen)
+        pairs_in_each = count_rows(lanes[:, :-distance] == lanes[:, distance:]).tolist()
+        n_pairs -= max(pairs_in_each)
+        n_lanes_seen -= 1
+    return n_pairs >= n_lanes_seen
 
 
 def _count_equal_pairs(values: Array, distance: int) -> int:

@@ -25,6 +25,7 @@ CLOSER_GLANCE = (24, 48)
 GLANCE_AT_ONE_VALUE = 512  # so many values tell a constant lane from a dry spell
 MIN_CLOSER_GLANCE = 2**15  # the size of a call from which it looks that closely
 MIN_SHARE_OF_TIES = 0.25
+MIN_LANES_TO_OUTWEIGH_ONE = 16  # a stalled partition costs a lane 12 times as much, and a sort 3
 
 # Tiles, blocks and threads. [Axis; 1e7]
 TILE_SIZE = 2**17  # so many float64 and their scratch arrays stay in a core's cache

@@ -171,6 +171,18 @@ def test_one_sorted_or_tied_lane_does_not_decide_for_many(monkeypatch, rng):
             assert kernels_for(a) == ("partition",)
 
 
+@pytest.mark.parametrize("shape", [(16, 3000), (100, 200), (200, 2000), (4, 25, 2000)])
+@pytest.mark.parametrize("share_of_others", [0, 0.1])
+def test_one_constant_lane_does_not_decide_for_many(shape, share_of_others, monkeypatch, rng):
+    monkeypatch.setattr(choice, "probe_processor", lambda: PROCESSORS["AVX2"])
+    a = rng.random(shape)
+    for lane in np.ndindex(shape[:-1]):
+        values = a[lane].copy()
+        a[lane] = np.where(values < share_of_others, values, 1)
+        assert kernels_for(a) == ("partition",)
+        a[lane] = values
+
+
 def test_a_constant_array_is_read_once_and_a_dry_spell_is_not_taken_for_one(rng):
     assert kernels_for(np.ones(200_000))[0] == "presorted"
     assert kernels_for(np.ones((40, 5000)))[0] == "presorted"
