@@ -4,6 +4,7 @@ import sys
 from bisect import bisect
 from contextlib import suppress
 from datetime import UTC, datetime
+from typing import TypeAlias
 
 import numpy as np
 
@@ -49,6 +50,7 @@ class Container:
 
 
 PLAIN = Container()
+Unwrapped: TypeAlias = tuple[Array, Container]
 
 
 def measured_against(name: str) -> str:

@@ -6,20 +6,24 @@ import sys
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence, Sized
 from functools import lru_cache, partial
-from typing import TypeAlias, cast
+from typing import cast
 
 import numpy as np
 
 from quantext._containers import Foreign, is_dask, is_foreign, is_tensor, is_type
 from quantext._containers.columns import from_arrow, from_pandas, from_polars
-from quantext._containers.meanings import PLAIN, Container, Narrow, Subclass, standard_dtype
+from quantext._containers.meanings import (
+    PLAIN,
+    Narrow,
+    Subclass,
+    Unwrapped,
+    standard_dtype,
+)
 from quantext._containers.nulls import (
     Nullable,
-    all_fit_float64,
     floats_if_exact,
     from_objects,
     rows_that_may_be_rounded,
-    with_nulls,
 )
 from quantext._containers.plain import (
     are_even_rows,
@@ -29,16 +33,11 @@ from quantext._containers.plain import (
     from_polars_numbers,
     joined,
 )
+from quantext._containers.stacking import stack
 from quantext._containers.times import read_time_objects
-from quantext._containers.units import Astropy, AstropyColumn, PintColumn, Remasked, Units, Unyt
-from quantext._core.arrays import Array, DType, is_null
-from quantext._core.messages import NoValuesError, warn
-
-Unwrapped: TypeAlias = tuple[Array, Container]
-
-
-class UnreadableError(Exception):
-    """Its message follows the argument's name."""
+from quantext._containers.units import Astropy, AstropyColumn, Remasked, Units, Unyt
+from quantext._core.arrays import Array
+from quantext._core.messages import NoValuesError, UnreadableError, warn
 
 
 def unwrap(a: Foreign, name: str = "a", keep_whole: bool = False) -> Unwrapped:
@@ -298,61 +297,3 @@ _READERS: list[tuple[str, str, Callable[[Foreign], Unwrapped]]] = [
     ("astropy.units", "Quantity", lambda a: (np.asarray(a), Astropy(a))),
     ("unyt", "unyt_array", lambda a: (np.asarray(a), Unyt(a))),
 ]
-
-
-@np.errstate(invalid="ignore")  # widening a signalling NaN would warn
-def stack(items: Sequence[object], parts: list[Unwrapped], what: str) -> Unwrapped:
-    """Join `items`, read as `parts`, in the unit of the first. A null or masked one fits any."""
-    blank = list(map(_is_blank, items, parts))
-    real = [part for part, is_blank in zip(parts, blank, strict=True) if not is_blank]
-    first = real[0][1] if real and real[0][1].meaning else PLAIN
-    units = (getattr(container, "unit", None) for _, container in real)
-    if isinstance(first, PintColumn) and any(unit != first.unit for unit in units):
-        return np.array([container.as_objects(values) for values, container in real]), PLAIN
-    arrays = [np.asanyarray(values) for values, _ in real]
-    kinds = {part.dtype.kind if part.dtype.kind in "mM" else "" for part in arrays}
-    if len(kinds) > 1 or not all(first.matches(container) for _, container in real):
-        found = {f"{part.dtype} {c.meaning and 'with ' + c.meaning}".strip() for part, c in real}
-        raise UnreadableError(f"has {what} that cannot be compared: {sorted(found)}")
-    if first.meaning == "units":
-        arrays = [first.express(f"each of the {what}", *part) for part in real]
-    dtype = _common_dtype(arrays)
-    shape = (len(items), *(arrays[0].shape if arrays else ()))
-    values = np.zeros(shape, dtype)
-    masked = np.zeros(shape, bool)
-    null = np.zeros(shape, bool)
-    remaining = iter(arrays)
-    for index, (item, is_blank) in enumerate(zip(items, blank, strict=True)):
-        if is_blank:
-            (masked if item is np.ma.masked else null)[index] = True
-            continue
-        part = next(remaining)
-        if part.shape != shape[1:]:
-            raise ValueError(f"the {what} have different shapes: {shape[1:]} and {part.shape}")
-        values[index, ...] = np.asarray(part)
-        (null if type(part) is Nullable else masked)[index] = np.ma.getmaskarray(part)
-    numbers = dtype.hasobject and all(part.dtype.kind in "biuf" for part in arrays)
-    values = Nullable(values, null | is_null(values)) if numbers else with_nulls(values, null)
-    if not masked.any():
-        return values, first
-    values = values.as_floats() if type(values) is Nullable else values
-    if type(first) in (Astropy, Unyt):  # their quantities would drop the mask of a result
-        first = Remasked(first, np.ma.MaskedArray)
-    return np.ma.MaskedArray(values, masked), first
-
-
-def _common_dtype(arrays: list[Array]) -> DType:
-    """NumPy's promotion; but objects where that would spell numbers out or round integers."""
-    if len({part.dtype.kind in "US" for part in arrays}) > 1:
-        return np.dtype(object)
-    dtype = np.result_type(*{part.dtype for part in arrays} or [np.float64])
-    whole = (np.asarray(part) for part in arrays if part.dtype.kind in "iu")
-    rounds = dtype.kind == "f" and not all(map(all_fit_float64, whole))
-    return np.dtype(object) if rounds else dtype
-
-
-def _is_blank(item: object, part: Unwrapped) -> bool:
-    """Whether `item` is masked, or a single null that has no unit or zone."""
-    values, container = part
-    bare = type(values) is np.ndarray and not values.ndim and not container.meaning
-    return item is np.ma.masked or (bare and bool(is_null(values.astype(object))))

@@ -10,6 +10,10 @@ from types import FrameType
 _MAX_EXPONENT = 100_000
 
 
+class UnreadableError(Exception):
+    """Its message follows the argument's name."""
+
+
 class NoValuesError(TypeError):
     """For a function or an expression that stands where values should."""
 
