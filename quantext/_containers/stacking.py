@@ -7,6 +7,7 @@ import numpy as np
 from quantext._containers.meanings import PLAIN, Unwrapped
 from quantext._containers.nulls import Nullable, all_fit_float64, with_nulls
 from quantext._containers.units import Astropy, PintColumn, Remasked, Unyt
+from quantext._containers.wraparound import clash_of_units
 from quantext._core.arrays import Array, DType, is_null
 from quantext._core.messages import UnreadableError
 
@@ -25,6 +26,8 @@ def stack(items: Sequence[object], parts: list[Unwrapped], what: str) -> Unwrapp
     if len(kinds) > 1 or not all(first.matches(container) for _, container in real):
         found = {f"{part.dtype} {c.meaning and 'with ' + c.meaning}".strip() for part, c in real}
         raise UnreadableError(f"has {what} that cannot be compared: {sorted(found)}")
+    if clash := clash_of_units(arrays):
+        raise UnreadableError(f"has times that cannot be compared: {clash}")
     if first.meaning == "units":
         arrays = [first.express(f"each of the {what}", *part) for part in real]
     dtype = _common_dtype(arrays)

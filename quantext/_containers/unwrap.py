@@ -36,6 +36,13 @@ from quantext._containers.plain import (
 from quantext._containers.stacking import stack
 from quantext._containers.times import read_time_objects
 from quantext._containers.units import Astropy, AstropyColumn, Remasked, Units, Unyt
+from quantext._containers.wraparound import (
+    NUMPY_TIMES,
+    clash_among,
+    clash_of_units,
+    have_one_dtype,
+    refuse_clashing_objects,
+)
 from quantext._core.arrays import Array
 from quantext._core.messages import NoValuesError, UnreadableError, warn
 
@@ -89,6 +96,8 @@ def in_memory(name: str, value: object, keep_whole: bool = False) -> Unwrapped:
     warn_if_set(name, value)
     values, container = unwrap(value, name, keep_whole)
     if type(values) is np.ndarray:
+        if values.dtype.hasobject and name != "y":  # the values of y never meet each other
+            refuse_clashing_objects(name, values)
         return values, container
     if is_dask(values):
         raise TypeError(f"{name} cannot be a Dask array: pass {name}.compute()")
@@ -207,7 +216,12 @@ def _from_list(items: Sequence[object]) -> Unwrapped:
     if (numbers := from_numbers(leaves)) is not None:
         return numbers.reshape(*shape, *numbers.shape[1:]), PLAIN
     kinds = set(map(type, leaves))
-    if any(map(_may_mean_more, kinds)):
+    if not kinds.isdisjoint(NUMPY_TIMES):
+        if len(kinds) == 1 and have_one_dtype(leaves):  # NumPy need not look for a unit then
+            return np.array(items, cast(np.generic, leaves[0]).dtype), PLAIN
+        if clash_among(leaves):  # as objects they keep their own units
+            return np.array(items, object), PLAIN
+    if any(map(_may_mean_more, kinds)) or _are_arrays_of_clashing_times(leaves):
         if id(items) in map(id, leaves):  # a long list would take minutes to raise this itself
             raise RecursionError
         values, container = stack(leaves, [*map(_read, leaves)], "items")
@@ -235,6 +249,13 @@ def _holds_floats(leaf: object) -> bool:
     if isinstance(leaf, np.ndarray | np.generic):
         return leaf.dtype.kind == "f"
     return isinstance(leaf, float)
+
+
+def _are_arrays_of_clashing_times(leaves: Sequence[Foreign]) -> bool:
+    """`stack` refuses those, where NumPy would let them wrap around."""
+    if not leaves or type(leaves[0]) is not np.ndarray or leaves[0].dtype.kind not in "mM":
+        return False
+    return bool(clash_of_units(map(np.asarray, leaves)))
 
 
 def _may_mean_more(kind: Foreign) -> bool:

@@ -75,6 +75,11 @@ def is_null(objects: Array) -> Array:
     return np.asarray(np.frompyfunc(is_null_object, 1, 1)(objects), bool)
 
 
+def first_present(objects: Array) -> Scalar:
+    """The first that is not null, or None."""
+    return next((value for value in objects.flat if not is_null_object(value)), None)
+
+
 def is_null_object(value: Scalar) -> bool:
     if value is None or value is np.ma.masked or type(value).__name__ == "NAType":
         return True

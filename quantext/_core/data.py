@@ -11,6 +11,7 @@ from quantext._containers.alignment import warn_if_misaligned
 from quantext._containers.meanings import Container
 from quantext._containers.nulls import Nullable
 from quantext._containers.unwrap import unwrap, warn_if_set
+from quantext._containers.wraparound import refuse_clashing_objects
 from quantext._core.arguments import Axes, Request, check_q, find_axes
 from quantext._core.arrays import NAN_POLICIES, Array, Axis, Shape, as_ticks
 from quantext._core.messages import check_choice, warn
@@ -88,6 +89,8 @@ def read_lanes(a: Array, axes: Axes, nan_policy: str) -> Lanes:
     if a.dtype.kind not in "biufcO":
         data = as_ticks(data) if a.dtype.kind in "mM" else data.astype(object)
     lanes = Lanes(as_lanes(data), axes.n_kept, a.dtype, nan_policy == "omit")
+    if a.dtype.hasobject:
+        refuse_clashing_objects("a", lanes.data, axes.n_kept)
     if type(a) is np.ndarray or np.ma.getmask(a) is np.ma.nomask:
         return lanes
     flags = as_lanes(np.ma.getmaskarray(a))

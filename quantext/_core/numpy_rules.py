@@ -8,6 +8,7 @@ from functools import partial
 import numpy as np
 
 from quantext._containers.meanings import Container, Subclass
+from quantext._containers.wraparound import wraps_around
 from quantext._core.arguments import CheckedQ, Request
 from quantext._core.arrays import Array, DType, Result, Shape, native
 from quantext._core.interpolate import ScalarType
@@ -149,6 +150,9 @@ def write_out(result: Array, out: Array, container: Container) -> Result:
             raise ValueError("out must be a masked or float array: a slice of a is wholly masked")
         if result.dtype.kind == "f" and not np.isfinite(np.ma.filled(result, 0)).all():
             raise TypeError(f"out has dtype {out.dtype}, but the result has NaN or infinity")
+    both_times = result.dtype.kind in "mM" and out.dtype.kind in "mM"
+    if both_times and np.can_cast(result.dtype, out.dtype) and wraps_around(result, out.dtype):
+        raise TypeError(f"out has dtype {out.dtype}, but the result is beyond its range")
     if np.ma.is_masked(result) and result.dtype.kind in "biu" and out.dtype.kind == "f":
         floats = np.ma.filled(result.astype(out.dtype), np.nan)
         result = np.ma.MaskedArray(floats, np.ma.getmask(result))

@@ -140,3 +140,61 @@ def test_a_missing_time_spelt_as_text(nat):
         np.testing.assert_array_equal(quantext.cdf(dates, y), [0.5, np.nan])
     masked = np.ma.MaskedArray(["2020-01-02", nat, "2020-01-02"], [0, 0, 1])
     np.testing.assert_array_equal(quantext.cdf(dates, masked), [0.5, np.nan, np.nan])
+
+
+DISTANT = {
+    "late": (np.datetime64("9999-12-31", "ms"), np.datetime64("2020-01-01", "ns")),
+    "early": (np.datetime64("1600-01-01", "us"), np.datetime64("2020-01-01", "ns")),
+    "long": (np.timedelta64(10**14, "ms"), np.timedelta64(1, "ns")),
+}
+HOLDERS = {
+    "list": lambda x, y: [x, y],
+    "rows": lambda x, y: [[x, y], [x, y]],
+    "uneven kinds of row": lambda x, y: [[x], (y,)],
+    "list with None": lambda x, y: [None, x, y],
+    "objects": lambda x, y: np.array([y, x], object),
+    "arrays": lambda x, y: [np.array([x]), np.array([y])],
+    "masked arrays": lambda x, y: [np.ma.array([x]), np.ma.array([y])],
+    "Series": lambda x, y: [pd.Series(np.array([x])), pd.Series(np.array([y]))],
+    "pandas": lambda x, y: pd.DataFrame({"x": np.array([x]), "y": np.array([y])}),
+    "polars": lambda x, y: pl.DataFrame({"x": np.array([x]), "y": np.array([y])}),
+    "Arrow": lambda x, y: pa.table({"x": np.array([x]), "y": np.array([y])}),
+}
+
+
+@pytest.mark.parametrize("hold", HOLDERS.values(), ids=HOLDERS)
+@pytest.mark.parametrize("times", DISTANT.values(), ids=DISTANT)
+def test_a_time_beyond_the_unit_of_another_never_wraps_around(times, hold):
+    distant, fine = times
+    units = rf"a has .*cannot be compared.*\[{np.datetime_data(distant.dtype)[0]}\].*\[ns\]"
+    for call in (quantext.nanmedian, quantext.iqr, lambda a: quantext.cdf(a, fine)):
+        with pytest.raises(TypeError, match=units):
+            call(hold(distant, fine))
+    assert quantext.nanquantile(hold(fine.astype(distant.dtype), fine), 1) == fine
+
+
+def test_times_that_fit_the_finest_unit_keep_it():
+    day, fine = np.datetime64("2262-01-01"), DISTANT["late"][1]
+    for name, hold in HOLDERS.items():
+        latest = quantext.nanquantile(hold(day.astype("M8[ms]"), fine), 1, method="lower")
+        assert (latest, latest.dtype) == (day, "M8[ms]" if name == "objects" else "M8[ns]")
+
+
+def test_distant_times_in_the_other_arguments():
+    distant, fine = DISTANT["late"]
+    days = np.array(["2020-01-01", "2020-01-02"], "M8[D]")
+    for y in ([distant, fine], [[distant, fine]], [distant, fine, None]):
+        assert quantext.cdf(days, y).ravel()[:2].tolist() == [1, 0.5]
+    with pytest.raises(TypeError, match="by has times that cannot be compared"):
+        grouped_quantile([1, 2], 0.5, [distant, fine])
+    with pytest.raises(TypeError, match="times has times that cannot be compared"):
+        rolling_quantile([1, 2], 0.5, np.timedelta64(1, "D"), times=[fine, distant])
+    with pytest.raises(TypeError, match=r"out has dtype datetime64\[ns\].*beyond its range"):
+        quantext.quantile([distant], [1], out=np.empty(1, fine.dtype))
+    assert quantext.quantile([fine], [1], out=np.empty(1, days.dtype)) == days[0]
+
+
+def test_distant_times_in_slices_of_their_own():
+    row = DISTANT["late"]
+    for a in ([row, row], np.array([row, row], object)):
+        assert list(map(str, quantext.median(a, axis=0))) == list(map(str, row))
