@@ -1,6 +1,7 @@
 """Times of any spelling: among Python objects, and as exact counts of a dtype's ticks."""
 
 import datetime
+import re
 import string
 import sys
 from fractions import Fraction
@@ -148,6 +149,8 @@ def _one_in_ticks(name: str, time: Scalar, dtype: DType, owner: str) -> Fraction
     if isinstance(time, datetime.timedelta):  # the longest have more microseconds than int64
         rest = time.seconds * 10**6 + time.microseconds
         return ticks(np.timedelta64(time.days, "D")) + ticks(np.timedelta64(rest, "us"))
+    if dtype.kind == "M" and _starts_with_no_year(time):
+        raise _wrong_kind(name, time, dtype, owner)
     given = time
     digits = ""
     if isinstance(time, str) and dtype.kind == "M":
@@ -159,7 +162,7 @@ def _one_in_ticks(name: str, time: Scalar, dtype: DType, owner: str) -> Fraction
         whole = time if isinstance(time, np.datetime64 | np.timedelta64) else dtype.type(time)
     except ValueError:
         raise _wrong_kind(name, given, dtype, owner) from None
-    # NumPy reads the start of "10.01.2020" as the year 10, and that of ".0" as NaT.
+    # NumPy reads the start of "2020.01.10" as a year, and that of ".0" as NaT.
     if np.isnat(whole) or (digits.strip("0") and ":" not in time):
         raise _wrong_kind(name, given, dtype, owner)
     # Fraction would also read an exponent, and a point anywhere but after the seconds is no time.
@@ -169,8 +172,18 @@ def _one_in_ticks(name: str, time: Scalar, dtype: DType, owner: str) -> Fraction
     return ticks(whole) + (part and part * (ticks(whole + np.timedelta64(1, "s")) - ticks(whole)))
 
 
+def _starts_with_no_year(time: Scalar) -> bool:
+    """NumPy takes any digits for a year, even those of "20200131", "10.00" or "31-01-20"."""
+    text = time.decode("latin-1") if isinstance(time, bytes) else time
+    start = re.match(r"\s*[-+]?(\d+)(-?)", text) if isinstance(text, str) else None
+    if start is None:
+        return False
+    digits, has_month = start.groups()
+    return len(digits) < 3 if has_month else len(digits) != 4
+
+
 def _wrong_kind(name: str, time: Scalar, dtype: DType, owner: str) -> TypeError:
     message = f"{name} must be of the same kind as {owner}, {dtype}, but has {time!r}"
-    if isinstance(time, str) and dtype.kind == "M":
+    if isinstance(time, str | bytes) and dtype.kind == "M":
         message += ", which is no ISO date such as '2020-01-31'"
     return TypeError(message)

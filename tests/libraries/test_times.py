@@ -124,10 +124,25 @@ def test_a_zone_on_only_some_times():
         rolling_quantile([1, 2], 0.5, datetime.timedelta(1), times=times)
 
 
-@pytest.mark.parametrize("text", ["10.01.2020", "2020.5", "tomorrow"])
+@pytest.mark.parametrize(
+    "text",
+    [
+        *["10.01.2020", "2020.01.10", "2020.5", "tomorrow"],
+        *["20200131", "202001", "1580428800", "10.00", "7", " 31", "-5", "31-01-20", b"20200131"],
+    ],
+)
 def test_text_that_is_no_iso_date(text):
-    with pytest.raises(TypeError, match=f"y must .* has '{text}', which is no ISO date"):
-        quantext.cdf(np.array(["2020-01-01"], "M8[s]"), text)
+    dates = np.array(["2020-01-01"], "M8[s]")
+    for function in (quantext.cdf, quantext.rank_range):
+        for y in (text, [text], np.array([text], object), [[dates[0], text]]):
+            with pytest.raises(TypeError, match=f"y must .* has {text!r}, which is no ISO date"):
+                function(dates, y)
+
+
+def test_years_as_iso_and_numpy_write_them():
+    dates = np.array(["-001-06-01", "0800-01-01", "2020-01-01", "12020-01-01"], "M8[D]")
+    limits = [*dates.astype(str), "0800", "2020", "+2020", "2020-02", "800-01-01"]
+    assert quantext.rank_range(dates, limits).high.tolist() == [1, 2, 3, 4, 2, 3, 3, 3, 2]
 
 
 @pytest.mark.parametrize("nat", ["NaT", "nat", "", b"NaT"])
