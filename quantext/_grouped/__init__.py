@@ -98,13 +98,15 @@ def reduce_groups(a: Array, groups: Groups, request: Request) -> tuple[Array, Ar
             found, counts = select(tile, plan)
             if counts.any_nan():
                 has_nan[..., chosen] = in_shape(counts.has_nan, tile.kept_shape)
+            if counts.any_nan() or not plan.size:  # then selecting has not counted the values
                 counts = counts._replace(n=count_present(tile))
             values[..., chosen] = found.reshape(plan.size, *tile.kept_shape)
             n[..., chosen] = in_shape(counts.n, tile.kept_shape)
 
     (axis,) = find_axes(request.axis, a.ndim).reduced
     q_shape = plan.checked_q.shape
-    counts = Counts(n.reshape(-1), has_nan.reshape(-1))
+    # Without a q there is no result to mark as missing, or to warn of.
+    counts = Counts(n.reshape(-1), has_nan.reshape(-1)) if plan.size else Counts(1)
     form = form._replace(shape=shape)
     values = form.finish(values.reshape(plan.size, n.size), counts, q_shape)
     return np.moveaxis(values, -1, len(q_shape) + axis), np.moveaxis(n, -1, axis)

@@ -277,11 +277,13 @@ def find_nan(values: Array, dtype: DType) -> Array | None:
 
 
 def count_present(lanes: Lanes) -> Array:
-    """How many values each lane has, NaN included."""
+    """How many values each lane has, NaN included unless it is omitted."""
     present = np.ones(lanes.data.shape, bool) if lanes.weights is None else lanes.weights
     present = present.astype(np.int64 if lanes.weights_are_counts else bool)
     if lanes.mask is not None:
         present = present * ~lanes.mask
+    if lanes.omits_nan and (nan := find_gaps(lanes, lanes.data)[1]) is not None:
+        present = present * ~nan
     return np.asarray(present.reshape(-1, lanes.length).sum(axis=1))
 
 

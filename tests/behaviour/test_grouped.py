@@ -217,3 +217,19 @@ def test_two_keys_with_more_pairs_than_32_bits_can_number():
     first, second = np.arange(70_000), np.arange(70_000)[::-1]
     found = grouped_quantile(first, 0.5, (first, second))
     assert_array_equal([*found.groups, found.values], [first, second, first])
+
+
+@pytest.mark.parametrize("nan_policy", ["propagate", "omit"])
+@pytest.mark.parametrize("keyword", [None, "weights", "fweights"])
+@pytest.mark.parametrize("dtype", ["f8", "m8[s]", "O"])
+def test_the_counts_need_no_q(dtype, keyword, nan_policy):
+    by = [0, 1, 1, 2, 2, 2, 2, None]
+    assert grouped_quantile(np.arange(8.0), [], by).counts.tolist() == [1, 2, 4]
+    a = np.arange(8).astype(dtype)
+    a[2] = "NaT" if dtype == "m8[s]" else np.nan
+    options = {"method": "empirical_min", "nan_policy": nan_policy}
+    options |= {keyword: [2, 1, 3, 0, 1, 1, 4, 1]} if keyword else {}
+    for data in (a, np.ma.MaskedArray(a, np.arange(8) == 4), np.column_stack([a, a])):
+        found = grouped_quantile(data, [], by, **options)
+        assert_same(found.counts, grouped_quantile(data, 0.5, by, **options).counts)
+        assert found.values.shape == (0, *found.counts.shape)
