@@ -15,7 +15,7 @@ from quantext._containers import is_dask
 from quantext._core.arguments import CheckedQ, Request
 from quantext._core.arrays import NAN_POLICIES, Array, Axis, DType, NanPolicy, QLike, Result, Scalar
 from quantext._core.data import explaining_objects, lanes_and_form, read_data, refuse_foreign
-from quantext._core.interpolate import quiet_decimals
+from quantext._core.interpolate import quiet_decimals, subtract_objects
 from quantext._core.messages import check_choice
 from quantext._core.methods import BOTH_ENDS, Method, MethodName
 from quantext._core.plan import Plan
@@ -147,6 +147,8 @@ def _scaled_difference(quartiles: Array, data: DType, divisor: float) -> Result:
     with np.errstate(all="ignore"), quiet_decimals() if data.hasobject else nullcontext():
         if low.dtype.kind in "biu":  # unsigned, a difference cannot overflow
             width = (high.astype(np.uint64) - low.astype(np.uint64)).astype(np.float64)
+        elif low.dtype.hasobject:
+            width = np.frompyfunc(subtract_objects, 2, 1)(high, low)
         else:
             width = high.astype(np.float32) - low if low.dtype == np.float16 else high - low
         if data.kind in "mM" and (width.view(np.int64)[~np.isnat(low)] < 0).any():

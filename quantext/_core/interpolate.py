@@ -3,7 +3,7 @@
 import decimal
 import operator
 from collections.abc import Callable
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, suppress
 from decimal import Decimal
 from fractions import Fraction
 from numbers import Number
@@ -82,8 +82,8 @@ def _exact_floats(whole: Array) -> Array | None:
 def moved_toward_zero(picked: Array) -> Array:
     """Shift each column of wide integers toward 0, so that floats can hold their differences."""
     if picked.dtype.hasobject:
-        is_whole = np.vectorize(isinstance, [bool])(picked, int).all(axis=0)
-        whole = np.where(is_whole, picked, 0)
+        is_whole = np.vectorize(_is_whole, [bool])(picked).all(axis=0)
+        whole = np.vectorize(int, [object])(np.where(is_whole, picked, 0))
     elif least(picked) > -_MIN_WIDE_INTEGER and greatest(picked) < _MIN_WIDE_INTEGER:
         return picked  # as nearly always
     else:
@@ -91,8 +91,25 @@ def moved_toward_zero(picked: Array) -> Array:
     nearest_zero = np.maximum(whole.min(axis=0), 0) + np.minimum(whole.max(axis=0), 0)
     is_wide = (nearest_zero >= _MIN_WIDE_INTEGER) | (nearest_zero <= -_MIN_WIDE_INTEGER)
     moved = picked.copy()
-    moved[:, is_wide] -= nearest_zero[is_wide]
+    moved[:, is_wide] = whole[:, is_wide] - nearest_zero[is_wide]
     return moved
+
+
+def _is_whole(value: Scalar) -> bool:
+    """NumPy's durations count among its integers, but are none."""
+    return isinstance(value, int | np.integer | np.bool) and not isinstance(value, np.timedelta64)
+
+
+def subtract_objects(high: Scalar, low: Scalar) -> Scalar:
+    """`high - low`, also for NumPy's integers, which wrap around where Python's do not."""
+    if not (_is_whole(high) and _is_whole(low)):
+        return high - low
+    exact = int(high) - int(low)
+    with suppress(OverflowError, TypeError):  # NumPy may refuse a Python integer, and any bools
+        in_their_type = high - low
+        if int(in_their_type) == exact:
+            return in_their_type
+    return exact
 
 
 def mean(pairs: Array, dtype: DType) -> Array:
@@ -183,7 +200,7 @@ def interpolate_objects(
         if isinstance(low, Decimal) or isinstance(high, Decimal):
             return _between_decimals(low, high, Fraction(exact))
         from_high, fraction = gamma
-        difference = high - low
+        difference = subtract_objects(high, low)
         if scalar_type is not None:
             fraction = scalar_type(fraction)
         if difference != difference or difference == np.inf:
@@ -197,7 +214,7 @@ def interpolate_objects(
 
 
 def _midpoint(low: Scalar, high: Scalar) -> Scalar:
-    if not isinstance(low, Number):
+    if not isinstance(low, Number) or _counts_ticks(low) or _counts_ticks(high):
         try:
             return low + (high - low) / 2  # dates have differences, but no sums
         except TypeError:
@@ -210,6 +227,11 @@ def _midpoint(low: Scalar, high: Scalar) -> Scalar:
     if abs(middle) == np.inf:
         middle = low / 2 + high / 2
     return np.float64(middle) if type(middle) is float else middle
+
+
+def _counts_ticks(value: Scalar) -> bool:
+    """Whether it is a duration that `item` would turn into a bare integer, as nanoseconds are."""
+    return isinstance(value, np.timedelta64) and isinstance(value.item(), int)
 
 
 def _midpoint_of_decimals(low: Scalar, high: Scalar) -> Scalar:

@@ -49,7 +49,7 @@ class Thresholds:
             elif dtype.kind in "biu":
                 self._round_to_whole(_numbers(values), comparing_dtype(dtype))
             else:
-                self.floor = values.astype(object)
+                self.floor = np.frompyfunc(_as_integer_if_wide, 1, 1)(values.astype(object))
 
     def up_to(self) -> Cuts:
         return Cuts(self.floor, self.in_range)
@@ -101,6 +101,11 @@ def _comparable(y: object, dtype: DType, container: Container) -> Array:
         values, source = source.decoded(values)
         return source.as_objects(values)
     return container.express("y", values, source)
+
+
+def _as_integer_if_wide(y: Scalar) -> Scalar:
+    """NumPy's integers among objects would be rounded to floats, to be compared with one."""
+    return int(y) if isinstance(y, float) and 2**53 <= abs(y) <= 2**64 else y
 
 
 def _numbers(y: Array) -> Array:

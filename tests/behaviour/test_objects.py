@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import quantext
-from tests.helpers import IGNORE_ALL_NAN, INTERPOLATING
+from tests.helpers import IGNORE_ALL_NAN, INTERPOLATING, METHODS, assert_same
 
 PICK = {"method": "empirical_min"}
 
@@ -173,3 +173,39 @@ def test_the_scaled_iqr_of_decimals():
     assert quantext.iqr(MONEY, scale="normal") == 20 / Decimal("1.3489795003921634")
     rows = np.array([MONEY, [10.0, 20.0, 30.0, 40.0]])
     assert [*map(type, quantext.iqr(rows, axis=1, scale=0.1))] == [Decimal, np.float64]
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize(
+    ("dtype", "whole"),
+    [
+        ("i8", [2**62 + step for step in (0, 1, 2, 3, 10)]),
+        ("u8", [2**64 - step for step in (1, 2, 4, 8, 16)]),
+        ("i8", [-(2**63), 2**63 - 1]),
+        ("i1", [-100, -90, 90, 100]),
+        ("u1", [0, 255]),
+        ("?", [0, 1]),
+    ],
+)
+def test_numpys_integers_among_objects_give_what_pythons_do(dtype, whole, method):
+    pythons = np.array(whole, object)
+    numpys = np.array(list(np.array(whole, dtype)), object)
+    mixed = np.where(np.arange(len(whole)) % 2, pythons, numpys)
+    limits = [*whole, whole[0] + 1, *map(float, whole)]
+    for a in (numpys, mixed):
+        for call in [
+            lambda a: quantext.iqr(a, method=method),
+            lambda a: quantext.quantile(a, [0.1, 0.5, 0.8], method=method).tolist(),
+            lambda a: [quantext.cdf(a, y, method="linear") for y in limits],
+            lambda a: [quantext.rank_range(a, y) for y in limits],
+        ]:
+            assert call(a) == call(pythons)
+
+
+def test_the_iqr_of_numpys_wide_integers_among_objects():
+    assert quantext.iqr(np.array(list(np.array([0, 1, 2, 3, 10]) + 2**62), object)) == 2
+
+
+def test_the_median_of_nanoseconds_among_objects_is_a_duration():
+    a = np.array([np.timedelta64(2, "ns"), np.timedelta64(6, "ns")], object)
+    assert_same(quantext.median(a), np.timedelta64(4, "ns"))
