@@ -14,9 +14,15 @@ from numpy.typing import ArrayLike
 from quantext._containers import is_dask
 from quantext._core.arguments import CheckedQ, Request
 from quantext._core.arrays import NAN_POLICIES, Array, Axis, DType, NanPolicy, QLike, Result, Scalar
-from quantext._core.data import explaining_objects, lanes_and_form, read_data, refuse_foreign
+from quantext._core.data import (
+    explaining_objects,
+    explaining_type_errors,
+    lanes_and_form,
+    read_data,
+    refuse_foreign,
+)
 from quantext._core.interpolate import quiet_decimals, subtract_objects
-from quantext._core.messages import check_choice
+from quantext._core.messages import check_choice, refuse_records
 from quantext._core.methods import BOTH_ENDS, Method, MethodName
 from quantext._core.plan import Plan
 from quantext._core.results import (
@@ -116,6 +122,7 @@ def iqr(
         "iqr", "for the quartiles, call quantile(a, [0.25, 0.75], method='empirical_min')"
     )
     if data.dtype.kind not in "biufcmMO":
+        refuse_records(data.dtype)
         raise TypeError(f"a has dtype {data.dtype}, whose values have no differences")
     request = Request([0.25, 0.75], method, axis, keepdims, nan_policy=nan_policy)
     holds_wide_integers = data.dtype.kind in "iu" and data.itemsize > 4
@@ -148,7 +155,8 @@ def _scaled_difference(quartiles: Array, data: DType, divisor: float) -> Result:
         if low.dtype.kind in "biu":  # unsigned, a difference cannot overflow
             width = (high.astype(np.uint64) - low.astype(np.uint64)).astype(np.float64)
         elif low.dtype.hasobject:
-            width = np.frompyfunc(subtract_objects, 2, 1)(high, low)
+            with explaining_type_errors():
+                width = np.frompyfunc(subtract_objects, 2, 1)(high, low)
         else:
             width = high.astype(np.float32) - low if low.dtype == np.float16 else high - low
         if data.kind in "mM" and (width.view(np.int64)[~np.isnat(low)] < 0).any():

@@ -44,7 +44,7 @@ from quantext._containers.wraparound import (
     refuse_clashing_objects,
 )
 from quantext._core.arrays import Array
-from quantext._core.messages import NoValuesError, UnreadableError, warn
+from quantext._core.messages import ListsError, NoValuesError, UnreadableError, warn
 
 
 def unwrap(a: Foreign, name: str = "a", keep_whole: bool = False) -> Unwrapped:
@@ -63,6 +63,8 @@ def unwrap(a: Foreign, name: str = "a", keep_whole: bool = False) -> Unwrapped:
         raise TypeError(f"{name} {error}") from None
     except NoValuesError as error:
         raise TypeError(f"{name} is not data: {error}") from None
+    except ListsError as error:
+        raise ValueError(f"{name} cannot be read: {error}") from None
     except RecursionError:
         raise ValueError(f"{name} is a list that holds itself, or is nested too deeply") from None
 

@@ -10,7 +10,7 @@ from typing import Any, Literal, SupportsIndex, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from quantext._core.messages import NoValuesError
+from quantext._core.messages import ListsError, NoValuesError
 
 Array: TypeAlias = NDArray[Any]
 Axis: TypeAlias = SupportsIndex | Sequence[SupportsIndex] | None
@@ -90,6 +90,8 @@ def is_null_object(value: Scalar) -> bool:
     try:
         return bool(unequal) or getattr(value, "is_valid", True) is False
     except (TypeError, ValueError):
+        if isinstance(value, np.ndarray):
+            raise ListsError from None
         if hasattr(value, "__len__"):
             raise
         # Comparing an expression, such as polars' `col("x")`, only builds another.

@@ -46,11 +46,11 @@ def lanes_and_form(
 def explaining_objects(lanes: Lanes) -> AbstractContextManager[None]:
     """Python's error for objects that it cannot compare or add does not say whose they are."""
     # An empty context is quicker to enter than a generator, and numbers need no more.
-    return _explaining_type_errors() if lanes.data.dtype.hasobject else nullcontext()
+    return explaining_type_errors() if lanes.data.dtype.hasobject else nullcontext()
 
 
 @contextmanager
-def _explaining_type_errors() -> Iterator[None]:
+def explaining_type_errors() -> Iterator[None]:
     try:
         yield
     except TypeError as error:

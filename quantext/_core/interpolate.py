@@ -100,8 +100,15 @@ def _is_whole(value: Scalar) -> bool:
     return isinstance(value, int | np.integer | np.bool) and not isinstance(value, np.timedelta64)
 
 
+def _are_decimal_and_float(low: Scalar, high: Scalar) -> bool:
+    has_decimal = isinstance(low, Decimal) or isinstance(high, Decimal)
+    return has_decimal and any(isinstance(end, float | np.floating) for end in (low, high))
+
+
 def subtract_objects(high: Scalar, low: Scalar) -> Scalar:
-    """`high - low`, also for NumPy's integers, which wrap around where Python's do not."""
+    """`high - low`, also where NumPy's integers would wrap around or a Decimal refuse a float."""
+    if _are_decimal_and_float(low, high):
+        return float(high) - float(low)
     if not (_is_whole(high) and _is_whole(low)):
         return high - low
     exact = int(high) - int(low)

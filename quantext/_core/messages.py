@@ -6,6 +6,9 @@ import warnings
 from collections.abc import Collection, Mapping
 from decimal import Decimal
 from types import FrameType
+from typing import Any
+
+import numpy as np
 
 _MAX_EXPONENT = 100_000
 
@@ -23,6 +26,16 @@ class NoValuesError(TypeError):
         return (
             f"the {kind.__name__} of {library} holds no values. Pass the column itself, such as "
             "df['x'], or the result of calling a function"
+        )
+
+
+class ListsError(ValueError):
+    """For a column of lists, of which NumPy makes an array of arrays."""
+
+    def __str__(self) -> str:
+        return (
+            "it holds lists where single values should be. Flatten it first, as with explode() in "
+            "pandas and polars, or pyarrow.compute.list_flatten"
         )
 
 
@@ -50,6 +63,15 @@ def check_exponent(name: str, number: object) -> None:
     """A short Decimal can stand for a fraction whose digits would take hours to write out."""
     if isinstance(number, Decimal) and number and abs(number.adjusted()) > _MAX_EXPONENT:
         raise ValueError(f"{name} has {number}, but an exponent must be within ±{_MAX_EXPONENT:,}")
+
+
+def refuse_records(dtype: np.dtype[Any]) -> None:
+    """The usual advice, to pick a value, would order records by their first field."""
+    if dtype.names:
+        raise TypeError(
+            f"a holds records with the fields {dtype.names}: pass one field, such as "
+            f"a[{dtype.names[-1]!r}]"
+        )
 
 
 def warn(message: str, category: type[Warning] = RuntimeWarning) -> None:

@@ -11,7 +11,7 @@ from quantext._core.arguments import Request
 from quantext._core.arrays import Array, Axis, NanPolicy, Result
 from quantext._core.data import explaining_objects, lanes_and_form, read_data
 from quantext._core.interpolate import quiet_decimals, subtract_objects
-from quantext._core.messages import check_choice
+from quantext._core.messages import check_choice, refuse_records
 from quantext._core.results import mask_empty, warn_of_numbers_as_text
 from quantext._distribution.counting import Cuts, Tally, count_up_to
 from quantext._distribution.thresholds import Thresholds
@@ -68,6 +68,7 @@ def cdf(
     if linear:
         container.refuse_values_between("method='linear'", "use method='empirical'")
     if linear and lanes.dtype.kind not in "biufmMO":
+        refuse_records(lanes.dtype)
         raise TypeError(
             f"a has dtype {lanes.dtype}, with no values between its values: use method='empirical'"
         )

@@ -95,3 +95,18 @@ def test_an_integer_out_cannot_take_an_interpolated_result():
 def test_bad_arguments_of_the_other_functions(call, error, message):
     with pytest.raises(error, match=message):
         call()
+
+
+def test_records_are_to_be_passed_a_field_at_a_time():
+    records = np.rec.fromrecords([(0, 9.5), (1, 2.5)], names=["index", "ms"])
+    for a in (records, np.asarray(records)):
+        for call in [
+            quantext.median,
+            quantext.iqr,
+            quantext.reducer(quantile=0.5),
+            lambda a: quantext.cdf(a, 1, method="linear"),
+            lambda a: quantext.grouped_quantile(a, 0.5, [0, 0]),
+            lambda a: quantext.rolling_quantile(a, 0.5, 2),
+        ]:
+            with pytest.raises(TypeError, match=r"a holds records.*one field, such as a\['ms'\]"):
+                call(a)

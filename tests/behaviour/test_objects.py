@@ -209,3 +209,12 @@ def test_the_iqr_of_numpys_wide_integers_among_objects():
 def test_the_median_of_nanoseconds_among_objects_is_a_duration():
     a = np.array([np.timedelta64(2, "ns"), np.timedelta64(6, "ns")], object)
     assert_same(quantext.median(a), np.timedelta64(4, "ns"))
+
+
+def test_the_iqr_of_quartiles_of_different_types():
+    a = [1, Decimal(2), 3, Decimal("4.5"), 7, 9]
+    assert quantext.iqr(a) == quantext.iqr([-x for x in a]) == 5
+    assert quantext.iqr(a, scale=2) == 2.5
+    for unlike in (["a", "b"], [Fraction(1, 3), Decimal(2)]):
+        with pytest.raises(TypeError, match="a has values that cannot be ordered or combined"):
+            quantext.iqr(np.array(unlike, object), **PICK)

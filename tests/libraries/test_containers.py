@@ -162,3 +162,24 @@ def test_an_unknown_array_type_goes_to_numpy_for_numpys_methods_only():
     for call in [*ours, CALLS["cdf"], CALLS["iqr"], CALLS["quantile_interval"]]:
         with pytest.raises(TypeError, match=r"Unknown.*Convert it to a NumPy array"):
             call(a)
+
+
+ROWS = [[1, 2], [3, 4]]
+COLUMNS_OF_LISTS = {
+    "polars": pl.Series(ROWS),
+    "polars frame": pl.DataFrame({"x": ROWS}),
+    "Arrow": pa.array(ROWS),
+    "Arrow, of one length": pa.array(ROWS, pa.list_(pa.int8(), 2)),
+    "Arrow table": pa.table({"x": ROWS}),
+    "Arrow-backed Series": pd.Series(pd.arrays.ArrowExtensionArray(pa.array(ROWS))),
+    "Series of arrays": pd.Series(list(np.array(ROWS))),
+}
+
+
+@pytest.mark.parametrize("lists", COLUMNS_OF_LISTS.values(), ids=COLUMNS_OF_LISTS)
+def test_a_column_of_lists_is_to_be_flattened(lists):
+    for call in CALLS.values():
+        with pytest.raises(ValueError, match=r"a cannot be read: it holds lists.*Flatten it"):
+            call(lists)
+    with pytest.raises(ValueError, match="y cannot be read: it holds lists"):
+        quantext.cdf([1, 2], lists)
