@@ -1,15 +1,17 @@
 """The columns of pandas, polars and Arrow. Their own conversions lose nulls, orders and zones."""
 
 import sys
+from importlib import import_module
 from typing import NamedTuple
 
 import numpy as np
 
 from quantext._containers import Foreign, is_type
 from quantext._containers.meanings import PLAIN, Container, Ordered, Zoned, decode
-from quantext._containers.nulls import floats_if_exact, with_nulls
+from quantext._containers.nulls import Nullable, floats_if_exact, with_nulls
 from quantext._containers.units import PintColumn
 from quantext._core.arrays import Array, is_null
+from quantext._core.messages import ListsError
 
 
 class Categories(NamedTuple):
@@ -42,6 +44,8 @@ def from_pandas(column: Foreign) -> tuple[Array, Container]:
             return column.to_numpy(dtype.numpy_dtype), PLAIN
         filler = dtype.numpy_dtype.type(0).item()
         return with_nulls(column.to_numpy(dtype.numpy_dtype, na_value=filler), null), PLAIN
+    if _is_arrow_list(arrow_type):
+        return from_arrow(array.__arrow_array__())
     return _with_null_objects(np.asarray(column)), PLAIN
 
 
@@ -71,13 +75,26 @@ def from_arrow(array: Foreign) -> tuple[Array, Container]:
     if (categories := categories_of(array)) is not None:
         return _from_categories(categories)
     if arrow.types.is_run_end_encoded(array.type):
-        import pyarrow.compute  # type: ignore[import-untyped,import-not-found,unused-ignore]
-
-        array = pyarrow.compute.run_end_decode(array)
+        array = _compute().run_end_decode(array)
     if arrow.types.is_integer(array.type) and array.null_count:
         return with_nulls(np.asarray(array.fill_null(0)), np.asarray(array.is_null())), PLAIN
+    if _is_arrow_list(array.type) and says_more(*from_arrow(_compute().list_flatten(array))):
+        raise ListsError
     zoned = getattr(array.type, "tz", None)
     return _with_null_objects(np.asarray(array)), Zoned() if zoned else PLAIN
+
+
+def _is_arrow_list(arrow_type: Foreign) -> bool:
+    return hasattr(arrow_type, "value_field")
+
+
+def _compute() -> Foreign:
+    return import_module("pyarrow.compute")  # which importing pyarrow leaves out
+
+
+def says_more(values: Array, container: Container) -> bool:
+    """Whether a library's own conversion of these would lose an order, a zone or an integer."""
+    return bool(container.meaning) or type(floats_if_exact(values)) is Nullable
 
 
 def categories_of(column: Foreign, encode_text: bool = False) -> Categories | None:

@@ -11,7 +11,7 @@ from typing import cast
 import numpy as np
 
 from quantext._containers import Foreign, is_dask, is_foreign, is_tensor, is_type
-from quantext._containers.columns import from_arrow, from_pandas, from_polars
+from quantext._containers.columns import from_arrow, from_pandas, from_polars, says_more
 from quantext._containers.meanings import (
     PLAIN,
     Narrow,
@@ -277,6 +277,30 @@ def _from_polars_frame(frame: Foreign) -> Unwrapped:
     return _from_columns(frame.get_columns()) if numbers is None else (numbers, PLAIN)
 
 
+def _from_polars_series(series: Foreign) -> Unwrapped:
+    """polars converts a nested column without the meaning of what it holds, so read that first."""
+    nesting = type(series.dtype).__name__
+    if nesting == "Struct":
+        return _from_struct(series.struct.unnest())
+    if nesting in ("Array", "List"):
+        values, container = _from_polars_series(series.reshape((-1,)))
+        if says_more(values, container):
+            if nesting == "List":
+                raise ListsError
+            return values.reshape(len(series), *series.dtype.shape, *values.shape[1:]), container
+    return from_polars(series)
+
+
+def _from_struct(fields: Foreign) -> Unwrapped:
+    if any(dtype.is_nested() for dtype in fields.dtypes):
+        raise ListsError
+    values, container = _from_polars_frame(fields)
+    if says_more(values, container) or values.dtype.kind in "mMO" or not values.size:
+        return values, container
+    # These keep polars' own dtypes, such as float32 for small integers with nulls.
+    return np.array([field.to_numpy() for field in fields]).T, PLAIN
+
+
 def _from_arrow_table(table: Foreign) -> Unwrapped:
     numbers = from_arrow_numbers(table)
     return _from_columns(table.columns) if numbers is None else (numbers, PLAIN)
@@ -307,7 +331,7 @@ _READERS: list[tuple[str, str, Callable[[Foreign], Unwrapped]]] = [
     ("scipy.sparse", "sparray spmatrix", _from_sparse),
     ("pandas", "Series Index", from_pandas),
     ("pandas.api.extensions", "ExtensionArray", from_pandas),
-    ("polars", "Series", from_polars),
+    ("polars", "Series", _from_polars_series),
     ("pyarrow", "Array ChunkedArray Scalar", from_arrow),
     ("pandas", "DataFrame", _from_pandas_frame),
     ("polars", "DataFrame", _from_polars_frame),

@@ -26,6 +26,8 @@ def frames():
 
 FRAMES = list(frames())
 DATA = [*FRAMES, *[frame["x"] for frame in FRAMES], *[frame.to_arrow() for frame in FRAMES]]
+DATA += [frame.to_struct() for frame in FRAMES]
+DATA += [frame["x"].reshape((-1, 2)) for frame in FRAMES]
 
 def results():
     found = [quantext.nanquantile(a, 0.5, axis=0, method="empirical_min") for a in DATA]

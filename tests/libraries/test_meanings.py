@@ -438,3 +438,42 @@ def test_the_iqr_of_nanoseconds_and_of_the_whole_range_of_integers():
     assert quantext.iqr(np.arange(100) + 1_700_000_000_000_000_000) == 50
     assert quantext.iqr(np.array([0, 1, 2, 4]) + 2**51, method="linear") == 1.75
     assert quantext.iqr([-(2**63), 2**63 - 1]) == 2**64
+
+
+NESTED = {  # one row, from a polars Series
+    "Array": lambda column: column.reshape((1, -1)),
+    "Array of Arrays": lambda column: column.reshape((1, -1, 1)),
+    "Struct": lambda column: pl.DataFrame(
+        {str(i): column[i : i + 1] for i in range(len(column))}
+    ).to_struct(),
+}
+
+
+@table(NESTED)
+def test_a_nested_column_has_the_meaning_of_what_it_holds(make):
+    sizes = make(pl.Series([*SIZES, None], dtype=pl.Enum(SIZES)))
+    assert nanquantile(sizes, 1, axis=1, **MIN).ravel().tolist() == ["large"]
+    wide = make(pl.Series([2**53 + 1, None]))
+    assert nanquantile(wide, 1, axis=1, **MIN).ravel().tolist() == [2**53 + 1]
+    zoned = make(pl.Series(TOKYO))
+    assert cdf(zoned, TOKYO[1]) == 2 / 3
+    with pytest.raises(TypeError, match="y must have a time zone"):
+        cdf(zoned, "2020-01-02")
+
+
+@table(NESTED)
+@pytest.mark.parametrize("dtype", [pl.Int8, pl.Int64, pl.Float32, pl.String, pl.Date])
+@pytest.mark.parametrize("last", [2, None])
+@pytest.mark.filterwarnings("ignore:a holds text")
+def test_nested_plain_values_are_read_as_polars_converts_them(make, dtype, last):
+    a = make(pl.Series([3, 1, last]).cast(dtype))
+    assert_same(nanquantile(a, 1, axis=1, **MIN), nanquantile(a.to_numpy(), 1, axis=1, **MIN))
+
+
+def test_lists_of_one_item_are_refused_where_they_would_lose_their_meaning():
+    sizes = pl.Series([[size] for size in SIZES], dtype=pl.List(pl.Enum(SIZES)))
+    wide = pa.array([[2**53 + 1], [None]])
+    for a in (sizes, sizes.to_arrow(), wide, arrow_backed(wide)):
+        with pytest.raises(ValueError, match="a cannot be read: it holds lists"):
+            nanquantile(a, 1, **MIN)
+    assert median(pl.Series([[1.0], [3.0]])) == median(pa.array([[1], [3]])) == 2
