@@ -233,3 +233,10 @@ def test_the_counts_need_no_q(dtype, keyword, nan_policy):
         found = grouped_quantile(data, [], by, **options)
         assert_same(found.counts, grouped_quantile(data, 0.5, by, **options).counts)
         assert found.values.shape == (0, *found.counts.shape)
+
+
+def test_groups_are_empty_where_every_weight_is_0():
+    with pytest.warns(RuntimeWarning, match="Empty slice"):
+        found = grouped_quantile([1, 2, 3], 0.5, [0, 0, 1], weights=[0] * 3, method="empirical_min")
+    assert_same(found.values, np.array([np.nan, np.nan]))
+    assert found.counts.tolist() == [0, 0]

@@ -115,6 +115,45 @@ def test_out_is_rounded_as_numpy_rounds_it(name, dtype, out_dtype, rng):
     assert_same(ours, getattr(np, name)(a, q, 0, theirs))
 
 
+def outcome(function, *arguments, **options):
+    try:
+        return function(*arguments, **options)
+    except (TypeError, ValueError) as error:
+        return TypeError if isinstance(error, TypeError) else ValueError
+
+
+@pytest.mark.parametrize(
+    ("method", "out_dtype"),
+    [("linear", "f8"), ("linear", "f4"), ("linear", "i8"), ("lower", "f8"), ("lower", "f4")],
+)
+@pytest.mark.parametrize("name", FUNCTIONS)
+def test_out_is_filled_or_refused_as_numpy_does_it(name, method, out_dtype):
+    a = np.array([[8.0, 2], [4, 32], [16, 64]])
+    share = 25.0 if "percentile" in name else 0.25
+    for q, keepdims in itertools.product([share, [share], [share, 2 * share]], [False, True]):
+        shape = np.shape(q) + (1,) * keepdims + (2,)
+        options = {"axis": 0, "method": method, "keepdims": keepdims}
+        ours, theirs = (
+            outcome(getattr(library, name), a, q, out=np.zeros(shape, out_dtype), **options)
+            for library in (quantext, np)
+        )
+        if isinstance(theirs, type):
+            assert ours is theirs
+        else:
+            assert_same(ours, theirs)
+        for wrong_shape in (shape[1:], (*shape[:-1], 3)):
+            with pytest.raises(ValueError, match="out has shape"):
+                getattr(quantext, name)(a, q, out=np.zeros(wrong_shape, out_dtype), **options)
+
+
+@pytest.mark.parametrize("keepdims", [False, True])
+@pytest.mark.parametrize("name", [*FUNCTIONS, "median", "nanmedian"])
+def test_an_array_without_dimensions_stays_one_under_keepdims(name, keepdims):
+    arguments = [np.array(3.0)] + [0.5] * ("median" not in name)
+    expected = getattr(np, name)(*arguments, keepdims=keepdims)
+    assert_same(getattr(quantext, name)(*arguments, keepdims=keepdims), expected)
+
+
 @pytest.mark.parametrize("a", [[3, 1, 8, 4], [Fraction(1, 3), Fraction(5, 7), 2]])
 @pytest.mark.parametrize("q", [Fraction(2, 7), [Fraction(1, 3), Fraction(1)]])
 def test_fractions(a, q):
