@@ -46,7 +46,7 @@ def from_pandas(column: Foreign) -> tuple[Array, Container]:
         return with_nulls(column.to_numpy(dtype.numpy_dtype, na_value=filler), null), PLAIN
     if _is_arrow_list(arrow_type):
         return from_arrow(array.__arrow_array__())
-    return _with_null_objects(np.asarray(column)), PLAIN
+    return with_null_objects(np.asarray(column)), PLAIN
 
 
 def from_polars(series: Foreign) -> tuple[Array, Container]:
@@ -59,7 +59,7 @@ def from_polars(series: Foreign) -> tuple[Array, Container]:
     if dtype.is_integer() and series.null_count():
         return with_nulls(*_integers_and_nulls(series)), PLAIN
     zoned = getattr(dtype, "time_zone", None)
-    return _with_null_objects(np.asarray(series)), Zoned() if zoned else PLAIN
+    return with_null_objects(np.asarray(series)), Zoned() if zoned else PLAIN
 
 
 def _integers_and_nulls(series: Foreign) -> tuple[Array, Array]:
@@ -81,7 +81,7 @@ def from_arrow(array: Foreign) -> tuple[Array, Container]:
     if _is_arrow_list(array.type) and says_more(*from_arrow(_compute().list_flatten(array))):
         raise ListsError
     zoned = getattr(array.type, "tz", None)
-    return _with_null_objects(np.asarray(array)), Zoned() if zoned else PLAIN
+    return with_null_objects(np.asarray(array)), Zoned() if zoned else PLAIN
 
 
 def _is_arrow_list(arrow_type: Foreign) -> bool:
@@ -163,5 +163,5 @@ def _from_categories(categories: Categories) -> tuple[Array, Container]:
     return decode(codes, values), container
 
 
-def _with_null_objects(values: Array) -> Array:
+def with_null_objects(values: Array) -> Array:
     return with_nulls(values, is_null(values)) if values.dtype.hasobject else values

@@ -11,7 +11,13 @@ from typing import cast
 import numpy as np
 
 from quantext._containers import Foreign, is_dask, is_foreign, is_tensor, is_type
-from quantext._containers.columns import from_arrow, from_pandas, from_polars, says_more
+from quantext._containers.columns import (
+    from_arrow,
+    from_pandas,
+    from_polars,
+    says_more,
+    with_null_objects,
+)
 from quantext._containers.meanings import (
     PLAIN,
     Narrow,
@@ -295,10 +301,10 @@ def _from_struct(fields: Foreign) -> Unwrapped:
     if any(dtype.is_nested() for dtype in fields.dtypes):
         raise ListsError
     values, container = _from_polars_frame(fields)
-    if says_more(values, container) or values.dtype.kind in "mMO" or not values.size:
+    if says_more(values, container) or values.dtype.kind in "mM" or not fields.width:
         return values, container
     # These keep polars' own dtypes, such as float32 for small integers with nulls.
-    return np.array([field.to_numpy() for field in fields]).T, PLAIN
+    return with_null_objects(np.array([field.to_numpy() for field in fields]).T), PLAIN
 
 
 def _from_arrow_table(table: Foreign) -> Unwrapped:
