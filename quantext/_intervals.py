@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from contextlib import nullcontext
 from decimal import Decimal
+from functools import partial
 from numbers import Real
 from typing import Literal, NamedTuple
 
@@ -14,6 +15,7 @@ from numpy.typing import ArrayLike
 from quantext._containers import is_dask
 from quantext._core.arguments import CheckedQ, Request
 from quantext._core.arrays import NAN_POLICIES, Array, Axis, DType, NanPolicy, QLike, Result, Scalar
+from quantext._core.by_column import whole_or_by_column
 from quantext._core.data import (
     explaining_objects,
     explaining_type_errors,
@@ -115,7 +117,12 @@ def iqr(
     """
     divisor = _divisor(scale)
     check_choice("nan_policy", nan_policy, NAN_POLICIES)
-    data, container = read_data(a, axis)
+    request = Request([0.25, 0.75], method, axis, keepdims, nan_policy=nan_policy)
+    return whole_or_by_column(partial(_iqr, divisor), a, request)
+
+
+def _iqr(divisor: float, a: object, request: Request) -> Result:
+    data, container = read_data(a, request.axis)
     if not is_dask(data):
         refuse_foreign(data)
     container.refuse_values_between(
@@ -124,7 +131,6 @@ def iqr(
     if data.dtype.kind not in "biufcmMO":
         refuse_records(data.dtype)
         raise TypeError(f"a has dtype {data.dtype}, whose values have no differences")
-    request = Request([0.25, 0.75], method, axis, keepdims, nan_policy=nan_policy)
     holds_wide_integers = data.dtype.kind in "iu" and data.itemsize > 4
     request.for_differences = holds_wide_integers or data.dtype.hasobject
     quartiles = run(data, request)

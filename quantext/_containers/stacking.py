@@ -17,15 +17,13 @@ def stack(items: Sequence[object], parts: list[Unwrapped], what: str) -> Unwrapp
     """Join `items`, read as `parts`, in the unit of the first. A null or masked one fits any."""
     blank = list(map(_is_blank, items, parts))
     real = [part for part, is_blank in zip(parts, blank, strict=True) if not is_blank]
-    first = real[0][1] if real and real[0][1].meaning else PLAIN
-    units = (getattr(container, "unit", None) for _, container in real)
-    if isinstance(first, PintColumn) and any(unit != first.unit for unit in units):
-        return np.array([container.as_objects(values) for values, container in real]), PLAIN
-    arrays = [np.asanyarray(values) for values, _ in real]
-    kinds = {part.dtype.kind if part.dtype.kind in "mM" else "" for part in arrays}
-    if len(kinds) > 1 or not all(first.matches(container) for _, container in real):
+    if not are_alike(real):
         found = {f"{part.dtype} {c.meaning and 'with ' + c.meaning}".strip() for part, c in real}
         raise UnreadableError(f"has {what} that cannot be compared: {sorted(found)}")
+    if _need_their_own_units(real):
+        real = [(container.as_objects(values), PLAIN) for values, container in real]
+    first = real[0][1] if real and real[0][1].meaning else PLAIN
+    arrays = [np.asanyarray(values) for values, _ in real]
     if clash := clash_of_units(arrays):
         raise UnreadableError(f"has times that cannot be compared: {clash}")
     if first.meaning == "units":
@@ -53,6 +51,23 @@ def stack(items: Sequence[object], parts: list[Unwrapped], what: str) -> Unwrapp
     if type(first) in (Astropy, Unyt):  # their quantities would drop the mask of a result
         first = Remasked(first, np.ma.MaskedArray)
     return np.ma.MaskedArray(values, masked), first
+
+
+def are_alike(parts: list[Unwrapped]) -> bool:
+    """Whether they can stand in one array, as far as their dtypes and meanings tell."""
+    if len({values.dtype.kind if values.dtype.kind in "mM" else "" for values, _ in parts}) > 1:
+        return False
+    containers = [container for _, container in parts]
+    if _need_their_own_units(parts):
+        return all(container.meaning in ("", "units") for container in containers)
+    return all(containers[0].matches(container) for container in containers)
+
+
+def _need_their_own_units(parts: list[Unwrapped]) -> bool:
+    """NumPy sees pandas columns of pint's as objects, so they need not have the same unit."""
+    if not (parts and isinstance(first := parts[0][1], PintColumn)):
+        return False
+    return any(getattr(container, "unit", None) != first.unit for _, container in parts)
 
 
 def _common_dtype(arrays: list[Array]) -> DType:

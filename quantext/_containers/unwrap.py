@@ -40,6 +40,7 @@ from quantext._containers.plain import (
     joined,
 )
 from quantext._containers.stacking import stack
+from quantext._containers.tables import from_columns
 from quantext._containers.times import read_time_objects
 from quantext._containers.units import Astropy, AstropyColumn, Remasked, Units, Unyt
 from quantext._containers.wraparound import (
@@ -273,14 +274,13 @@ def _may_mean_more(kind: Foreign) -> bool:
 
 
 def _from_pandas_frame(frame: Foreign) -> Unwrapped:
-    if (numbers := from_pandas_numbers(frame)) is not None:
-        return numbers, PLAIN
-    return _from_columns([column for _, column in frame.items()])
+    numbers = from_pandas_numbers(frame)
+    return from_columns(frame, _read) if numbers is None else (numbers, PLAIN)
 
 
 def _from_polars_frame(frame: Foreign) -> Unwrapped:
     numbers = from_polars_numbers(frame)
-    return _from_columns(frame.get_columns()) if numbers is None else (numbers, PLAIN)
+    return from_columns(frame, _read) if numbers is None else (numbers, PLAIN)
 
 
 def _from_polars_series(series: Foreign) -> Unwrapped:
@@ -309,14 +309,7 @@ def _from_struct(fields: Foreign) -> Unwrapped:
 
 def _from_arrow_table(table: Foreign) -> Unwrapped:
     numbers = from_arrow_numbers(table)
-    return _from_columns(table.columns) if numbers is None else (numbers, PLAIN)
-
-
-def _from_columns(columns: list[Foreign]) -> Unwrapped:
-    if not columns:
-        return np.empty((0, 0)), PLAIN
-    values, container = stack(columns, [*map(_read, columns)], "columns")
-    return values.T, container
+    return from_columns(table, _read) if numbers is None else (numbers, PLAIN)
 
 
 def _from_masked(a: Foreign) -> Unwrapped:

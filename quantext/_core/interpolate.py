@@ -243,6 +243,8 @@ def _counts_ticks(value: Scalar) -> bool:
 
 def _midpoint_of_decimals(low: Scalar, high: Scalar) -> Scalar:
     """The plain mean, as in `np.median`, unless the rounding of the sum has spoilt it."""
+    if _are_decimal_and_float(low, high):
+        return _between_decimals(low, high, Fraction(1, 2))
     with quiet_decimals():
         middle = (low + high) / 2
         if low <= middle <= high:
@@ -255,6 +257,10 @@ def _between_decimals(low: Scalar, high: Scalar, gamma: Fraction) -> Scalar:
     low, high = (Decimal(end) if isinstance(end, int) else end for end in (low, high))
     if low == high or not 0 < gamma < 1:
         return low if gamma <= 0 else high
+    if _are_decimal_and_float(low, high):  # Python cannot add them. As with a Fraction, floats win.
+        ends = [end if isinstance(end, Decimal) else Decimal(float(end)) for end in (low, high)]
+        with decimal.localcontext(decimal.DefaultContext):
+            return float(_between_decimals(ends[0], ends[1], gamma))
     if low == -np.inf or high == np.inf:
         with quiet_decimals():
             return low + high

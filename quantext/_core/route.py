@@ -8,10 +8,11 @@ from dataclasses import replace
 import numpy as np
 
 from quantext._containers import is_dask, is_foreign
-from quantext._containers.meanings import PLAIN
+from quantext._containers.meanings import PLAIN, Container
 from quantext._containers.nulls import Nullable
 from quantext._core.arguments import Request
 from quantext._core.arrays import Array, Result
+from quantext._core.by_column import whole_or_by_column
 from quantext._core.data import (
     explaining_objects,
     fit_to_method,
@@ -30,7 +31,6 @@ from quantext._core.numpy_rules import (
 )
 from quantext._core.plan import plan_for
 from quantext._core.small import run_small
-from quantext._select import tuning
 from quantext._select.driver import select
 from quantext._select.lanes import Lanes
 
@@ -40,31 +40,29 @@ _PLAIN_TYPES = {np.dtype(code).type for code in np.typecodes["All"] if code != "
 
 def run(a: object, request: Request) -> Result:
     if type(a) is np.ndarray and a.dtype.type in _PLAIN_TYPES:
-        data = a
-        container = PLAIN
-    else:
-        data, container = read_data(a, request.axis, request.weights, request.fweights)
-        if container.meaning or type(data) is Nullable:
-            data = fit_to_method(data, container, request)
-        if type(data) is not np.ndarray and is_foreign(data):
-            return container.wrap(_run_elsewhere(data, request))
+        return _run_on_values(a, PLAIN, request)
+    return whole_or_by_column(_run_on_container, a, request)
+
+
+def _run_on_container(a: object, request: Request) -> Result:
+    data, container = read_data(a, request.axis, request.weights, request.fweights)
+    if container.meaning or type(data) is Nullable:
+        data = fit_to_method(data, container, request)
+    if type(data) is not np.ndarray and is_foreign(data):
+        return container.wrap(_run_elsewhere(data, request))
     if request.overwrite_input and not isinstance(a, np.ndarray):
         # Others may share a container's memory without knowing, so only an array may be reordered.
         request = replace(request, overwrite_input=False)
-    result = run_small(data, request) if _is_small_and_plain(data, request) else None
+    return _run_on_values(data, container, request)
+
+
+def _run_on_values(data: Array, container: Container, request: Request) -> Result:
+    result = run_small(data, request)
     if result is None:
         result = _run_in_lanes(data, request)
     if request.out is not None:
         return write_out(result, request.out, container)
     return result if container is PLAIN else wrap_result(result, container, request)
-
-
-def _is_small_and_plain(a: Array, request: Request) -> bool:
-    """Whether setting up lanes would be much of the call, and nothing needs them."""
-    if type(a) is not np.ndarray or not (a.ndim and 0 < a.size <= tuning.MAX_SMALL_SIZE):
-        return False
-    has_no_extras = request.out is request.weights is request.fweights is None
-    return has_no_extras and a.dtype.kind in "fiubmM" and a.dtype.isnative
 
 
 def _run_in_lanes(data: Array, request: Request) -> Result:

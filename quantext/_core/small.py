@@ -29,6 +29,12 @@ _LEAST_FLOAT32 = 2.0**-125  # that does not underflow, with a factor of 2 to spa
 
 
 def run_small(a: Array, request: Request) -> Result | None:
+    if type(a) is not np.ndarray or not (a.ndim and 0 < a.size <= tuning.MAX_SMALL_SIZE):
+        return None
+    has_no_extras = request.out is request.weights is request.fweights is None
+    if not (has_no_extras and a.dtype.kind in "fiubmM" and a.dtype.isnative):
+        return None
+
     axes = None if request.axis is None else find_axes(request.axis, a.ndim)
     n_kept = 0 if axes is None else axes.n_kept
     plan = plan_for(request, a.dtype, one_lane=not n_kept)

@@ -27,17 +27,21 @@ def with_weights(
         raise ValueError("weights and fweights cannot be combined: pass one of them")
     are_counts = fweights is not None
     name, given = ("fweights", fweights) if are_counts else ("weights", weights)
-    array = as_numbers(name, refuse_set(name, given), "" if are_counts else None)
-    if type(array) is not np.ndarray:
-        array = np.asarray(np.ma.filled(array, 0))
-    if array.dtype.kind not in "biufO":
-        raise TypeError(f"{name} must hold real numbers, not {array.dtype}")
-    if array.shape != shape:
-        array = _broadcast(name, array, shape, axes)
+    array = read_weights(name, given, shape, axes)
     array = (array if axes is None else array.transpose(axes.order)).reshape(lanes.data.shape)
     if array.size:
         array = _checked(name, array, lanes, in_no_group)
     return lanes._replace(weights=array, weights_are_counts=are_counts)
+
+
+def read_weights(name: str, given: object, shape: Shape, axes: Axes | None) -> Array:
+    """Numbers in the `shape` of the data. Their values are not checked yet."""
+    array = as_numbers(name, refuse_set(name, given), "" if name == "fweights" else None)
+    if type(array) is not np.ndarray:
+        array = np.asarray(np.ma.filled(array, 0))
+    if array.dtype.kind not in "biufO":
+        raise TypeError(f"{name} must hold real numbers, not {array.dtype}")
+    return array if array.shape == shape else _broadcast(name, array, shape, axes)
 
 
 def _broadcast(name: str, array: Array, shape: Shape, axes: Axes | None) -> Array:

@@ -1,6 +1,7 @@
 """Bad input gets a clear error, and changes nothing."""
 
 from decimal import Decimal
+from fractions import Fraction
 
 import numpy as np
 import pytest
@@ -60,7 +61,7 @@ def test_bad_arguments_leave_a_and_out_untouched(function, arguments, error, mes
         ([1j, 2], "real numbers"),
         (["1", "2"], "a has dtype <U1"),
         (np.array([1, "b", 2], object), "a has values that cannot be ordered"),
-        ([Decimal(1), 2.5], "a has values that cannot be ordered or combined"),
+        ([Decimal(1), Fraction(5, 2)], "a has values that cannot be ordered or combined"),
     ],
 )
 def test_data_that_cannot_be_reduced(a, message):

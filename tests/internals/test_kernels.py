@@ -133,7 +133,7 @@ def test_the_small_route_agrees_with_the_general_one(dtype, extreme, monkeypatch
             for function in (quantext.quantile, quantext.nanquantile):
                 calls += [partial(function, a, q, 0, method=method) for method in METHODS]
     short = [call() for call in calls]
-    monkeypatch.setattr(route, "_is_small_and_plain", lambda *_: False)
+    monkeypatch.setattr(route, "run_small", lambda *_: None)
     for call, result in zip(calls, short, strict=True):
         assert_same(result, call())
 

@@ -1,0 +1,116 @@
+"""A pandas or polars frame, an Arrow table or a polars Struct: its columns, and their one array."""
+
+import sys
+from collections import defaultdict
+from collections.abc import Callable
+from itertools import compress
+from typing import TypeAlias
+
+import numpy as np
+
+from quantext._containers import Foreign, is_type
+from quantext._containers.meanings import PLAIN, Unwrapped
+from quantext._containers.nulls import are_all_null
+from quantext._containers.stacking import are_alike, stack
+from quantext._containers.wraparound import clash_of_units
+from quantext._core.arrays import Array
+from quantext._core.messages import UnreadableError
+
+Reader: TypeAlias = Callable[[Foreign], Unwrapped]
+_MIN_SAMPLED_ROWS = 2**15  # reading a first row as well would be much of a shorter table's call
+_MAX_NAMES = 4  # of each dtype, in a message
+
+
+def is_table(a: Foreign) -> bool:
+    if is_type(type(a), "polars", "Series"):
+        return type(a.dtype).__name__ == "Struct"
+    return _is_of_pandas(a) or _is_of_arrow(a) or is_type(type(a), "polars", "DataFrame")
+
+
+def _is_of_pandas(table: Foreign) -> bool:
+    return is_type(type(table), "pandas", "DataFrame")
+
+
+def _is_of_arrow(table: Foreign) -> bool:
+    return is_type(type(table), "pyarrow", "Table", "RecordBatch")
+
+
+def columns_of(table: Foreign) -> list[Foreign]:
+    if _is_of_pandas(table):
+        return [column for _, column in table.items()]
+    if _is_of_arrow(table):
+        return list(table.columns)
+    return list(table.struct.unnest() if is_type(type(table), "polars", "Series") else table)
+
+
+def from_columns(table: Foreign, read: Reader) -> Unwrapped:
+    """The table as one array, from columns that are each `read` with their meaning."""
+    columns = columns_of(table)
+    if not columns:
+        return np.empty((0, 0)), PLAIN
+    # One row shows the kinds of the columns, so a long table is refused before any is copied.
+    sampled = columns
+    if len(table) >= _MIN_SAMPLED_ROWS:
+        sampled = columns_of(table.iloc[:1] if _is_of_pandas(table) else table.slice(0, 1))
+    samples = [*map(read, sampled)]
+
+    if _clash(columns, samples, read):
+        is_filled = _which_have_values(columns, samples, read)
+        if clash := _clash([*compress(columns, is_filled)], [*compress(samples, is_filled)], read):
+            raise UnreadableError(
+                f"has columns that cannot be compared: {describe_columns(table, columns)}. The "
+                f"cause: {clash}. Pass one column, or use axis=0 in a quantile function, a median, "
+                "a reducer or iqr"
+            )
+        # A column of nothing but nulls fits any other, as a single None does.
+        columns = [x if filled else None for x, filled in zip(columns, is_filled, strict=True)]
+    parts = samples if sampled is columns else [*map(read, columns)]
+    values, container = stack(columns, parts, "columns")
+    return values.T, container
+
+
+def _clash(columns: list[Foreign], samples: list[Unwrapped], read: Reader) -> str:
+    """Why the columns cannot stand in one array. Empty if they can."""
+    if not are_alike(samples):
+        return "they differ in kind, in their order, or in having a unit or a zone"
+    time_dtypes = {values.dtype for values, _ in samples if values.dtype.kind in "mM"}
+    return clash_of_units(read(column)[0] for column in columns) if len(time_dtypes) > 1 else ""
+
+
+def _which_have_values(
+    columns: list[Foreign], samples: list[Unwrapped], read: Reader
+) -> list[bool]:
+    """If none has, the first passes for one, to give the array its shape."""
+    is_filled = []
+    for column, (sample, _) in zip(columns, samples, strict=True):
+        is_filled.append(not (are_all_null(sample) and are_all_null(read(column)[0])))
+    return is_filled if any(is_filled) else [True, *is_filled[1:]]
+
+
+def describe_columns(table: Foreign, columns: list[Foreign]) -> str:
+    """Their names by dtype, in the words of their own library."""
+    by_dtype = defaultdict(list)
+    for index, column in enumerate(columns):
+        dtype = column.type if _is_of_arrow(table) else column.dtype
+        by_dtype[str(dtype)].append(name_of(table, columns, index))
+    groups = []
+    for dtype, names in by_dtype.items():
+        more = f" and {len(names) - _MAX_NAMES} more" if len(names) > _MAX_NAMES else ""
+        groups.append(f"{', '.join(names[:_MAX_NAMES])}{more} ({dtype})")
+    return "; ".join(groups)
+
+
+def name_of(table: Foreign, columns: list[Foreign], index: int) -> str:
+    return repr(table.field(index).name if _is_of_arrow(table) else columns[index].name)
+
+
+def as_objects(results: Array, table: Foreign) -> Array:
+    """Times stay times, where `astype(object)` would make integers of nanoseconds."""
+    if results.dtype.kind not in "mM":
+        return results.astype(object)
+    times = list(results.flat)
+    if _is_of_pandas(table):
+        pandas = sys.modules["pandas"]
+        own_type = pandas.Timestamp if results.dtype.kind == "M" else pandas.Timedelta
+        times = list(map(own_type, times))
+    return np.fromiter(times, object).reshape(results.shape)
