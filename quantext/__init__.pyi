@@ -1,14 +1,15 @@
 """The result types of the quantile functions and the medians, for type checkers.
 
 They are here since mypy would not check a module that had a stub of its own. The first overload
-that fits a call decides. The four quantile functions have the same ones, which
-`tests/project/test_typing.py` compares with each other and with what the calls return.
+that fits a call decides. A function and its nan form share theirs, under a private name, and an
+editor still shows each one's own docstring. `_quantiles` has those of `_percentiles`, and one more.
+`tests/project/test_typing.py` compares them with each other and with what the calls return.
 """
 
 # mypy: disable-error-code="overload-overlap, overload-cannot-match"
 
 from collections.abc import Sequence
-from typing import Any, Literal, SupportsIndex, TypeAlias, overload
+from typing import Any, Literal, NoReturn, Protocol, SupportsIndex, TypeAlias, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -101,6 +102,21 @@ _NumPyRows: TypeAlias = Sequence[NDArray[_Scalar]] | _Rows[_Scalar]
 _NumPyList: TypeAlias = Sequence[NDArray[_Scalar]] | _List[_Scalar]
 _Data: TypeAlias = NDArray[_Scalar] | _NumPyList[_Scalar]
 
+# Those of pandas and polars, which may not be installed and so cannot be named. The methods of
+# `_Series` keep out xarray's arrays, which have a truth value, and pint's, which take no `dtype`.
+class _Series(Protocol):
+    def __bool__(self) -> NoReturn: ...
+    def __array__(self, *, dtype: None) -> object: ...
+    def to_numpy(self) -> object: ...
+
+class _Frame(Protocol):
+    @property
+    def shape(self) -> tuple[int, int]: ...
+    def to_numpy(self) -> object: ...
+
+_AnyFrame = TypeVar("_AnyFrame", bound=_Frame)
+_SeriesOrFrame = TypeVar("_SeriesOrFrame", bound=_Series | _Frame)
+
 _Axes: TypeAlias = SupportsIndex | Sequence[SupportsIndex]
 _OneQ: TypeAlias = float | np.float64 | np.integer[Any]
 _WholeQ: TypeAlias = int | np.integer[Any] | _Data[np.integer[Any]] | _List[int]
@@ -108,784 +124,429 @@ _Weights: TypeAlias = ArrayLike | None
 
 # fmt: off
 @overload  # unlike Python's numbers, NumPy's widen the result
-def percentile(
+def _percentiles(
     a: _Data[_Narrow], q: np.float64 | np.integer[Any], axis: Axis = ..., out: None = ...,
     overwrite_input: bool = ..., method: _Between = "linear", keepdims: bool = ..., *,
     weights: _Weights = ..., fweights: _Weights = ...,
 ) -> Any: ...
 @overload  # bools would pass for integers
-def percentile(
+def _percentiles(
     a: _List[bool], q: QLike, axis: Axis = ..., out: None = ..., overwrite_input: bool = ..., *,
     method: _Picking, keepdims: bool = ..., weights: _Weights = ..., fweights: _Weights = ...,
 ) -> Any: ...
 @overload  # one value
-def percentile(
+def _percentiles(
     a: _Array[_Shape, _Kept], q: _OneQ, axis: None = ..., out: None = ...,
     overwrite_input: bool = ..., method: _Between = "linear", keepdims: Literal[False] = ..., *,
     weights: _Weights = ..., fweights: _Weights = ...,
 ) -> _Kept: ...
 @overload
-def percentile(
+def _percentiles(
     a: _Array[_Shape, _Widened], q: _OneQ, axis: None = ..., out: None = ...,
     overwrite_input: bool = ..., method: _Between = "linear", keepdims: Literal[False] = ..., *,
     weights: _Weights = ..., fweights: _Weights = ...,
 ) -> np.float64: ...
 @overload
-def percentile(
+def _percentiles(
     a: _NumPyList[_Kept] | _NumPyList[_Whole] | _List[float], q: _OneQ, axis: None = ...,
     out: None = ..., overwrite_input: bool = ..., method: _Between = "linear",
     keepdims: Literal[False] = ..., *, weights: _Weights = ..., fweights: _Weights = ...,
 ) -> _Kept: ...
 @overload
-def percentile(
+def _percentiles(
     a: _Array[_Shape, _Picked], q: _OneQ, axis: None = ..., out: None = ...,
     overwrite_input: bool = ..., *, method: _Picking, keepdims: Literal[False] = ...,
     weights: _Weights = ..., fweights: _Weights = ...,
 ) -> _Picked: ...
 @overload
-def percentile(
+def _percentiles(
     a: _NumPyList[_Picked] | _List[int], q: _OneQ, axis: None = ..., out: None = ...,
     overwrite_input: bool = ..., *, method: _Picking, keepdims: Literal[False] = ...,
     weights: _Weights = ..., fweights: _Weights = ...,
 ) -> _Picked: ...
 @overload
-def percentile(
+def _percentiles(
     a: _List[float], q: _OneQ, axis: None = ..., out: None = ..., overwrite_input: bool = ..., *,
     method: _Picking, keepdims: Literal[False] = ..., weights: _Weights = ...,
     fweights: _Weights = ...,
 ) -> np.float64: ...
 @overload  # several q
-def percentile(
+def _percentiles(
     a: _Array[_Shape, _Wide], q: _ManyQ, axis: Axis = ..., out: None = ...,
     overwrite_input: bool = ..., method: _Between = "linear", keepdims: bool = ..., *,
     weights: _Weights = ..., fweights: _Weights = ...,
 ) -> NDArray[_Wide]: ...
 @overload
-def percentile(
+def _percentiles(
     a: _Array[_Shape, _Widened], q: _ManyQ, axis: Axis = ..., out: None = ...,
     overwrite_input: bool = ..., method: _Between = "linear", keepdims: bool = ..., *,
     weights: _Weights = ..., fweights: _Weights = ...,
 ) -> NDArray[np.float64]: ...
 @overload
-def percentile(
+def _percentiles(
     a: _NumPyList[_Wide] | _NumPyList[_Whole | _Narrow] | _List[float], q: _ManyQ, axis: Axis = ...,
     out: None = ..., overwrite_input: bool = ..., method: _Between = "linear", keepdims: bool = ...,
     *, weights: _Weights = ..., fweights: _Weights = ...,
 ) -> NDArray[_Wide]: ...
 @overload
-def percentile(
+def _percentiles(
     a: _Array[_Shape, _Picked], q: _ManyQ, axis: Axis = ..., out: None = ...,
     overwrite_input: bool = ..., *, method: _Picking, keepdims: bool = ..., weights: _Weights = ...,
     fweights: _Weights = ...,
 ) -> NDArray[_Picked]: ...
 @overload
-def percentile(
+def _percentiles(
     a: _NumPyList[_Picked] | _List[int], q: _ManyQ, axis: Axis = ..., out: None = ...,
     overwrite_input: bool = ..., *, method: _Picking, keepdims: bool = ..., weights: _Weights = ...,
     fweights: _Weights = ...,
 ) -> NDArray[_Picked]: ...
 @overload
-def percentile(
+def _percentiles(
     a: _List[float], q: _ManyQ, axis: Axis = ..., out: None = ..., overwrite_input: bool = ..., *,
     method: _Picking, keepdims: bool = ..., weights: _Weights = ..., fweights: _Weights = ...,
 ) -> NDArray[np.float64]: ...
 @overload  # an axis
-def percentile(
+def _percentiles(
     a: _Array[_TableShape, _Kept], q: _OneQ, axis: _Axes, out: None = ...,
     overwrite_input: bool = ..., method: _Between = "linear", keepdims: bool = ..., *,
     weights: _Weights = ..., fweights: _Weights = ...,
 ) -> NDArray[_Kept]: ...
 @overload
-def percentile(
+def _percentiles(
     a: _Array[_TableShape, _Widened], q: _OneQ, axis: _Axes, out: None = ...,
     overwrite_input: bool = ..., method: _Between = "linear", keepdims: bool = ..., *,
     weights: _Weights = ..., fweights: _Weights = ...,
 ) -> NDArray[np.float64]: ...
 @overload
-def percentile(
+def _percentiles(
     a: _NumPyRows[_Kept] | _NumPyRows[_Whole] | _Rows[float], q: _OneQ, axis: _Axes,
     out: None = ..., overwrite_input: bool = ..., method: _Between = "linear", keepdims: bool = ...,
     *, weights: _Weights = ..., fweights: _Weights = ...,
 ) -> NDArray[_Kept]: ...
 @overload
-def percentile(
+def _percentiles(
     a: _Array[_TableShape, _Picked], q: _OneQ, axis: _Axes, out: None = ...,
     overwrite_input: bool = ..., *, method: _Picking, keepdims: bool = ..., weights: _Weights = ...,
     fweights: _Weights = ...,
 ) -> NDArray[_Picked]: ...
 @overload
-def percentile(
+def _percentiles(
     a: _NumPyRows[_Picked] | _Rows[int], q: _OneQ, axis: _Axes, out: None = ...,
     overwrite_input: bool = ..., *, method: _Picking, keepdims: bool = ..., weights: _Weights = ...,
     fweights: _Weights = ...,
 ) -> NDArray[_Picked]: ...
 @overload
-def percentile(
+def _percentiles(
     a: _Rows[float], q: _OneQ, axis: _Axes, out: None = ..., overwrite_input: bool = ..., *,
     method: _Picking, keepdims: bool = ..., weights: _Weights = ..., fweights: _Weights = ...,
 ) -> NDArray[np.float64]: ...
 @overload  # keepdims
-def percentile(
+def _percentiles(
     a: _Array[_Shape, _Kept], q: _OneQ, axis: Axis = ..., out: None = ...,
     overwrite_input: bool = ..., method: _Between = "linear", *, keepdims: Literal[True],
     weights: _Weights = ..., fweights: _Weights = ...,
 ) -> NDArray[_Kept]: ...
 @overload
-def percentile(
+def _percentiles(
     a: _Array[_Shape, _Widened], q: _OneQ, axis: Axis = ..., out: None = ...,
     overwrite_input: bool = ..., method: _Between = "linear", *, keepdims: Literal[True],
     weights: _Weights = ..., fweights: _Weights = ...,
 ) -> NDArray[np.float64]: ...
 @overload
-def percentile(
+def _percentiles(
     a: _NumPyList[_Kept] | _NumPyList[_Whole] | _List[float], q: _OneQ, axis: Axis = ...,
     out: None = ..., overwrite_input: bool = ..., method: _Between = "linear", *,
     keepdims: Literal[True], weights: _Weights = ..., fweights: _Weights = ...,
 ) -> NDArray[_Kept]: ...
 @overload
-def percentile(
+def _percentiles(
     a: _Array[_Shape, _Picked], q: _OneQ, axis: Axis = ..., out: None = ...,
     overwrite_input: bool = ..., *, method: _Picking, keepdims: Literal[True],
     weights: _Weights = ..., fweights: _Weights = ...,
 ) -> NDArray[_Picked]: ...
 @overload
-def percentile(
+def _percentiles(
     a: _NumPyList[_Picked] | _List[int], q: _OneQ, axis: Axis = ..., out: None = ...,
     overwrite_input: bool = ..., *, method: _Picking, keepdims: Literal[True],
     weights: _Weights = ..., fweights: _Weights = ...,
 ) -> NDArray[_Picked]: ...
 @overload
-def percentile(
+def _percentiles(
     a: _List[float], q: _OneQ, axis: Axis = ..., out: None = ..., overwrite_input: bool = ..., *,
     method: _Picking, keepdims: Literal[True], weights: _Weights = ..., fweights: _Weights = ...,
 ) -> NDArray[np.float64]: ...
+@overload  # pandas and polars
+def _percentiles(
+    a: _SeriesOrFrame, q: _ManyQ, axis: Axis = ..., out: None = ..., overwrite_input: bool = ...,
+    method: MethodName = "linear", keepdims: bool = ..., *, weights: _Weights = ...,
+    fweights: _Weights = ...,
+) -> NDArray[Any]: ...
+@overload
+def _percentiles(
+    a: _AnyFrame, q: _OneQ, axis: SupportsIndex, out: None = ..., overwrite_input: bool = ...,
+    method: MethodName = "linear", keepdims: bool = ..., *, weights: _Weights = ...,
+    fweights: _Weights = ...,
+) -> NDArray[Any]: ...
 @overload  # all other calls
-def percentile(
+def _percentiles(
     a: _Anything, q: _AnyQ, axis: Axis = ..., *, out: _Out, overwrite_input: bool = ...,
     method: MethodName = "linear", keepdims: bool = ..., weights: _Weights = ...,
     fweights: _Weights = ...,
 ) -> _Out: ...
 @overload
-def percentile(
+def _percentiles(
     a: _Anything, q: _AnyQ, axis: Axis = None, out: Array | None = None,
     overwrite_input: bool = False, method: MethodName = "linear", keepdims: bool = False, *,
     weights: _Weights = None, fweights: _Weights = None, interpolation: MethodName | None = None,
 ) -> Any: ...
 
 @overload  # unlike Python's numbers, NumPy's widen the result
-def quantile(
+def _quantiles(
     a: _Data[_Narrow], q: np.float64 | np.integer[Any], axis: Axis = ..., out: None = ...,
     overwrite_input: bool = ..., method: _Between = "linear", keepdims: bool = ..., *,
     weights: _Weights = ..., fweights: _Weights = ...,
 ) -> Any: ...
 @overload  # at a whole q, some methods keep the dtype
-def quantile(
+def _quantiles(
     a: _Data[_Whole | _Narrow] | _List[int], q: _WholeQ, axis: Axis = ..., out: None = ...,
     overwrite_input: bool = ..., method: _Between = "linear", keepdims: bool = ..., *,
     weights: _Weights = ..., fweights: _Weights = ...,
 ) -> Any: ...
 @overload  # bools would pass for integers
-def quantile(
+def _quantiles(
     a: _List[bool], q: QLike, axis: Axis = ..., out: None = ..., overwrite_input: bool = ..., *,
     method: _Picking, keepdims: bool = ..., weights: _Weights = ..., fweights: _Weights = ...,
 ) -> Any: ...
 @overload  # one value
-def quantile(
+def _quantiles(
     a: _Array[_Shape, _Kept], q: _OneQ, axis: None = ..., out: None = ...,
     overwrite_input: bool = ..., method: _Between = "linear", keepdims: Literal[False] = ..., *,
     weights: _Weights = ..., fweights: _Weights = ...,
 ) -> _Kept: ...
 @overload
-def quantile(
+def _quantiles(
     a: _Array[_Shape, _Widened], q: _OneQ, axis: None = ..., out: None = ...,
     overwrite_input: bool = ..., method: _Between = "linear", keepdims: Literal[False] = ..., *,
     weights: _Weights = ..., fweights: _Weights = ...,
 ) -> np.float64: ...
 @overload
-def quantile(
+def _quantiles(
     a: _NumPyList[_Kept] | _NumPyList[_Whole] | _List[float], q: _OneQ, axis: None = ...,
     out: None = ..., overwrite_input: bool = ..., method: _Between = "linear",
     keepdims: Literal[False] = ..., *, weights: _Weights = ..., fweights: _Weights = ...,
 ) -> _Kept: ...
 @overload
-def quantile(
+def _quantiles(
     a: _Array[_Shape, _Picked], q: _OneQ, axis: None = ..., out: None = ...,
     overwrite_input: bool = ..., *, method: _Picking, keepdims: Literal[False] = ...,
     weights: _Weights = ..., fweights: _Weights = ...,
 ) -> _Picked: ...
 @overload
-def quantile(
+def _quantiles(
     a: _NumPyList[_Picked] | _List[int], q: _OneQ, axis: None = ..., out: None = ...,
     overwrite_input: bool = ..., *, method: _Picking, keepdims: Literal[False] = ...,
     weights: _Weights = ..., fweights: _Weights = ...,
 ) -> _Picked: ...
 @overload
-def quantile(
+def _quantiles(
     a: _List[float], q: _OneQ, axis: None = ..., out: None = ..., overwrite_input: bool = ..., *,
     method: _Picking, keepdims: Literal[False] = ..., weights: _Weights = ...,
     fweights: _Weights = ...,
 ) -> np.float64: ...
 @overload  # several q
-def quantile(
+def _quantiles(
     a: _Array[_Shape, _Wide], q: _ManyQ, axis: Axis = ..., out: None = ...,
     overwrite_input: bool = ..., method: _Between = "linear", keepdims: bool = ..., *,
     weights: _Weights = ..., fweights: _Weights = ...,
 ) -> NDArray[_Wide]: ...
 @overload
-def quantile(
+def _quantiles(
     a: _Array[_Shape, _Widened], q: _ManyQ, axis: Axis = ..., out: None = ...,
     overwrite_input: bool = ..., method: _Between = "linear", keepdims: bool = ..., *,
     weights: _Weights = ..., fweights: _Weights = ...,
 ) -> NDArray[np.float64]: ...
 @overload
-def quantile(
+def _quantiles(
     a: _NumPyList[_Wide] | _NumPyList[_Whole | _Narrow] | _List[float], q: _ManyQ, axis: Axis = ...,
     out: None = ..., overwrite_input: bool = ..., method: _Between = "linear", keepdims: bool = ...,
     *, weights: _Weights = ..., fweights: _Weights = ...,
 ) -> NDArray[_Wide]: ...
 @overload
-def quantile(
+def _quantiles(
     a: _Array[_Shape, _Picked], q: _ManyQ, axis: Axis = ..., out: None = ...,
     overwrite_input: bool = ..., *, method: _Picking, keepdims: bool = ..., weights: _Weights = ...,
     fweights: _Weights = ...,
 ) -> NDArray[_Picked]: ...
 @overload
-def quantile(
+def _quantiles(
     a: _NumPyList[_Picked] | _List[int], q: _ManyQ, axis: Axis = ..., out: None = ...,
     overwrite_input: bool = ..., *, method: _Picking, keepdims: bool = ..., weights: _Weights = ...,
     fweights: _Weights = ...,
 ) -> NDArray[_Picked]: ...
 @overload
-def quantile(
+def _quantiles(
     a: _List[float], q: _ManyQ, axis: Axis = ..., out: None = ..., overwrite_input: bool = ..., *,
     method: _Picking, keepdims: bool = ..., weights: _Weights = ..., fweights: _Weights = ...,
 ) -> NDArray[np.float64]: ...
 @overload  # an axis
-def quantile(
+def _quantiles(
     a: _Array[_TableShape, _Kept], q: _OneQ, axis: _Axes, out: None = ...,
     overwrite_input: bool = ..., method: _Between = "linear", keepdims: bool = ..., *,
     weights: _Weights = ..., fweights: _Weights = ...,
 ) -> NDArray[_Kept]: ...
 @overload
-def quantile(
+def _quantiles(
     a: _Array[_TableShape, _Widened], q: _OneQ, axis: _Axes, out: None = ...,
     overwrite_input: bool = ..., method: _Between = "linear", keepdims: bool = ..., *,
     weights: _Weights = ..., fweights: _Weights = ...,
 ) -> NDArray[np.float64]: ...
 @overload
-def quantile(
+def _quantiles(
     a: _NumPyRows[_Kept] | _NumPyRows[_Whole] | _Rows[float], q: _OneQ, axis: _Axes,
     out: None = ..., overwrite_input: bool = ..., method: _Between = "linear", keepdims: bool = ...,
     *, weights: _Weights = ..., fweights: _Weights = ...,
 ) -> NDArray[_Kept]: ...
 @overload
-def quantile(
+def _quantiles(
     a: _Array[_TableShape, _Picked], q: _OneQ, axis: _Axes, out: None = ...,
     overwrite_input: bool = ..., *, method: _Picking, keepdims: bool = ..., weights: _Weights = ...,
     fweights: _Weights = ...,
 ) -> NDArray[_Picked]: ...
 @overload
-def quantile(
+def _quantiles(
     a: _NumPyRows[_Picked] | _Rows[int], q: _OneQ, axis: _Axes, out: None = ...,
     overwrite_input: bool = ..., *, method: _Picking, keepdims: bool = ..., weights: _Weights = ...,
     fweights: _Weights = ...,
 ) -> NDArray[_Picked]: ...
 @overload
-def quantile(
+def _quantiles(
     a: _Rows[float], q: _OneQ, axis: _Axes, out: None = ..., overwrite_input: bool = ..., *,
     method: _Picking, keepdims: bool = ..., weights: _Weights = ..., fweights: _Weights = ...,
 ) -> NDArray[np.float64]: ...
 @overload  # keepdims
-def quantile(
+def _quantiles(
     a: _Array[_Shape, _Kept], q: _OneQ, axis: Axis = ..., out: None = ...,
     overwrite_input: bool = ..., method: _Between = "linear", *, keepdims: Literal[True],
     weights: _Weights = ..., fweights: _Weights = ...,
 ) -> NDArray[_Kept]: ...
 @overload
-def quantile(
+def _quantiles(
     a: _Array[_Shape, _Widened], q: _OneQ, axis: Axis = ..., out: None = ...,
     overwrite_input: bool = ..., method: _Between = "linear", *, keepdims: Literal[True],
     weights: _Weights = ..., fweights: _Weights = ...,
 ) -> NDArray[np.float64]: ...
 @overload
-def quantile(
+def _quantiles(
     a: _NumPyList[_Kept] | _NumPyList[_Whole] | _List[float], q: _OneQ, axis: Axis = ...,
     out: None = ..., overwrite_input: bool = ..., method: _Between = "linear", *,
     keepdims: Literal[True], weights: _Weights = ..., fweights: _Weights = ...,
 ) -> NDArray[_Kept]: ...
 @overload
-def quantile(
+def _quantiles(
     a: _Array[_Shape, _Picked], q: _OneQ, axis: Axis = ..., out: None = ...,
     overwrite_input: bool = ..., *, method: _Picking, keepdims: Literal[True],
     weights: _Weights = ..., fweights: _Weights = ...,
 ) -> NDArray[_Picked]: ...
 @overload
-def quantile(
+def _quantiles(
     a: _NumPyList[_Picked] | _List[int], q: _OneQ, axis: Axis = ..., out: None = ...,
     overwrite_input: bool = ..., *, method: _Picking, keepdims: Literal[True],
     weights: _Weights = ..., fweights: _Weights = ...,
 ) -> NDArray[_Picked]: ...
 @overload
-def quantile(
+def _quantiles(
     a: _List[float], q: _OneQ, axis: Axis = ..., out: None = ..., overwrite_input: bool = ..., *,
     method: _Picking, keepdims: Literal[True], weights: _Weights = ..., fweights: _Weights = ...,
 ) -> NDArray[np.float64]: ...
+@overload  # pandas and polars
+def _quantiles(
+    a: _SeriesOrFrame, q: _ManyQ, axis: Axis = ..., out: None = ..., overwrite_input: bool = ...,
+    method: MethodName = "linear", keepdims: bool = ..., *, weights: _Weights = ...,
+    fweights: _Weights = ...,
+) -> NDArray[Any]: ...
+@overload
+def _quantiles(
+    a: _AnyFrame, q: _OneQ, axis: SupportsIndex, out: None = ..., overwrite_input: bool = ...,
+    method: MethodName = "linear", keepdims: bool = ..., *, weights: _Weights = ...,
+    fweights: _Weights = ...,
+) -> NDArray[Any]: ...
 @overload  # all other calls
-def quantile(
+def _quantiles(
     a: _Anything, q: _AnyQ, axis: Axis = ..., *, out: _Out, overwrite_input: bool = ...,
     method: MethodName = "linear", keepdims: bool = ..., weights: _Weights = ...,
     fweights: _Weights = ...,
 ) -> _Out: ...
 @overload
-def quantile(
-    a: _Anything, q: _AnyQ, axis: Axis = None, out: Array | None = None,
-    overwrite_input: bool = False, method: MethodName = "linear", keepdims: bool = False, *,
-    weights: _Weights = None, fweights: _Weights = None, interpolation: MethodName | None = None,
-) -> Any: ...
-
-@overload  # unlike Python's numbers, NumPy's widen the result
-def nanpercentile(
-    a: _Data[_Narrow], q: np.float64 | np.integer[Any], axis: Axis = ..., out: None = ...,
-    overwrite_input: bool = ..., method: _Between = "linear", keepdims: bool = ..., *,
-    weights: _Weights = ..., fweights: _Weights = ...,
-) -> Any: ...
-@overload  # bools would pass for integers
-def nanpercentile(
-    a: _List[bool], q: QLike, axis: Axis = ..., out: None = ..., overwrite_input: bool = ..., *,
-    method: _Picking, keepdims: bool = ..., weights: _Weights = ..., fweights: _Weights = ...,
-) -> Any: ...
-@overload  # one value
-def nanpercentile(
-    a: _Array[_Shape, _Kept], q: _OneQ, axis: None = ..., out: None = ...,
-    overwrite_input: bool = ..., method: _Between = "linear", keepdims: Literal[False] = ..., *,
-    weights: _Weights = ..., fweights: _Weights = ...,
-) -> _Kept: ...
-@overload
-def nanpercentile(
-    a: _Array[_Shape, _Widened], q: _OneQ, axis: None = ..., out: None = ...,
-    overwrite_input: bool = ..., method: _Between = "linear", keepdims: Literal[False] = ..., *,
-    weights: _Weights = ..., fweights: _Weights = ...,
-) -> np.float64: ...
-@overload
-def nanpercentile(
-    a: _NumPyList[_Kept] | _NumPyList[_Whole] | _List[float], q: _OneQ, axis: None = ...,
-    out: None = ..., overwrite_input: bool = ..., method: _Between = "linear",
-    keepdims: Literal[False] = ..., *, weights: _Weights = ..., fweights: _Weights = ...,
-) -> _Kept: ...
-@overload
-def nanpercentile(
-    a: _Array[_Shape, _Picked], q: _OneQ, axis: None = ..., out: None = ...,
-    overwrite_input: bool = ..., *, method: _Picking, keepdims: Literal[False] = ...,
-    weights: _Weights = ..., fweights: _Weights = ...,
-) -> _Picked: ...
-@overload
-def nanpercentile(
-    a: _NumPyList[_Picked] | _List[int], q: _OneQ, axis: None = ..., out: None = ...,
-    overwrite_input: bool = ..., *, method: _Picking, keepdims: Literal[False] = ...,
-    weights: _Weights = ..., fweights: _Weights = ...,
-) -> _Picked: ...
-@overload
-def nanpercentile(
-    a: _List[float], q: _OneQ, axis: None = ..., out: None = ..., overwrite_input: bool = ..., *,
-    method: _Picking, keepdims: Literal[False] = ..., weights: _Weights = ...,
-    fweights: _Weights = ...,
-) -> np.float64: ...
-@overload  # several q
-def nanpercentile(
-    a: _Array[_Shape, _Wide], q: _ManyQ, axis: Axis = ..., out: None = ...,
-    overwrite_input: bool = ..., method: _Between = "linear", keepdims: bool = ..., *,
-    weights: _Weights = ..., fweights: _Weights = ...,
-) -> NDArray[_Wide]: ...
-@overload
-def nanpercentile(
-    a: _Array[_Shape, _Widened], q: _ManyQ, axis: Axis = ..., out: None = ...,
-    overwrite_input: bool = ..., method: _Between = "linear", keepdims: bool = ..., *,
-    weights: _Weights = ..., fweights: _Weights = ...,
-) -> NDArray[np.float64]: ...
-@overload
-def nanpercentile(
-    a: _NumPyList[_Wide] | _NumPyList[_Whole | _Narrow] | _List[float], q: _ManyQ, axis: Axis = ...,
-    out: None = ..., overwrite_input: bool = ..., method: _Between = "linear", keepdims: bool = ...,
-    *, weights: _Weights = ..., fweights: _Weights = ...,
-) -> NDArray[_Wide]: ...
-@overload
-def nanpercentile(
-    a: _Array[_Shape, _Picked], q: _ManyQ, axis: Axis = ..., out: None = ...,
-    overwrite_input: bool = ..., *, method: _Picking, keepdims: bool = ..., weights: _Weights = ...,
-    fweights: _Weights = ...,
-) -> NDArray[_Picked]: ...
-@overload
-def nanpercentile(
-    a: _NumPyList[_Picked] | _List[int], q: _ManyQ, axis: Axis = ..., out: None = ...,
-    overwrite_input: bool = ..., *, method: _Picking, keepdims: bool = ..., weights: _Weights = ...,
-    fweights: _Weights = ...,
-) -> NDArray[_Picked]: ...
-@overload
-def nanpercentile(
-    a: _List[float], q: _ManyQ, axis: Axis = ..., out: None = ..., overwrite_input: bool = ..., *,
-    method: _Picking, keepdims: bool = ..., weights: _Weights = ..., fweights: _Weights = ...,
-) -> NDArray[np.float64]: ...
-@overload  # an axis
-def nanpercentile(
-    a: _Array[_TableShape, _Kept], q: _OneQ, axis: _Axes, out: None = ...,
-    overwrite_input: bool = ..., method: _Between = "linear", keepdims: bool = ..., *,
-    weights: _Weights = ..., fweights: _Weights = ...,
-) -> NDArray[_Kept]: ...
-@overload
-def nanpercentile(
-    a: _Array[_TableShape, _Widened], q: _OneQ, axis: _Axes, out: None = ...,
-    overwrite_input: bool = ..., method: _Between = "linear", keepdims: bool = ..., *,
-    weights: _Weights = ..., fweights: _Weights = ...,
-) -> NDArray[np.float64]: ...
-@overload
-def nanpercentile(
-    a: _NumPyRows[_Kept] | _NumPyRows[_Whole] | _Rows[float], q: _OneQ, axis: _Axes,
-    out: None = ..., overwrite_input: bool = ..., method: _Between = "linear", keepdims: bool = ...,
-    *, weights: _Weights = ..., fweights: _Weights = ...,
-) -> NDArray[_Kept]: ...
-@overload
-def nanpercentile(
-    a: _Array[_TableShape, _Picked], q: _OneQ, axis: _Axes, out: None = ...,
-    overwrite_input: bool = ..., *, method: _Picking, keepdims: bool = ..., weights: _Weights = ...,
-    fweights: _Weights = ...,
-) -> NDArray[_Picked]: ...
-@overload
-def nanpercentile(
-    a: _NumPyRows[_Picked] | _Rows[int], q: _OneQ, axis: _Axes, out: None = ...,
-    overwrite_input: bool = ..., *, method: _Picking, keepdims: bool = ..., weights: _Weights = ...,
-    fweights: _Weights = ...,
-) -> NDArray[_Picked]: ...
-@overload
-def nanpercentile(
-    a: _Rows[float], q: _OneQ, axis: _Axes, out: None = ..., overwrite_input: bool = ..., *,
-    method: _Picking, keepdims: bool = ..., weights: _Weights = ..., fweights: _Weights = ...,
-) -> NDArray[np.float64]: ...
-@overload  # keepdims
-def nanpercentile(
-    a: _Array[_Shape, _Kept], q: _OneQ, axis: Axis = ..., out: None = ...,
-    overwrite_input: bool = ..., method: _Between = "linear", *, keepdims: Literal[True],
-    weights: _Weights = ..., fweights: _Weights = ...,
-) -> NDArray[_Kept]: ...
-@overload
-def nanpercentile(
-    a: _Array[_Shape, _Widened], q: _OneQ, axis: Axis = ..., out: None = ...,
-    overwrite_input: bool = ..., method: _Between = "linear", *, keepdims: Literal[True],
-    weights: _Weights = ..., fweights: _Weights = ...,
-) -> NDArray[np.float64]: ...
-@overload
-def nanpercentile(
-    a: _NumPyList[_Kept] | _NumPyList[_Whole] | _List[float], q: _OneQ, axis: Axis = ...,
-    out: None = ..., overwrite_input: bool = ..., method: _Between = "linear", *,
-    keepdims: Literal[True], weights: _Weights = ..., fweights: _Weights = ...,
-) -> NDArray[_Kept]: ...
-@overload
-def nanpercentile(
-    a: _Array[_Shape, _Picked], q: _OneQ, axis: Axis = ..., out: None = ...,
-    overwrite_input: bool = ..., *, method: _Picking, keepdims: Literal[True],
-    weights: _Weights = ..., fweights: _Weights = ...,
-) -> NDArray[_Picked]: ...
-@overload
-def nanpercentile(
-    a: _NumPyList[_Picked] | _List[int], q: _OneQ, axis: Axis = ..., out: None = ...,
-    overwrite_input: bool = ..., *, method: _Picking, keepdims: Literal[True],
-    weights: _Weights = ..., fweights: _Weights = ...,
-) -> NDArray[_Picked]: ...
-@overload
-def nanpercentile(
-    a: _List[float], q: _OneQ, axis: Axis = ..., out: None = ..., overwrite_input: bool = ..., *,
-    method: _Picking, keepdims: Literal[True], weights: _Weights = ..., fweights: _Weights = ...,
-) -> NDArray[np.float64]: ...
-@overload  # all other calls
-def nanpercentile(
-    a: _Anything, q: _AnyQ, axis: Axis = ..., *, out: _Out, overwrite_input: bool = ...,
-    method: MethodName = "linear", keepdims: bool = ..., weights: _Weights = ...,
-    fweights: _Weights = ...,
-) -> _Out: ...
-@overload
-def nanpercentile(
-    a: _Anything, q: _AnyQ, axis: Axis = None, out: Array | None = None,
-    overwrite_input: bool = False, method: MethodName = "linear", keepdims: bool = False, *,
-    weights: _Weights = None, fweights: _Weights = None, interpolation: MethodName | None = None,
-) -> Any: ...
-
-@overload  # unlike Python's numbers, NumPy's widen the result
-def nanquantile(
-    a: _Data[_Narrow], q: np.float64 | np.integer[Any], axis: Axis = ..., out: None = ...,
-    overwrite_input: bool = ..., method: _Between = "linear", keepdims: bool = ..., *,
-    weights: _Weights = ..., fweights: _Weights = ...,
-) -> Any: ...
-@overload  # at a whole q, some methods keep the dtype
-def nanquantile(
-    a: _Data[_Whole | _Narrow] | _List[int], q: _WholeQ, axis: Axis = ..., out: None = ...,
-    overwrite_input: bool = ..., method: _Between = "linear", keepdims: bool = ..., *,
-    weights: _Weights = ..., fweights: _Weights = ...,
-) -> Any: ...
-@overload  # bools would pass for integers
-def nanquantile(
-    a: _List[bool], q: QLike, axis: Axis = ..., out: None = ..., overwrite_input: bool = ..., *,
-    method: _Picking, keepdims: bool = ..., weights: _Weights = ..., fweights: _Weights = ...,
-) -> Any: ...
-@overload  # one value
-def nanquantile(
-    a: _Array[_Shape, _Kept], q: _OneQ, axis: None = ..., out: None = ...,
-    overwrite_input: bool = ..., method: _Between = "linear", keepdims: Literal[False] = ..., *,
-    weights: _Weights = ..., fweights: _Weights = ...,
-) -> _Kept: ...
-@overload
-def nanquantile(
-    a: _Array[_Shape, _Widened], q: _OneQ, axis: None = ..., out: None = ...,
-    overwrite_input: bool = ..., method: _Between = "linear", keepdims: Literal[False] = ..., *,
-    weights: _Weights = ..., fweights: _Weights = ...,
-) -> np.float64: ...
-@overload
-def nanquantile(
-    a: _NumPyList[_Kept] | _NumPyList[_Whole] | _List[float], q: _OneQ, axis: None = ...,
-    out: None = ..., overwrite_input: bool = ..., method: _Between = "linear",
-    keepdims: Literal[False] = ..., *, weights: _Weights = ..., fweights: _Weights = ...,
-) -> _Kept: ...
-@overload
-def nanquantile(
-    a: _Array[_Shape, _Picked], q: _OneQ, axis: None = ..., out: None = ...,
-    overwrite_input: bool = ..., *, method: _Picking, keepdims: Literal[False] = ...,
-    weights: _Weights = ..., fweights: _Weights = ...,
-) -> _Picked: ...
-@overload
-def nanquantile(
-    a: _NumPyList[_Picked] | _List[int], q: _OneQ, axis: None = ..., out: None = ...,
-    overwrite_input: bool = ..., *, method: _Picking, keepdims: Literal[False] = ...,
-    weights: _Weights = ..., fweights: _Weights = ...,
-) -> _Picked: ...
-@overload
-def nanquantile(
-    a: _List[float], q: _OneQ, axis: None = ..., out: None = ..., overwrite_input: bool = ..., *,
-    method: _Picking, keepdims: Literal[False] = ..., weights: _Weights = ...,
-    fweights: _Weights = ...,
-) -> np.float64: ...
-@overload  # several q
-def nanquantile(
-    a: _Array[_Shape, _Wide], q: _ManyQ, axis: Axis = ..., out: None = ...,
-    overwrite_input: bool = ..., method: _Between = "linear", keepdims: bool = ..., *,
-    weights: _Weights = ..., fweights: _Weights = ...,
-) -> NDArray[_Wide]: ...
-@overload
-def nanquantile(
-    a: _Array[_Shape, _Widened], q: _ManyQ, axis: Axis = ..., out: None = ...,
-    overwrite_input: bool = ..., method: _Between = "linear", keepdims: bool = ..., *,
-    weights: _Weights = ..., fweights: _Weights = ...,
-) -> NDArray[np.float64]: ...
-@overload
-def nanquantile(
-    a: _NumPyList[_Wide] | _NumPyList[_Whole | _Narrow] | _List[float], q: _ManyQ, axis: Axis = ...,
-    out: None = ..., overwrite_input: bool = ..., method: _Between = "linear", keepdims: bool = ...,
-    *, weights: _Weights = ..., fweights: _Weights = ...,
-) -> NDArray[_Wide]: ...
-@overload
-def nanquantile(
-    a: _Array[_Shape, _Picked], q: _ManyQ, axis: Axis = ..., out: None = ...,
-    overwrite_input: bool = ..., *, method: _Picking, keepdims: bool = ..., weights: _Weights = ...,
-    fweights: _Weights = ...,
-) -> NDArray[_Picked]: ...
-@overload
-def nanquantile(
-    a: _NumPyList[_Picked] | _List[int], q: _ManyQ, axis: Axis = ..., out: None = ...,
-    overwrite_input: bool = ..., *, method: _Picking, keepdims: bool = ..., weights: _Weights = ...,
-    fweights: _Weights = ...,
-) -> NDArray[_Picked]: ...
-@overload
-def nanquantile(
-    a: _List[float], q: _ManyQ, axis: Axis = ..., out: None = ..., overwrite_input: bool = ..., *,
-    method: _Picking, keepdims: bool = ..., weights: _Weights = ..., fweights: _Weights = ...,
-) -> NDArray[np.float64]: ...
-@overload  # an axis
-def nanquantile(
-    a: _Array[_TableShape, _Kept], q: _OneQ, axis: _Axes, out: None = ...,
-    overwrite_input: bool = ..., method: _Between = "linear", keepdims: bool = ..., *,
-    weights: _Weights = ..., fweights: _Weights = ...,
-) -> NDArray[_Kept]: ...
-@overload
-def nanquantile(
-    a: _Array[_TableShape, _Widened], q: _OneQ, axis: _Axes, out: None = ...,
-    overwrite_input: bool = ..., method: _Between = "linear", keepdims: bool = ..., *,
-    weights: _Weights = ..., fweights: _Weights = ...,
-) -> NDArray[np.float64]: ...
-@overload
-def nanquantile(
-    a: _NumPyRows[_Kept] | _NumPyRows[_Whole] | _Rows[float], q: _OneQ, axis: _Axes,
-    out: None = ..., overwrite_input: bool = ..., method: _Between = "linear", keepdims: bool = ...,
-    *, weights: _Weights = ..., fweights: _Weights = ...,
-) -> NDArray[_Kept]: ...
-@overload
-def nanquantile(
-    a: _Array[_TableShape, _Picked], q: _OneQ, axis: _Axes, out: None = ...,
-    overwrite_input: bool = ..., *, method: _Picking, keepdims: bool = ..., weights: _Weights = ...,
-    fweights: _Weights = ...,
-) -> NDArray[_Picked]: ...
-@overload
-def nanquantile(
-    a: _NumPyRows[_Picked] | _Rows[int], q: _OneQ, axis: _Axes, out: None = ...,
-    overwrite_input: bool = ..., *, method: _Picking, keepdims: bool = ..., weights: _Weights = ...,
-    fweights: _Weights = ...,
-) -> NDArray[_Picked]: ...
-@overload
-def nanquantile(
-    a: _Rows[float], q: _OneQ, axis: _Axes, out: None = ..., overwrite_input: bool = ..., *,
-    method: _Picking, keepdims: bool = ..., weights: _Weights = ..., fweights: _Weights = ...,
-) -> NDArray[np.float64]: ...
-@overload  # keepdims
-def nanquantile(
-    a: _Array[_Shape, _Kept], q: _OneQ, axis: Axis = ..., out: None = ...,
-    overwrite_input: bool = ..., method: _Between = "linear", *, keepdims: Literal[True],
-    weights: _Weights = ..., fweights: _Weights = ...,
-) -> NDArray[_Kept]: ...
-@overload
-def nanquantile(
-    a: _Array[_Shape, _Widened], q: _OneQ, axis: Axis = ..., out: None = ...,
-    overwrite_input: bool = ..., method: _Between = "linear", *, keepdims: Literal[True],
-    weights: _Weights = ..., fweights: _Weights = ...,
-) -> NDArray[np.float64]: ...
-@overload
-def nanquantile(
-    a: _NumPyList[_Kept] | _NumPyList[_Whole] | _List[float], q: _OneQ, axis: Axis = ...,
-    out: None = ..., overwrite_input: bool = ..., method: _Between = "linear", *,
-    keepdims: Literal[True], weights: _Weights = ..., fweights: _Weights = ...,
-) -> NDArray[_Kept]: ...
-@overload
-def nanquantile(
-    a: _Array[_Shape, _Picked], q: _OneQ, axis: Axis = ..., out: None = ...,
-    overwrite_input: bool = ..., *, method: _Picking, keepdims: Literal[True],
-    weights: _Weights = ..., fweights: _Weights = ...,
-) -> NDArray[_Picked]: ...
-@overload
-def nanquantile(
-    a: _NumPyList[_Picked] | _List[int], q: _OneQ, axis: Axis = ..., out: None = ...,
-    overwrite_input: bool = ..., *, method: _Picking, keepdims: Literal[True],
-    weights: _Weights = ..., fweights: _Weights = ...,
-) -> NDArray[_Picked]: ...
-@overload
-def nanquantile(
-    a: _List[float], q: _OneQ, axis: Axis = ..., out: None = ..., overwrite_input: bool = ..., *,
-    method: _Picking, keepdims: Literal[True], weights: _Weights = ..., fweights: _Weights = ...,
-) -> NDArray[np.float64]: ...
-@overload  # all other calls
-def nanquantile(
-    a: _Anything, q: _AnyQ, axis: Axis = ..., *, out: _Out, overwrite_input: bool = ...,
-    method: MethodName = "linear", keepdims: bool = ..., weights: _Weights = ...,
-    fweights: _Weights = ...,
-) -> _Out: ...
-@overload
-def nanquantile(
+def _quantiles(
     a: _Anything, q: _AnyQ, axis: Axis = None, out: Array | None = None,
     overwrite_input: bool = False, method: MethodName = "linear", keepdims: bool = False, *,
     weights: _Weights = None, fweights: _Weights = None, interpolation: MethodName | None = None,
 ) -> Any: ...
 
 @overload  # one value
-def median(
+def _medians(
     a: _Array[_Shape, _Kept], axis: None = ..., out: None = ..., overwrite_input: bool = ...,
     keepdims: Literal[False] = ...,
 ) -> _Kept: ...
 @overload
-def median(
+def _medians(
     a: _Array[_Shape, _Widened], axis: None = ..., out: None = ..., overwrite_input: bool = ...,
     keepdims: Literal[False] = ...,
 ) -> np.float64: ...
 @overload
-def median(
+def _medians(
     a: _NumPyList[_Kept] | _NumPyList[_Whole] | _List[float], axis: None = ..., out: None = ...,
     overwrite_input: bool = ..., keepdims: Literal[False] = ...,
 ) -> _Kept: ...
 @overload  # an axis
-def median(
+def _medians(
     a: _Array[_TableShape, _Kept], axis: _Axes, out: None = ..., overwrite_input: bool = ...,
     keepdims: bool = ...,
 ) -> NDArray[_Kept]: ...
 @overload
-def median(
+def _medians(
     a: _Array[_TableShape, _Widened], axis: _Axes, out: None = ..., overwrite_input: bool = ...,
     keepdims: bool = ...,
 ) -> NDArray[np.float64]: ...
 @overload
-def median(
+def _medians(
     a: _NumPyRows[_Kept] | _NumPyRows[_Whole] | _Rows[float], axis: _Axes, out: None = ...,
     overwrite_input: bool = ..., keepdims: bool = ...,
 ) -> NDArray[_Kept]: ...
 @overload  # keepdims
-def median(
+def _medians(
     a: _Array[_Shape, _Kept], axis: Axis = ..., out: None = ..., overwrite_input: bool = ..., *,
     keepdims: Literal[True],
 ) -> NDArray[_Kept]: ...
 @overload
-def median(
+def _medians(
     a: _Array[_Shape, _Widened], axis: Axis = ..., out: None = ..., overwrite_input: bool = ..., *,
     keepdims: Literal[True],
 ) -> NDArray[np.float64]: ...
 @overload
-def median(
+def _medians(
     a: _NumPyList[_Kept] | _NumPyList[_Whole] | _List[float], axis: Axis = ..., out: None = ...,
     overwrite_input: bool = ..., *, keepdims: Literal[True],
 ) -> NDArray[_Kept]: ...
+@overload  # pandas and polars
+def _medians(
+    a: _AnyFrame, axis: SupportsIndex, out: None = ..., overwrite_input: bool = ...,
+    keepdims: bool = ...,
+) -> NDArray[Any]: ...
 @overload  # all other calls
-def median(
+def _medians(
     a: _Anything, axis: Axis = ..., *, out: _Out, overwrite_input: bool = ..., keepdims: bool = ...,
 ) -> _Out: ...
 @overload
-def median(
-    a: _Anything, axis: Axis = None, out: Array | None = None, overwrite_input: bool = False,
-    keepdims: bool = False,
-) -> Any: ...
-
-@overload  # one value
-def nanmedian(
-    a: _Array[_Shape, _Kept], axis: None = ..., out: None = ..., overwrite_input: bool = ...,
-    keepdims: Literal[False] = ...,
-) -> _Kept: ...
-@overload
-def nanmedian(
-    a: _Array[_Shape, _Widened], axis: None = ..., out: None = ..., overwrite_input: bool = ...,
-    keepdims: Literal[False] = ...,
-) -> np.float64: ...
-@overload
-def nanmedian(
-    a: _NumPyList[_Kept] | _NumPyList[_Whole] | _List[float], axis: None = ..., out: None = ...,
-    overwrite_input: bool = ..., keepdims: Literal[False] = ...,
-) -> _Kept: ...
-@overload  # an axis
-def nanmedian(
-    a: _Array[_TableShape, _Kept], axis: _Axes, out: None = ..., overwrite_input: bool = ...,
-    keepdims: bool = ...,
-) -> NDArray[_Kept]: ...
-@overload
-def nanmedian(
-    a: _Array[_TableShape, _Widened], axis: _Axes, out: None = ..., overwrite_input: bool = ...,
-    keepdims: bool = ...,
-) -> NDArray[np.float64]: ...
-@overload
-def nanmedian(
-    a: _NumPyRows[_Kept] | _NumPyRows[_Whole] | _Rows[float], axis: _Axes, out: None = ...,
-    overwrite_input: bool = ..., keepdims: bool = ...,
-) -> NDArray[_Kept]: ...
-@overload  # keepdims
-def nanmedian(
-    a: _Array[_Shape, _Kept], axis: Axis = ..., out: None = ..., overwrite_input: bool = ..., *,
-    keepdims: Literal[True],
-) -> NDArray[_Kept]: ...
-@overload
-def nanmedian(
-    a: _Array[_Shape, _Widened], axis: Axis = ..., out: None = ..., overwrite_input: bool = ..., *,
-    keepdims: Literal[True],
-) -> NDArray[np.float64]: ...
-@overload
-def nanmedian(
-    a: _NumPyList[_Kept] | _NumPyList[_Whole] | _List[float], axis: Axis = ..., out: None = ...,
-    overwrite_input: bool = ..., *, keepdims: Literal[True],
-) -> NDArray[_Kept]: ...
-@overload  # all other calls
-def nanmedian(
-    a: _Anything, axis: Axis = ..., *, out: _Out, overwrite_input: bool = ..., keepdims: bool = ...,
-) -> _Out: ...
-@overload
-def nanmedian(
+def _medians(
     a: _Anything, axis: Axis = None, out: Array | None = None, overwrite_input: bool = False,
     keepdims: bool = False,
 ) -> Any: ...
 # fmt: on
+
+percentile = _percentiles
+nanpercentile = _percentiles
+quantile = _quantiles
+nanquantile = _quantiles
+median = _medians
+nanmedian = _medians

@@ -11,7 +11,7 @@ import pytest
 import quantext
 from tests.helpers import INTERPOLATING, PICKING, ROOT, need, run_python
 
-# Only NumPy's types appear in these calls, and the other libraries would take long to read.
+# The types of these libraries appear in none of the calls, and would take long to read.
 CONFIGURATION = """
 [mypy]
 strict = true
@@ -56,6 +56,48 @@ quantext.cdf(a, 1.0, axis=0) + quantext.iqr(a, scale="normal")
 # Strict mode reports an ignore that is not needed, so these two must be errors.
 quantext.quantile(a, 0.5, method="empirical")  # type: ignore[call-overload]
 quantext.reducer(percentile=5, nan_policy="skip")  # type: ignore[arg-type]
+"""
+COLUMNS_AND_FRAMES = """
+from typing import Any, assert_type
+
+import numpy as np
+import pandas as pd
+import pint
+import polars as pl
+import xarray as xr
+from numpy.typing import NDArray
+
+from quantext import median, nanmedian, nanpercentile, nanquantile, percentile, quantile
+
+
+def report(log: pd.DataFrame) -> NDArray[np.float64]:
+    return percentile(log["ms"], [50, 99])
+
+
+def of_columns(ms: "pd.Series[float]", sizes: pl.Series, shares: NDArray[np.float64]) -> None:
+    assert_type(nanpercentile(ms, (50, 99), method="empirical_min"), NDArray[Any])
+    assert_type(quantile(sizes, shares), NDArray[Any])
+    assert_type(nanquantile(sizes, [0.5], weights=ms, method="empirical_max"), NDArray[Any])
+    assert_type(percentile(ms, 50, axis=0), Any)
+    assert_type(median(sizes, 0), Any)
+
+
+def of_frames(log: pd.DataFrame, other: pl.DataFrame, out: NDArray[np.float32]) -> None:
+    assert_type(percentile(log, 50, axis=0), NDArray[Any])
+    assert_type(nanquantile(other, 0.5, 1), NDArray[Any])
+    assert_type(quantile(log, [0.5, 0.99]), NDArray[Any])
+    assert_type(median(log, axis=0), NDArray[Any])
+    assert_type(nanmedian(other, axis=1), NDArray[Any])
+    assert_type(percentile(log, 50, axis=0, out=out), NDArray[np.float32])
+    assert_type(percentile(log, 50, axis=(0, 1)), Any)
+    assert_type(median(other), Any)
+
+
+def of_what_may_give_no_ndarray(field: xr.DataArray, speed: pint.Quantity[Any]) -> None:
+    assert_type(percentile(field, [50, 99]), Any)
+    assert_type(percentile(speed, [50, 99]), Any)
+    assert_type(median(field, axis=0), Any)
+    assert_type(median(speed, axis=0), Any)
 """
 
 
@@ -124,20 +166,30 @@ def code_that_expects_what_each_call_returns():
     return "\n".join(lines)
 
 
+def check_types(folder):
+    (folder / "mypy.ini").write_text(CONFIGURATION)
+    options = [f"--config-file={folder / 'mypy.ini'}", f"--cache-dir={os.devnull}", "--pretty"]
+    return run_python("-m", "mypy", *options, *folder.glob("*.py"))
+
+
 def test_the_types_are_true_and_ordinary_calls_are_accepted(tmp_path):
     need("mypy")
     (tmp_path / "user.py").write_text(USER_CODE)
     (tmp_path / "crossed.py").write_text(code_that_expects_what_each_call_returns())
-    (tmp_path / "mypy.ini").write_text(CONFIGURATION)
-    options = [f"--config-file={tmp_path / 'mypy.ini'}", f"--cache-dir={os.devnull}", "--pretty"]
-    assert "Success" in run_python("-m", "mypy", *options, *tmp_path.glob("*.py"))
+    assert "Success" in check_types(tmp_path)
+
+
+def test_columns_with_several_q_and_frames_along_an_axis_give_arrays(tmp_path):
+    need("mypy", "pandas", "pandas-stubs", "pint", "polars", "xarray")
+    (tmp_path / "user.py").write_text(COLUMNS_AND_FRAMES)
+    assert "Success" in check_types(tmp_path)
 
 
 STUB = ast.parse((ROOT / "quantext/__init__.pyi").read_text("utf-8"))
 
 
 def overloads(name):
-    return [node for node in STUB.body if getattr(node, "name", None) == name]
+    return [node for node in STUB.body if getattr(node, "name", None) == f"_{name}s"]
 
 
 def declared(name):
@@ -147,10 +199,11 @@ def declared(name):
 
 def test_the_functions_share_their_overloads():
     def spelt(name):
-        return [ast.unparse(node).replace(f"def {name}", "") for node in overloads(name)]
+        return [ast.unparse(node).replace(f"def _{name}s", "") for node in overloads(name)]
 
-    for name in ("quantile", "percentile", "median"):
-        assert spelt(f"nan{name}") == spelt(name)
+    lines = [ast.unparse(node) for node in STUB.body]
+    for name, prefix in product(["quantile", "percentile", "median"], ["", "nan"]):
+        assert f"{prefix}{name} = _{name}s" in lines
     assert spelt("percentile") == [text for text in spelt("quantile") if "_WholeQ" not in text]
 
 
