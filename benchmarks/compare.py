@@ -147,8 +147,10 @@ def main(arguments=None):
             text = "\n\n".join(f"{kind}\n\n{report.by_method(x)}" for kind, x in of_table.items())
         elif options.only or table not in SUMMARISED:
             text = report.side_by_side(of_table)
+        elif table == "held":
+            text = report.as_held(of_table)
         else:
-            text = report.summary(report.by_input(of_table) if table == "held" else of_table)
+            text = report.summary(of_table)
         print(f"\n{table}\n\n{text}")
 
 

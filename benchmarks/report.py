@@ -35,15 +35,19 @@ def table(header, rows):
     return "\n".join([lines[0], f"|---|{'--:|' * (len(header) - 1)}", *lines[1:]])
 
 
+def reference(names):
+    return "NumPy" if "NumPy" in names else "pandas"
+
+
 def speed(times, name="quantext"):
-    return times["NumPy" if "NumPy" in times else "pandas"] / times.get(name, np.nan)
+    return times[reference(times)] / times.get(name, np.nan)
 
 
 def side_by_side(kinds):
     """From the results on each kind of processor. The peers are shown for the first."""
     first = next(iter(kinds.values()))
     names = dict.fromkeys(name for times in first.values() for name in times)
-    peers = [name for name in names if name not in ("quantext", "NumPy", "pandas")]
+    peers = [name for name in names if name not in ("quantext", reference(names))]
     ours = list(kinds) if len(kinds) > 1 else ["quantext"]
     rows = [
         [case, duration(times["quantext"])]
@@ -68,14 +72,19 @@ def geometric_mean(values):
     return np.exp(np.log(list(values)).mean())
 
 
-def by_input(kinds):
-    """The results, parted also by the kind of input, with which the name of each case opens."""
-    parted = {}
+def as_held(kinds):
+    """A row for each kind of input, with which the name of a case opens. Then each log's row."""
+    by_input, logs = {}, []
     for kind, results in kinds.items():
         for case, times in results.items():
             held_as, _, name = case.partition(": ")
-            parted.setdefault(f"{kind}, {held_as}", {})[name] = times
-    return parted
+            if held_as == "log":
+                gains = [ratio(times[peer] / times["quantext"]) for peer in ("NumPy", "pandas")]
+                logs.append([f"{kind}, {name}", duration(times["quantext"]), *gains])
+            else:
+                by_input.setdefault(f"{kind}, {held_as}", {})[name] = times
+    header = ["log", "time", "times NumPy's speed", "times pandas'"]
+    return f"{summary(by_input)}\n\n{table(header, logs)}"
 
 
 def summary(kinds):

@@ -14,6 +14,7 @@ import quantext
 
 from .forcing import contenders, forced
 from .suite import slices
+from .suite.held import Log
 from .suite.peers import NUMPY_NAMES, PEERS
 
 EARLIER = "earlier commit"
@@ -99,16 +100,24 @@ def measure(pairs, peers, turn, budget, earlier=None, each_kernel=False):
 
 def measure_held(case, turn, budget, earlier=None):
     data = case.make()
-    libraries = {"quantext": quantext, "NumPy": np} | ({EARLIER: earlier} if earlier else {})
-    calls = {name: [case.call_of(library, data)] for name, library in libraries.items()}
+    calls = {"quantext": [case.call_of(quantext, data)], "NumPy": [case.call_of(np, data)]}
+    if isinstance(case, Log):  # which an earlier commit may refuse
+        calls["pandas"] = [case.call_of_pandas(data)]
+    elif earlier:
+        calls[EARLIER] = [case.call_of(earlier, data)]
     # Some rows are all NaN. NumPy also warns of an infinity, and makes NaN of it.
     with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
-        ours = calls["quantext"][0]()
+        ours = _as_floats(calls["quantext"][0]())
         for name, (call,) in calls.items():
-            answer = call()
+            answer = _as_floats(call())
             if not np.all(np.isclose(answer, ours, rtol=1e-6, equal_nan=True) | np.isinf(ours)):
                 raise SystemExit(f"{name} disagrees on {case}")
         return median_times(calls, turn, budget)
+
+
+def _as_floats(answer):
+    """pandas' times and durations become their nanoseconds."""
+    return np.array([getattr(item, "value", item) for item in np.ravel(answer)], float)
 
 
 def measure_slices(case, turn, budget, earlier=None):

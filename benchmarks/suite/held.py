@@ -8,8 +8,8 @@ from itertools import product
 
 import numpy as np
 
-from .peers import optional
-from .real import numeric_table
+from .peers import NUMPY_NAMES, optional
+from .real import flight_log, numeric_table
 
 CALLS = {
     "median": lambda library: library.median,
@@ -18,6 +18,12 @@ CALLS = {
 }
 TABLES = ("flights", "weather", "planes", "airports")
 MAX_LOOPED_ROWS = 2000  # NumPy's nan functions loop over slices in Python
+PANDAS_NAMES = {  # its nearest definitions
+    "empirical_min": "lower",
+    "empirical_max": "higher",
+    "midpoint_empirical": "midpoint",
+    "linear": "linear",
+}
 
 
 @dataclass(frozen=True)
@@ -28,6 +34,24 @@ class Held:
 
     def call_of(self, library, data):
         return partial(CALLS[self.call](library), data, axis=self.axis)
+
+
+@dataclass(frozen=True)
+class Log:
+    """p50 and p99 of each column of a frame that cannot be one array. pandas is a peer here."""
+
+    n_rows: int | None
+    method: str
+
+    def make(self):
+        return flight_log()[: self.n_rows]
+
+    def call_of(self, library, data):
+        method = NUMPY_NAMES.get(self.method, self.method) if library is np else self.method
+        return partial(library.percentile, data, [50, 99], axis=0, method=method)
+
+    def call_of_pandas(self, data):
+        return partial(data.quantile, [0.5, 0.99], interpolation=PANDAS_NAMES[self.method])
 
 
 def shuffled_columns(table, seed):
@@ -102,12 +126,8 @@ def _inputs():
     for library, table, axis in product(
         ["pandas", "polars"], [*TABLES, *WIDE_TABLES], [0, 1, None]
     ):
-        yield (
-            "frames",
-            f"{library}, {table}, axis {axis}",
-            partial(frame, library, table, axis),
-            axis,
-        )
+        make = partial(frame, library, table, axis)
+        yield f"{library} frames", f"{table}, axis {axis}", make, axis
     for dtype, fill in product(["float32", "float64"], [np.inf, 1e20]):
         yield "lists of images", f"25 of {dtype} with {fill}", partial(images, dtype, fill), 0
     for kind, table, n_rows in product(["tuples", "named tuples"], TABLES, [300, 20_000]):
@@ -122,3 +142,5 @@ HELD = {
     for kind, name, make, axis in _inputs()
     for call in CALLS
 }
+HELD |= {f"log: all flights, {method}": Log(None, method) for method in PANDAS_NAMES}
+HELD |= {f"log: {n_rows:,} flights, linear": Log(n_rows, "linear") for n_rows in (10, 100, 10_000)}

@@ -129,7 +129,8 @@ class AsHeld:
     params = (
         [
             "arrays: weather, order 0, median",
-            "frames: pandas, weather, axis 0, p95",
+            "pandas frames: weather, axis 0, p95",
+            "log: 10,000 flights, linear",
             "lists of images: 25 of float32 with inf, median",
             "lists of tuples: named tuples, up to 20,000 weather, median",
             "lists of numbers: 20,000 floats and one integer, p95",

@@ -295,6 +295,18 @@ def test_tables_and_lists_as_they_are_held_run_and_numpy_agrees():
         benchmark.time_quantile(*parameters)
 
 
+def test_the_log_of_flights_is_timed_beside_numpy_and_pandas(monkeypatch, capsys):
+    log = HELD["log: all flights, empirical_min"].make()
+    assert (len(log), [dtype.kind for dtype in log.dtypes]) == (327_346, ["M", "m", "f", "i"])
+    names = ["log: 100 flights, linear", "arrays: planes, order 0, median"]
+    monkeypatch.setitem(compare.FIXED_TABLES, "held", {name: HELD[name] for name in names})
+    monkeypatch.setattr(timing, "ROUNDS", 1)
+    compare.main(["--tables", "held"])
+    header, _, row = capsys.readouterr().out.splitlines()[-3:]
+    assert header == "| log | time | times NumPy's speed | times pandas' |"
+    assert re.fullmatch(r"\| as it is, 100 flights, linear \| [\d.]+ ms( \| [\d.]+){2} \|", row)
+
+
 def test_the_lanes_of_some_random_calls_differ():
     cases = drawn_tables()["random"].values()
     case = next(x for x in cases if x.pattern == "unlike lanes" and x.axis is not None)
