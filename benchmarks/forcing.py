@@ -37,9 +37,9 @@ def forced(kernel=None, **changes):
     def for_ranges(*arguments):
         return kernel if kernel in ("rows", "wavelet matrix") else choose_for_ranges(*arguments)
 
-    with_nothing_remembered = cache(choice._choose_roughly.__wrapped__)
+    with_nothing_remembered = cache(choice._choose_without_a_glance.__wrapped__)
     with (
-        patch.multiple(choice, choose=for_slices, _choose_roughly=with_nothing_remembered),
+        patch.multiple(choice, choose=for_slices, _choose_without_a_glance=with_nothing_remembered),
         patch.object(counting, "choose_counting", for_counting),
         patch.object(ranges, "choose_for_ranges", for_ranges),
         patch.object(tuning, "MAX_TINY_SIZE", 0),

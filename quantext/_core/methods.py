@@ -74,15 +74,24 @@ def _nearest(n: Numbers, q: Numbers) -> Position:
 
 
 def _casella_berger(n: Numbers, q: Numbers) -> Position:
-    below, above = floor_and_ceil(2 * n, q)
-    from_bottom = (below - 1) // 2
-    from_top = above // 2
+    """x(r(qn)) below ½, x(n + 1 − r((1 − q)n)) above, and their mean at ½. r rounds halves up."""
+    # Twice qn is whole at a half, so the rule for which q is meant covers halves too.
+    floor_2qn, ceil_2qn = floor_and_ceil(2 * n, q)
+    from_bottom = (floor_2qn + 1) // 2 - 1  # the rank of the first formula
+    from_top = ceil_2qn // 2  # and that of the second
+    is_above_half = ceil_2qn > n
+    is_below_half = floor_2qn < n
+    # Multiplying by a bool chooses between the two, for numbers and arrays alike.
     apart = from_top - from_bottom
-    return from_bottom + apart * (above > n), from_top - apart * (below < n), 0.5
+    lower = from_bottom + apart * is_above_half
+    upper = from_top - apart * is_below_half
+    return lower, upper, 0.5
 
 
 def _mendenhall_sincich(n: Numbers, q: Numbers) -> Position:
-    return _at((floor_and_ceil(2 * (n + 1), q)[0] - 1) // 2)
+    """x(r(q(n + 1))), with the same r."""
+    doubled, _ = floor_and_ceil(2 * (n + 1), q)
+    return _at((doubled + 1) // 2 - 1)
 
 
 # What is done with the two values: one is picked, they are combined, or both are returned.

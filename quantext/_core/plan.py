@@ -1,4 +1,14 @@
-"""A plan: for one method, q and dtype, which ranks to pick and how to combine their values."""
+"""A plan: for one method, q and dtype, which ranks to pick and how to combine their values.
+
+All ranks come from the method's own `locate`. `Ranker` calls it, and `RememberedPositions` keeps
+the answers. Which way a call takes depends on its lanes:
+
+- One small lane and a few q: `as_lists`, in Python's numbers. Only `small.py` asks for these.
+- Lanes that all have the same `n`: `as_arrays`, with one column. For a few q it is made from lists.
+- Lanes with an `n` each, as gaps and groups give: `_table`, where each lane looks up its column.
+
+Kernels call only `ranks`, which chooses between the last two.
+"""
 
 import copy
 from collections.abc import Hashable
@@ -95,7 +105,10 @@ class Plan:
         q = self.checked_q.as_decimals()
         locate = self.method.locate_exactly or self.method.locate
         low, high, gamma = locate(np.asarray(n, object), q)
-        return np.asarray(low + (high - low) * gamma - self.ranks(n)[: self.size])
+        exact_position = low + (high - low) * gamma
+        # The values were picked by a float q, whose lower rank may not be the exact `low`.
+        picked_low = self.ranks(n)[: self.size]
+        return np.asarray(exact_position - picked_low)
 
 
 class Positions(NamedTuple):
@@ -141,6 +154,7 @@ class Ranker:
         return lows + highs, gammas
 
     def as_arrays(self, n: Count) -> Positions:
+        """The same for any q, and for one `n` or an array of them."""
         q = self.q
         if isinstance(n, int) and self.suits_lists:
             return self._from_lists(*self.as_lists(n))

@@ -1,6 +1,7 @@
 """The route of a call to the quantile functions, the medians or a reducer.
 
 `_run_in_lanes` is the general route. Small plain arrays first try the shortcut in `small.py`.
+A call with `out` takes neither, but `_run_into_out`.
 """
 
 from dataclasses import replace
@@ -57,31 +58,37 @@ def _run_on_container(a: object, request: Request) -> Result:
 
 
 def _run_on_values(data: Array, container: Container, request: Request) -> Result:
+    if request.out is not None:
+        return _run_into_out(data, container, request, request.out)
     result = run_small(data, request)
     if result is None:
         result = _run_in_lanes(data, request)
-    if request.out is not None:
-        return write_out(result, request.out, container)
     return result if container is PLAIN else wrap_result(result, container, request)
 
 
 def _run_in_lanes(data: Array, request: Request) -> Result:
     lanes, form = lanes_and_form(data, request)
     plan = plan_for(request, data.dtype, one_lane=not lanes.n_kept)
-    if request.out is not None:
-        shape = plan.checked_q.shape + form.shape
-        check_out(request, shape, plan.method, plan.blend, plan.dtype)
-        plan = plan.into(dtype_for_out(request, plan.method, plan.blend, plan.dtype))
-    elif request.overwrite_input:
+    if request.overwrite_input:
         lanes = lanes._replace(may_overwrite=_is_safe_to_reorder(lanes, data))
     with explaining_objects(lanes):
         values, counts = select(lanes, plan)
     result = form.finish(values, counts, plan.checked_q.shape)
-    if request.out is not None:
-        return result
     if plan.numpy_uses_scalars and plan.method.in_numpy:
         result = as_if_from_scalars(result, counts, data.dtype, one_lane=not lanes.n_kept)
     return form.scalar_if_0d(result)
+
+
+def _run_into_out(data: Array, container: Container, request: Request, out: Array) -> Result:
+    """`out` is checked before the work, sets the precision of it, and is written after it."""
+    lanes, form = lanes_and_form(data, request)
+    plan = plan_for(request, data.dtype, one_lane=not lanes.n_kept)
+    check_out(request, plan.checked_q.shape + form.shape, plan.method, plan.blend, plan.dtype)
+    plan = plan.into(dtype_for_out(request, plan.method, plan.blend, plan.dtype))
+    with explaining_objects(lanes):
+        values, counts = select(lanes, plan)
+    result = form.finish(values, counts, plan.checked_q.shape)
+    return write_out(result, out, container)
 
 
 def _is_safe_to_reorder(lanes: Lanes, data: Array) -> bool:

@@ -1,7 +1,10 @@
 """The shortcut for plain arrays so small that setting up lanes would be much of a call.
 
 It serves most calls. It has the same plan, choice and kernels as the general route, and gives the
-same results. Wherever it returns None, it has met something unusual and leaves that to the route.
+same results.
+
+A function here returns None when it meets something unusual, such as a lane to warn of. The call
+then starts again on the general route. That is safe, since only copies have been reordered.
 """
 
 import math
@@ -29,10 +32,11 @@ _LEAST_FLOAT32 = 2.0**-125  # that does not underflow, with a factor of 2 to spa
 
 
 def run_small(a: Array, request: Request) -> Result | None:
+    """The result, or None if the call has to take the general route."""
     if type(a) is not np.ndarray or not (a.ndim and 0 < a.size <= tuning.MAX_SMALL_SIZE):
         return None
-    has_no_extras = request.out is request.weights is request.fweights is None
-    if not (has_no_extras and a.dtype.kind in "fiubmM" and a.dtype.isnative):
+    has_no_weights = request.weights is request.fweights is None
+    if not (has_no_weights and a.dtype.kind in "fiubmM" and a.dtype.isnative):
         return None
 
     axes = None if request.axis is None else find_axes(request.axis, a.ndim)
@@ -42,8 +46,10 @@ def run_small(a: Array, request: Request) -> Result | None:
     keepdims = request.keepdims and keeps_dims(request.keepdims)
     if keepdims:
         shape += find_axes(request.axis, a.ndim).result_shape(a.shape, keepdims)
-    plain_dtypes = a.dtype.char in _LISTED_LIMITS and plan.dtype.char in (a.dtype.char, "d")
-    if plan.ranker.suits_lists and plain_dtypes and not (n_kept or plan.for_differences):
+    # Python's numbers can stand in only for a result in float64, in which they compute, or in the
+    # data's own dtype: that is a picked value, or a float32, which `_combine_lists` sees to.
+    dtypes_suit_lists = a.dtype.char in _LISTED_LIMITS and plan.dtype.char in (a.dtype.char, "d")
+    if plan.ranker.suits_lists and dtypes_suit_lists and not (n_kept or plan.for_differences):
         return _run_on_lists(a, request, plan, shape)
 
     kept_first = a if axes is None else a.transpose(axes.order)
@@ -56,7 +62,10 @@ def run_small(a: Array, request: Request) -> Result | None:
 
 
 def _run_on_lists(a: Array, request: Request, plan: Plan, shape: Shape) -> Result | None:
-    """A few q of one lane, which are quicker to combine as Python's numbers."""
+    """A few q of one lane, which are quicker to combine as Python's numbers.
+
+    None if there is something to report, or if a value is too extreme for those numbers.
+    """
     values = a.ravel("K")
     if _holds_nan(values):
         if request.nan_policy == "propagate":

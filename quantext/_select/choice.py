@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from quantext._core.arrays import Array, DType, Shape
+from quantext._core.arrays import Array, DType
 from quantext._select import Query, tuning
 from quantext._select._threads import available_threads
 from quantext._select.glance import Glance, glance_at
@@ -78,35 +78,38 @@ def choice_for(
     n_q = len(query.q)
     if size <= tuning.MAX_SMALL_SIZE:
         length = math.prod(data.shape[n_kept:]) if n_kept else size
-        bits = length.bit_length(), size.bit_length()
+        length_bits = length.bit_length()
+        size_bits = size.bit_length()
         may_glance = size >= tuning.MIN_GLANCED_SIZE
-        rough = _choose_roughly(
-            bits, n_q, data.dtype, weighted, query.in_tail, may_glance, processor
+        choice = _choose_without_a_glance(
+            length_bits, size_bits, n_q, data.dtype, weighted, query.in_tail, processor, may_glance
         )
-        if rough is not None:
-            return rough
+        if choice is not None:
+            return choice
     job = describe_job(data, n_kept, n_q, weighted, query.in_tail, omits_nan, masked)
     return choose(job, processor)
 
 
 @lru_cache(maxsize=256)
-def _choose_roughly(
-    bits: Shape,
+def _choose_without_a_glance(
+    length_bits: int,
+    size_bits: int,
     n_q: int,
     dtype: DType,
     weighted: bool,
     in_tail: bool,
-    may_glance: bool,
     processor: Processor,
+    may_glance: bool,
 ) -> Choice | None:
-    """Choosing would be much of a small call. So sizes within a factor of 2 share one choice.
+    """The choice for a small call, or None if it cannot be made without a glance at the data.
 
-    None where a glance should decide. Nothing that it could find speaks against the short filter.
+    The first six arguments are a `Job`'s, with the sizes as bit lengths. Choosing would be much of
+    a small call, and in this way all sizes within a factor of 2 share one remembered choice.
     """
-    length_bits, size_bits = bits
     length = round(0.75 * 2**length_bits)
     n_lanes = 2 ** (size_bits - length_bits)
     job = Job(length, n_lanes, n_q, dtype, weighted, in_tail)
+    # Nothing that a glance could find speaks against the short filter.
     if may_glance and not _suits_the_short_filter(job, processor):
         return None
     return choose(job, processor)

@@ -3,6 +3,9 @@
 NumPy partitions with SIMD exactly when `kth` has one element, and `np.quantile` nearly always gives
 it several. So one kernel takes the ranks one by one. The other gives them all at once, which is
 less Python, and does not stall when many values are equal, as the SIMD code does.
+
+A small flat array with a few q, as in `percentile(latency, 99)`, goes straight to `reorder_flat`.
+The functions after it do the same for many rows at once, and `by_partition` first copies those.
 """
 
 from bisect import bisect_left
@@ -14,6 +17,23 @@ from quantext._select import Picked, Query, tuning
 from quantext._select.choice import Choice, describe_job, in_place_kernel_for
 from quantext._select.lanes import Lanes, load_rows, sorting_dtype
 from quantext._select.sort import sort_and_take, take_ranks
+
+
+def reorder_flat(values: Array, ranks: list[int], kernel: str) -> list[Scalar]:
+    """The values at `ranks` of one row without gaps, in half as many NumPy calls as rows take."""
+    if kernel == "sort":
+        values.sort()
+    elif kernel == "scalar partition":
+        partition_without_simd(values, ranks)
+    elif max(ranks) - min(ranks) <= 1:
+        low = min(ranks)
+        values.partition(low)
+        above = values[low + 1 :]  # the least of these has the next rank
+        return [values.item(low) if rank == low else above.item(above.argmin()) for rank in ranks]
+    else:
+        picked = partition_one_by_one(values[np.newaxis], np.array([ranks]).T)
+        return list(picked.ravel().tolist())
+    return [*map(values.item, ranks)]
 
 
 def by_partition(lanes: Lanes, query: Query, choice: Choice) -> Picked:
@@ -85,19 +105,3 @@ def pick_flat(values: Array, ranks: list[int]) -> list[Scalar]:
     """The values at `ranks` of a flat array without gaps, which may be reordered."""
     kernel = in_place_kernel_for(describe_job(values, 0, n_q=(len(ranks) + 1) // 2))
     return reorder_flat(values.astype(sorting_dtype(values.dtype), copy=False), ranks, kernel)
-
-
-def reorder_flat(values: Array, ranks: list[int], kernel: str) -> list[Scalar]:
-    """`IN_PLACE_KERNELS` for one row and a list of ranks, in half as many NumPy calls."""
-    if kernel == "sort":
-        values.sort()
-    elif kernel == "scalar partition":
-        partition_without_simd(values, ranks)
-    elif max(ranks) - min(ranks) <= 1:
-        low = min(ranks)
-        values.partition(low)
-        above = values[low + 1 :]  # the least of these has the next rank
-        return [values.item(low) if rank == low else above.item(above.argmin()) for rank in ranks]
-    else:
-        return list(partition_one_by_one(values[np.newaxis], np.array([ranks]).T).ravel().tolist())
-    return [*map(values.item, ranks)]

@@ -173,7 +173,7 @@ def shrunk(monkeypatch, set_threads):
     set_threads(3)
     for name, value in SHRUNK.items():
         monkeypatch.setattr(tuning, name, value)
-    memories = [choice.choose, choice._choose_roughly]
+    memories = [choice.choose, choice._choose_without_a_glance]
     for memory in memories:
         memory.cache_clear()
     yield
