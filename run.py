@@ -5,7 +5,8 @@
     python run.py flights   the example on New York's 2013 flights
     python run.py compare   the side-by-side benchmark; --help has its options
     python run.py cluster   the Dask benchmark
-    python run.py asv       the asv suite on the working tree, or `asv` with the arguments given
+    python run.py asv       the asv suite on the working tree; `--bench NAME` runs a part of it
+    python run.py asv CMD   another command of asv's, such as `continuous` or `publish`
 
 Further arguments go to the job. The environment is .venv, or the folder in QUANTEXT_VENV.
 """
@@ -77,7 +78,9 @@ def main(job="", *arguments):
     os.environ.setdefault("COLUMNS", "140")
     if not asv_knows_this_machine():
         call(python, *command, "machine", "--yes", folder=ROOT / "benchmarks")
-    call(python, *command, *(arguments or ["run", "--python=same"]), folder=ROOT / "benchmarks")
+    if not arguments or arguments[0].startswith("-"):  # no command of asv's, at most its options
+        arguments = ["run", "--python=same", *arguments]
+    call(python, *command, *arguments, folder=ROOT / "benchmarks")
 
 
 if __name__ == "__main__":

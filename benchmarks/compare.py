@@ -8,20 +8,21 @@ import json
 import os
 import subprocess
 import sys
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 import quantext
 
-from . import earlier, own_array, report
+from . import earlier, own_array, report, timing
 from .suite.cases import HEADLINE, METHODS
 from .suite.draws import N_CALLS, PUBLISHED_SEED, drawn_tables
 from .suite.grids import GRIDS
 from .suite.held import HELD
 from .suite.peers import PEERS
 from .suite.slices import GROUPS, WINDOWS
-from .timing import measure, measure_held, measure_slices
+from .timing import measure, measure_held, measure_slices, on_each_array
 
 FIXED_TABLES = {
     "methods": METHODS,
@@ -40,6 +41,14 @@ KINDS = {
     "AVX2": "X86_V4 AVX512_ICL AVX512_SPR",
     "no SIMD sort": "X86_V3 X86_V4 AVX512_ICL AVX512_SPR",
 }
+
+
+def share(text):
+    q = float(text)
+    if not 0 <= q <= 1:
+        hint = f"; for {text}%, pass {q / 100:.12g}" if 1 < q <= 100 else ""
+        raise argparse.ArgumentTypeError(f"{text} is not a share from 0 to 1{hint}")
+    return q
 
 
 def parse(arguments):
@@ -61,7 +70,7 @@ def parse(arguments):
     add("--calls", type=int, default=N_CALLS, help="how many random calls")
     add("--json", action="store_true", help="print the times in seconds, not tables")
     add("--file", type=Path, help="time the array in this .npy file, and nothing else")
-    add("--q", nargs="+", type=float, default=[0.5], help="for --file: shares from 0 to 1")
+    add("--q", nargs="+", type=share, default=[0.5], help="for --file: shares from 0 to 1")
     add("--axis", nargs="+", type=int, help="for --file: the axes to reduce; by default all")
     add("--method", default="linear", help="for --file: any method of quantext.quantile")
     options = parser.parse_args(arguments)
@@ -103,17 +112,22 @@ def setting():
 
 
 def time_one(table, case, options):
+    """The time of each implementation: on each array, unless the table sums up many calls."""
+    if table not in SUMMARISED:
+        return on_each_array(partial(time_one_draw, table, case, options))
     budget = 1.5 if options.full else 0.25
-    if table in ("groups", "windows"):
-        return measure_slices(case, 0.02, budget, options.earlier)
-    if table == "methods":
-        return measure(case.calls(), ["NumPy", "mquantiles"], 0.02, 1.5, options.earlier)
     if table == "held":
         return measure_held(case, 0.004, budget, options.earlier)
-    if table == "headline":
-        return measure(case.calls(), ["NumPy", *options.peers], 0.03, budget, options.earlier)
     each_kernel = options.kernels and table in DRAWN_TABLES
     return measure(case.calls(), ["NumPy"], 0.004, budget, options.earlier, each_kernel)
+
+
+def time_one_draw(table, case, options, draw):
+    budget = 1.5 if options.full else 0.25
+    if table in ("groups", "windows"):
+        return measure_slices(case, 0.005, budget, options.earlier, seed=draw)
+    peers = ["mquantiles"] if table == "methods" else options.peers
+    return measure(case.calls(draw), ["NumPy", *peers], 0.005, budget, options.earlier)
 
 
 def on_another_kind(features, arguments):
@@ -140,18 +154,20 @@ def main(arguments=None):
     kinds = {"as it is": results}
     if options.kinds:
         kinds |= {kind: on_another_kind(features, arguments) for kind, features in KINDS.items()}
-    print(setting())
     for table in results:
         of_table = {kind: found[table] for kind, found in kinds.items()}
         if table == "methods" and not options.only:
-            text = "\n\n".join(f"{kind}\n\n{report.by_method(x)}" for kind, x in of_table.items())
+            text = report.by_method(of_table)
         elif options.only or table not in SUMMARISED:
             text = report.side_by_side(of_table)
         elif table == "held":
             text = report.as_held(of_table)
         else:
             text = report.summary(of_table)
-        print(f"\n{table}\n\n{text}")
+        print(f"\n{table}: {setting()}")
+        if table not in SUMMARISED:
+            print(f"The median over {timing.ARRAYS} arrays, and in brackets the least and greatest")
+        print(f"\n{text}")
 
 
 if __name__ == "__main__":

@@ -1,6 +1,7 @@
 """Markdown tables. Every figure is a multiple of one reference's speed."""
 
 import platform
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -22,6 +23,12 @@ def ratio(value):
     return "" if np.isnan(value) else f"{value:.{0 if value >= 9.95 else 1 if value >= 1 else 2}f}"
 
 
+def spread(ratios):
+    """Their median, and their range if there is one for each of several arrays."""
+    middle = ratio(np.median(ratios))
+    return f"{middle} ({ratio(min(ratios))}-{ratio(max(ratios))})" if np.ndim(ratios) else middle
+
+
 def duration(seconds):
     return (
         f"{seconds * 1e6:.1f} us"
@@ -40,7 +47,7 @@ def reference(names):
 
 
 def speed(times, name="quantext"):
-    return times[reference(times)] / times.get(name, np.nan)
+    return np.divide(times[reference(times)], times.get(name, np.nan))
 
 
 def side_by_side(kinds):
@@ -50,22 +57,28 @@ def side_by_side(kinds):
     peers = [name for name in names if name not in ("quantext", reference(names))]
     ours = list(kinds) if len(kinds) > 1 else ["quantext"]
     rows = [
-        [case, duration(times["quantext"])]
-        + [ratio(speed(results[case])) for results in kinds.values()]
-        + [ratio(speed(times, peer)) for peer in peers]
+        [case, duration(np.median(times["quantext"]))]
+        + [spread(speed(results[case])) for results in kinds.values()]
+        + [ratio(np.median(speed(times, peer))) for peer in peers]
         for case, times in first.items()
     ]
     return table(["case", "time", *ours, *peers], rows)
 
 
-def by_method(results):
-    """A row for each layout. A cell has quantext's speed against NumPy, and against mquantiles."""
-    rows = {}
-    for case, times in results.items():
-        layout, _, method = case.partition(": ")
-        gains = [ratio(times[peer] / times["quantext"]) for peer in ("NumPy", "mquantiles")]
-        rows.setdefault(layout, {"data": layout})[method] = " / ".join(gains)
-    return table(list(rows[layout]), [list(row.values()) for row in rows.values()])
+def by_method(kinds):
+    """A table for each kind of processor and each peer, with a row for each layout."""
+    tables = []
+    for kind, peer in product(kinds, ["NumPy", "mquantiles"]):
+        header = [f"{kind}, against {peer}"]
+        rows = {}
+        for case, times in kinds[kind].items():
+            layout, _, method = case.partition(": ")
+            if method not in header:
+                header.append(method)
+            gains = np.divide(times[peer], times["quantext"])
+            rows.setdefault(layout, [layout]).append(spread(gains))
+        tables.append(table(header, list(rows.values())))
+    return "\n\n".join(tables)
 
 
 def geometric_mean(values):

@@ -20,6 +20,7 @@ from .suite.peers import NUMPY_NAMES, PEERS
 EARLIER = "earlier commit"
 FORCED = "forced: "
 ROUNDS = 9
+ARRAYS = 9
 _ORDER = random.Random(0)
 
 
@@ -42,6 +43,15 @@ def median_times(calls, turn, budget, contexts=None):
             if name in ("polars", "numbagg", "fastpercentile", "reducers"):
                 time.sleep(0.01)  # their thread pools spin for a while after the last job
     return {name: statistics.median(seconds) for name, seconds in samples.items()}
+
+
+def on_each_array(measure_draw):
+    """Each implementation's time on each of several draws of the data.
+
+    On other values of the same distribution, NumPy can take three times as long.
+    """
+    draws = [measure_draw(draw) for draw in range(ARRAYS)]
+    return {name: [times[name] for times in draws] for name in draws[0]}
 
 
 def check_answer(name, case, a, answer, ours):
@@ -120,8 +130,8 @@ def _as_floats(answer):
     return np.array([getattr(item, "value", item) for item in np.ravel(answer)], float)
 
 
-def measure_slices(case, turn, budget, earlier=None):
-    data, calls, ours = case.data(), {}, None
+def measure_slices(case, turn, budget, earlier=None, seed=0):
+    data, calls, ours = case.data(seed), {}, None
     peers = slices.PEERS | (
         {EARLIER: partial(slices.with_quantext, library=earlier)} if earlier else {}
     )

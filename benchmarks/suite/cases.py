@@ -29,8 +29,11 @@ class Case:
     never_repeats: str | None = None  # "length" or "q"
     one_array: bool = False
 
-    def calls(self):
-        """A case and its data for each call. A branch predictor learns one array by heart."""
+    def calls(self, draw=0):
+        """A case and its data for each call. A branch predictor learns one array by heart.
+
+        No two draws share an array.
+        """
         if self.never_repeats == "length":  # more of them than any cache of ours holds
             cases = [replace(self, shape=(self.shape[0] + i, *self.shape[1:])) for i in range(300)]
         elif self.never_repeats == "q":
@@ -39,7 +42,7 @@ class Case:
         else:
             size = math.prod(self.shape)
             cases = [self] * (1 if self.one_array or size > 2e6 else min(500_000 // size + 2, 64))
-        return [(case, case.data(seed)) for seed, case in enumerate(cases)]
+        return [(case, case.data(seed)) for seed, case in enumerate(cases, draw * len(cases))]
 
     def data(self, seed=0):
         rng = np.random.default_rng(seed)

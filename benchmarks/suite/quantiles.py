@@ -21,7 +21,7 @@ class AgainstPeers:
     layouts = LAYOUTS
     param_names = ("data", "method (peers: nearest)", "implementation")
     params = (list(layouts), [*NUMPY_NAMES, "linear"], IMPLEMENTATIONS[:3])
-    repeat, rounds, timeout = (5, 15, 1.0), 1, 300
+    repeat, rounds, timeout = (5, 9, 0.3), 1, 300
 
     def setup(self, layout, method, implementation):
         shape, axis = self.layouts[layout]

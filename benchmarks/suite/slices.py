@@ -22,9 +22,9 @@ class Sliced:
     nan_share: float = 0.0
     step: int = 1
 
-    def data(self):
+    def data(self, seed=0):
         """The values, their labels and their times. The last two may be None."""
-        rng = np.random.default_rng(0)
+        rng = np.random.default_rng(seed)
         a, by, times = rng.lognormal(size=self.size), None, None
         a[rng.random(self.size) < self.nan_share] = np.nan
         if self.timed:

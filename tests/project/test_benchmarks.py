@@ -15,7 +15,7 @@ import pytest
 import scipy.stats.mstats
 
 import run
-from benchmarks import compare, earlier, forcing, own_array, timing
+from benchmarks import compare, earlier, forcing, own_array, report, timing
 from benchmarks.suite import quantiles
 from benchmarks.suite.cases import Case
 from benchmarks.suite.draws import drawn_tables
@@ -208,7 +208,7 @@ def test_a_loss_is_called_one():
         ("mine.csv", [], "must be an .npy file"),
         ("mine.npz", [], "must be an .npy file"),
         ("absent.npy", [], "No such file"),
-        ("mine.npy", ["--q", "90"], "q has 90"),
+        ("mine.npy", ["--q", "90"], "90 is not a share from 0 to 1; for 90%, pass 0.9\n"),
         ("mine.npy", ["--axis", "1"], "--axis: axis 1 is out of bounds"),
         ("mine.npy", ["--method", "empirical"], "not a valid method"),
     ],
@@ -246,9 +246,69 @@ def test_the_table_of_methods(monkeypatch, capsys):
     monkeypatch.setitem(compare.FIXED_TABLES, "methods", few)
     monkeypatch.setattr(timing, "ROUNDS", 1)
     compare.main(["--tables", "methods"])
-    header, _, row = capsys.readouterr().out.splitlines()[-3:]
-    assert header == "| data | empirical_min | empirical_max | midpoint_empirical | linear |"
-    assert re.fullmatch(r"\| 100 values( \| [\d.]+ / [\d.]+){4} \|", row)
+    heading, *tables = capsys.readouterr().out.strip().split("\n\n")
+    assert report.processor() in heading
+    assert "The median over 9 arrays" in heading
+    for peer, table in zip(["NumPy", "mquantiles"], tables, strict=True):
+        header, _, row = table.splitlines()
+        assert header.endswith(f"{peer} | {' | '.join(oracle.EMPIRICAL)} | linear |")
+        assert re.fullmatch(r"\| 100 values( \| [\d.]+ \([\d.]+-[\d.]+\)){4} \|", row)
+
+
+@pytest.mark.parametrize("table", ["methods", "headline", "groups", "windows"])
+def test_a_row_is_timed_on_nine_draws_that_share_no_array(table, monkeypatch):
+    first_values = []
+
+    def measure(pairs, *_):
+        first_values.extend(a.flat[0] for _, a in pairs)
+        return {"quantext": 1}
+
+    def measure_slices(case, *_, seed):
+        return measure([(case, case.data(seed)[0])])
+
+    monkeypatch.setattr(compare, "measure", measure)
+    monkeypatch.setattr(compare, "measure_slices", measure_slices)
+    case = next(x for name, x in compare.FIXED_TABLES[table].items() if "00 values" in name)
+    assert compare.time_one(table, case, compare.parse([])[1]) == {"quantext": [1] * 9}
+    assert len(set(first_values)) == len(first_values) >= 9
+
+
+def test_a_cell_is_the_median_and_range_of_each_arrays_own_ratio():
+    times = {"quantext": [0.001, 0.002, 0.004], "NumPy": [0.009, 0.004, 0.012], "x": [1, 0.002, 1]}
+    row = report.side_by_side({"as it is": {"case": times}}).splitlines()[-1]
+    assert row == "| case | 2.00 ms | 3.0 (2.0-9.0) | 0.01 |"
+
+
+def test_the_rows_of_the_dask_table_share_one_reference():
+    need("dask", "distributed")
+    from benchmarks import cluster
+
+    truth = np.array([2.0, 4.0])
+    runs = {
+        "a.max": [(9, seconds, 100) for seconds in (4, 5, 9)],
+        "exact": [(truth, seconds, 200) for seconds in (11, 10, 8)],
+        "rough": [(truth + 1, 6, 150)],
+        "greedy": [None],
+    }
+    assert [cluster.cells(name, runs, truth) for name in runs] == [
+        ["5.0 s (4.0-9.0)", "1.0", "100 MB", ""],
+        ["10.0 s (8.0-11.0)", "2.0", "200 MB", "0, 0"],
+        ["6.0 s (6.0-6.0)", "1.2", "150 MB", "0.5, 0.25"],
+        ["out of memory", "", "", ""],
+    ]
+
+
+@pytest.mark.parametrize(
+    ("given", "passed"),
+    [
+        ([], ["run", "--python=same"]),
+        (["--bench", "AgainstPeers"], ["run", "--python=same", "--bench", "AgainstPeers"]),
+        (["continuous", "main~1", "main"], ["continuous", "main~1", "main"]),
+    ],
+)
+def test_asv_runs_on_the_working_tree_unless_given_a_command(given, passed, commands):
+    run.main("asv", *given)
+    assert list(commands[-1][1:]) == ["-m", "asv", *passed]
 
 
 def test_an_earlier_commit_is_timed_with_its_own_reducer():
