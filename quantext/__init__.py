@@ -1,7 +1,7 @@
 """Exact, fast quantiles: a drop-in for `np.percentile` and `np.quantile`.
 
 It adds the methods ``"empirical_min"``, ``"empirical_max"`` and ``"midpoint_empirical"``, which
-are never a rank off. ``help(quantext.percentile)`` has their formulas.
+take the exact rank for q as it was typed. ``help(quantext.percentile)`` has their formulas.
 
 To read the source, start with these:
 

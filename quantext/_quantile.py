@@ -39,6 +39,8 @@ def quantile(
         array gives a lazy result.
     q : array_like
         Shares between 0 and 1, in at most two dimensions. `Fraction` and `Decimal` work too.
+        Make a grid of q with `np.linspace`, since the rounding errors of `np.arange` add up, and
+        can put even an empirical method a rank off.
     axis : int or tuple of int, optional
         The axes to reduce. By default, all of them.
     out : ndarray, optional
@@ -79,8 +81,8 @@ def quantile(
         Choose it for the textbook median and quartiles, which are symmetric under negation.
 
     The three differ only where ``p * n`` is whole, and ranks are clamped to 1...n. The first and
-    the last are types 1 and 2 of [1]_. Unlike NumPy's forms of those types they are never a rank
-    off, since a float p within ``2**-50`` of some ``k / n`` is taken to mean exactly that.
+    the last are types 1 and 2 of [1]_. Unlike in NumPy's forms of those types, the rounding of p
+    costs no rank: a float p within ``2**-50`` of some ``k / n`` is taken to mean exactly that.
 
     References
     ----------
@@ -127,6 +129,8 @@ def percentile(
         array gives a lazy result.
     q : array_like
         Percentages between 0 and 100, in at most two dimensions. `Fraction` and `Decimal` work too.
+        Make a grid of q with `np.linspace`, since the rounding errors of `np.arange` add up, and
+        can put even an empirical method a rank off.
     axis : int or tuple of int, optional
         The axes to reduce. By default, all of them.
     out : ndarray, optional
@@ -167,8 +171,8 @@ def percentile(
         Choose it for the textbook median and quartiles, which are symmetric under negation.
 
     The three differ only where ``p * n`` is whole, and ranks are clamped to 1...n. The first and
-    the last are types 1 and 2 of [1]_. Unlike NumPy's forms of those types they are never a rank
-    off, since a float p within ``2**-50`` of some ``k / n`` is taken to mean exactly that.
+    the last are types 1 and 2 of [1]_. Unlike in NumPy's forms of those types, the rounding of p
+    costs no rank: a float p within ``2**-50`` of some ``k / n`` is taken to mean exactly that.
 
     References
     ----------
@@ -215,6 +219,8 @@ def nanquantile(
         array gives a lazy result.
     q : array_like
         Shares between 0 and 1, in at most two dimensions. `Fraction` and `Decimal` work too.
+        Make a grid of q with `np.linspace`, since the rounding errors of `np.arange` add up, and
+        can put even an empirical method a rank off.
     axis : int or tuple of int, optional
         The axes to reduce. By default, all of them.
     method : str, optional
@@ -269,6 +275,8 @@ def nanpercentile(
         array gives a lazy result.
     q : array_like
         Percentages between 0 and 100, in at most two dimensions. `Fraction` and `Decimal` work too.
+        Make a grid of q with `np.linspace`, since the rounding errors of `np.arange` add up, and
+        can put even an empirical method a rank off.
     axis : int or tuple of int, optional
         The axes to reduce. By default, all of them.
     method : str, optional

@@ -51,7 +51,8 @@ def rolling_quantile(
 ) -> Result:
     """Compute the q-th quantiles of a window at each position along an axis.
 
-    Each result is that of `quantile` for the window's values, bit for bit. Windows are pandas'.
+    Each result is that of `quantile` for the window's values, bit for bit. Windows hold the same
+    positions as pandas', but leave out NaN as those do only with ``nan_policy="omit"``.
 
     Parameters
     ----------
