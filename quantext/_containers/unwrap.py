@@ -304,7 +304,10 @@ def _from_struct(fields: Foreign) -> Unwrapped:
     if says_more(values, container) or values.dtype.kind in "mM" or not fields.width:
         return values, container
     # These keep polars' own dtypes, such as float32 for small integers with nulls.
-    return with_null_objects(np.array([field.to_numpy() for field in fields]).T), PLAIN
+    columns = [field.to_numpy() for field in fields]
+    # A field of times that has come this far holds only nulls, and must not make objects of all.
+    columns = [np.full(len(x), np.nan) if x.dtype.kind in "mM" else x for x in columns]
+    return with_null_objects(np.array(columns).T), PLAIN
 
 
 def _from_arrow_table(table: Foreign) -> Unwrapped:

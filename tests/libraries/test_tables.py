@@ -289,3 +289,10 @@ def test_memory_is_that_of_one_column(rng):
         return most
 
     assert peak(frame) < 1.2 * max(peak(frame.iloc[:, 0]), peak(frame.iloc[:, -1]))
+
+
+@pytest.mark.parametrize("nulls", [pl.Datetime, pl.Datetime("us", "UTC"), pl.Duration, pl.Date])
+@pytest.mark.parametrize("numbers", [pl.Float64, pl.Float32, pl.Int64])
+def test_a_struct_of_numbers_and_times_that_are_all_null_gives_floats(numbers, nulls):
+    fields = pl.DataFrame({"x": [1, 2], "never": [None, None]}, {"x": numbers, "never": nulls})
+    assert_same(quantext.nanmedian(fields.to_struct(), axis=1), np.array([1.0, 2.0]))
