@@ -11,11 +11,11 @@ import numpy as np
 
 from quantext._containers import is_type
 from quantext._containers.meanings import PLAIN, Container
+from quantext._containers.wraparound import TIMES
 from quantext._core.arrays import Array, DType, Result, Scalar, first_present
 
 # Each fixed offset and the zone that it stands in for. Equal offsets are told apart by their id.
 Zones: TypeAlias = dict[int, tuple[datetime.tzinfo, datetime.tzinfo]]
-_TIMES = (datetime.date, datetime.timedelta, np.datetime64, np.timedelta64)
 
 
 class TimeObjects(Container):
@@ -47,7 +47,7 @@ class TimeObjects(Container):
 def read_time_objects(objects: Array) -> tuple[Array, Container]:
     """An array of objects, made fit to compare if they are times."""
     first = first_present(objects)
-    if not (first is None or isinstance(first, _TIMES) or is_type(type(first), "pandas", "Period")):
+    if not (first is None or isinstance(first, TIMES) or is_type(type(first), "pandas", "Period")):
         return objects, PLAIN
     zones: Zones = {}
     if getattr(first, "tzinfo", None):

@@ -105,7 +105,7 @@ def in_memory(name: str, value: object, keep_whole: bool = False) -> Unwrapped:
     warn_if_set(name, value)
     values, container = unwrap(value, name, keep_whole)
     if type(values) is np.ndarray:
-        if values.dtype.hasobject and name != "y":  # the values of y never meet each other
+        if values.dtype.hasobject and name != "y":  # `Thresholds` reads each y in its own unit
             refuse_clashing_objects(name, values)
         return values, container
     if is_dask(values):
@@ -230,7 +230,7 @@ def _from_list(items: Sequence[object]) -> Unwrapped:
             return np.array(items, cast(np.generic, leaves[0]).dtype), PLAIN
         if clash_among(leaves):  # as objects they keep their own units
             return np.array(items, object), PLAIN
-    if any(map(_may_mean_more, kinds)) or _are_arrays_of_clashing_times(leaves):
+    if any(map(_may_mean_more, kinds)) or (np.ndarray in kinds and _are_clashing_times(leaves)):
         if id(items) in map(id, leaves):  # a long list would take minutes to raise this itself
             raise RecursionError
         values, container = stack(leaves, [*map(_read, leaves)], "items")
@@ -260,9 +260,9 @@ def _holds_floats(leaf: object) -> bool:
     return isinstance(leaf, float)
 
 
-def _are_arrays_of_clashing_times(leaves: Sequence[Foreign]) -> bool:
+def _are_clashing_times(leaves: Sequence[Foreign]) -> bool:
     """`stack` refuses those, where NumPy would let them wrap around."""
-    if not leaves or type(leaves[0]) is not np.ndarray or leaves[0].dtype.kind not in "mM":
+    if np.asarray(leaves[0]).dtype.kind not in "mM":
         return False
     return bool(clash_of_units(map(np.asarray, leaves)))
 

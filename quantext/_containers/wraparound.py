@@ -3,14 +3,17 @@
 Nanoseconds reach only from 1677 to 2262, so beside them 9999-12-31 becomes a day in 1816.
 """
 
+import datetime
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from itertools import chain
 
 import numpy as np
 
 from quantext._core.arrays import Array, DType, Scalar, first_present
 
 NUMPY_TIMES = (np.datetime64, np.timedelta64)
+TIMES = (datetime.date, datetime.timedelta, *NUMPY_TIMES)
 
 
 def wraps_around(times: Array, dtype: DType) -> bool:
@@ -58,10 +61,18 @@ def have_one_dtype(times: Sequence[Scalar]) -> bool:
     return all(time.dtype == first for time in times)
 
 
-def refuse_clashing_objects(name: str, objects: Array, n_kept: int = 0) -> None:
-    """Comparing two scalars casts them too. Only those of one lane, along the last axes, meet."""
-    if not isinstance(first_present(objects), NUMPY_TIMES) or not clash_among(objects.flat):
+def refuse_clashing_objects(
+    name: str, objects: Array, n_kept: int = 0, limits: Sequence[Scalar] = ()
+) -> None:
+    """Comparing two scalars casts them too.
+
+    Only those of one lane, along the last axes, meet each other. Each lane also meets the `limits`.
+    """
+    if not isinstance(first_present(objects), TIMES):
+        return
+    if not clash_among(chain(objects.flat, limits)):
         return
     for index in np.ndindex(objects.shape[:n_kept]):
-        if clash := clash_among(objects[(*index, ...)].flat):
+        lane = objects[(*index, ...)]
+        if clash := clash_among(chain(lane.flat, limits)):
             raise TypeError(f"{name} has times that cannot be compared: {clash}")

@@ -72,7 +72,7 @@ def cdf(
         raise TypeError(
             f"a has dtype {lanes.dtype}, with no values between its values: use method='empirical'"
         )
-    thresholds = Thresholds(y, lanes.dtype, container)
+    thresholds = Thresholds(y, lanes, container)
 
     def shares(tally: Tally) -> Array:
         with np.errstate(all="ignore"):
@@ -114,7 +114,7 @@ def rank_range(
     request = Request(None, axis=axis, keepdims=keepdims, nan_policy=nan_policy)
     data, container = read_data(a, axis)
     lanes, form = lanes_and_form(data, request)
-    thresholds = Thresholds(y, lanes.dtype, container)
+    thresholds = Thresholds(y, lanes, container)
     cuts = Cuts(*map(np.concatenate, zip(thresholds.below(), thresholds.up_to(), strict=True)))
     with explaining_objects(lanes):
         values, counts = count_up_to(lanes, cuts, _passed, np.dtype(np.int64), neighbours=False)

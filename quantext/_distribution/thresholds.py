@@ -13,10 +13,11 @@ import numpy as np
 from quantext._containers.meanings import Container, Zoned
 from quantext._containers.times import in_ticks, without_spelt_nat
 from quantext._containers.unwrap import in_memory
+from quantext._containers.wraparound import refuse_clashing_objects
 from quantext._core.arrays import Array, DType, Scalar, is_null, native
 from quantext._core.messages import check_exponent
 from quantext._distribution.counting import Cuts
-from quantext._select.lanes import comparing_dtype
+from quantext._select.lanes import Lanes, comparing_dtype
 
 
 class Thresholds:
@@ -26,8 +27,8 @@ class Thresholds:
     that. Comparing the data with `floor` then gives the same answers as comparing it with y.
     """
 
-    def __init__(self, y: object, dtype: DType, container: Container) -> None:
-        dtype = native(dtype)
+    def __init__(self, y: object, lanes: Lanes, container: Container) -> None:
+        dtype = native(lanes.dtype)
         values = _comparable(y, dtype, container)
         self.shape = values.shape
         masked = np.ma.getmaskarray(values).reshape(-1, 1)
@@ -50,6 +51,7 @@ class Thresholds:
                 self._round_to_whole(_numbers(values), comparing_dtype(dtype))
             else:
                 self.floor = np.frompyfunc(_as_integer_if_wide, 1, 1)(values.astype(object))
+                refuse_clashing_objects("a or y", lanes.data, lanes.n_kept, list(self.floor.flat))
 
     def up_to(self) -> Cuts:
         return Cuts(self.floor, self.in_range)

@@ -169,6 +169,7 @@ HOLDERS = {
     "list with None": lambda x, y: [None, x, y],
     "objects": lambda x, y: np.array([y, x], object),
     "arrays": lambda x, y: [np.array([x]), np.array([y])],
+    "a scalar and an array": lambda x, y: [y, np.array(x)],
     "masked arrays": lambda x, y: [np.ma.array([x]), np.ma.array([y])],
     "Series": lambda x, y: [pd.Series(np.array([x])), pd.Series(np.array([y]))],
     "pandas": lambda x, y: pd.DataFrame({"x": np.array([x]), "y": np.array([y])}),
@@ -186,6 +187,26 @@ def test_a_time_beyond_the_unit_of_another_never_wraps_around(times, hold):
         with pytest.raises(TypeError, match=units):
             call(hold(distant, fine))
     assert quantext.nanquantile(hold(fine.astype(distant.dtype), fine), 1) == fine
+
+
+@pytest.mark.parametrize("times", DISTANT.values(), ids=DISTANT)
+def test_distant_times_after_one_of_pandas(times):
+    distant, fine = times
+    of_pandas = pd.Series([fine])[0]
+    with pytest.raises(TypeError, match="a has times that cannot be compared"):
+        quantext.quantile([of_pandas, distant, fine], 1, method="empirical_min")
+
+
+@pytest.mark.parametrize("times", DISTANT.values(), ids=DISTANT)
+def test_a_distant_y_among_objects(times):
+    distant, fine = times
+    near = fine.astype(distant.dtype)
+    for function in (quantext.cdf, quantext.rank_range):
+        for a, y in [(distant, [fine]), (fine, [distant]), (near, [distant, fine])]:
+            with pytest.raises(TypeError, match=r"a or y has times .* do not fit .*\[ns\]"):
+                function(np.array([a], object), y)
+    shares = quantext.cdf(np.array([[distant, fine]], object), [near], axis=0)
+    assert shares.tolist() == [[distant <= near, fine <= near]]
 
 
 def test_times_that_fit_the_finest_unit_keep_it():
