@@ -179,7 +179,10 @@ def _starts_with_no_year(time: Scalar) -> bool:
     if start is None:
         return False
     digits, has_month = start.groups()
-    return len(digits) < 3 if has_month else len(digits) != 4
+    if not has_month:
+        return len(digits) != 4
+    # Fewer than three are a day or a month, and eight are a whole date, as in "20200131-10".
+    return len(digits) < 3 or len(digits) == 8
 
 
 def _wrong_kind(name: str, time: Scalar, dtype: DType, owner: str) -> TypeError:
