@@ -97,6 +97,21 @@ def says_more(values: Array, container: Container) -> bool:
     return bool(container.meaning) or type(floats_if_exact(values)) is Nullable
 
 
+def times_can_join_objects(fields: Foreign) -> bool:
+    """Beside text or Decimals, polars makes Python's times of a Struct's. Whether those are true.
+
+    Python's times cannot hold nanoseconds or every year. Such values would become integers.
+    """
+    if not any(dtype.is_temporal() for dtype in fields.dtypes):
+        return False
+    parts = [from_polars(field) for field in fields]
+    has_objects = any(values.dtype.kind in "OU" for values, _ in parts)
+    if not has_objects or any(says_more(*part) for part in parts):
+        return False
+    times = [values for values, _ in parts if values.dtype.kind in "mM"]
+    return not any(int in map(type, values.tolist()) for values in times)
+
+
 def categories_of(column: Foreign, encode_text: bool = False) -> Categories | None:
     """The codes of a categorical column. With `encode_text`, its library encodes text too."""
     kind = type(column)

@@ -470,6 +470,22 @@ def test_nested_plain_values_are_read_as_polars_converts_them(make, dtype, last)
     assert_same(nanquantile(a, 1, axis=1, **MIN), nanquantile(a.to_numpy(), 1, axis=1, **MIN))
 
 
+@pytest.mark.parametrize("other", [["b", "a", "a"], ["b", "a", None], [*map(Decimal, "211")]])
+@pytest.mark.parametrize("dtype", [pl.Date, pl.Datetime("us"), pl.Duration("ms")])
+def test_a_struct_of_times_and_objects_gives_pythons_times(dtype, other):
+    times = pl.Series([1, None, 3]).cast(dtype)
+    a = pl.DataFrame({"time": times, "other": other}).to_struct()
+    assert repr(nanquantile(a, 1, axis=0, **MIN).tolist()) == repr([times[2], other[0]])
+    grouped = quantext.grouped_quantile(a, 1, [0, 1, 1], **MIN, **OMIT)
+    assert grouped.values.tolist() == [[times[0], other[0]], [times[2], other[1]]]
+
+
+def test_times_of_a_struct_that_python_cannot_hold_stay_times():
+    for time in (np.datetime64(1, "ns"), np.datetime64("12020-01-01")):
+        a = pl.DataFrame({"time": np.array([time]), "other": ["a"]}).to_struct()
+        assert_same(nanquantile(a, 1, axis=0, **MIN)[0], time)
+
+
 def test_lists_of_one_item_are_refused_where_they_would_lose_their_meaning():
     sizes = pl.Series([[size] for size in SIZES], dtype=pl.List(pl.Enum(SIZES)))
     wide = pa.array([[2**53 + 1], [None]])
