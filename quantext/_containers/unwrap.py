@@ -41,7 +41,7 @@ from quantext._containers.plain import (
     joined,
 )
 from quantext._containers.stacking import stack
-from quantext._containers.tables import from_columns
+from quantext._containers.tables import columns_of, describe_columns, from_columns, is_table
 from quantext._containers.times import read_time_objects
 from quantext._containers.units import Astropy, AstropyColumn, Remasked, Units, Unyt
 from quantext._containers.wraparound import (
@@ -72,7 +72,10 @@ def unwrap(a: Foreign, name: str = "a", keep_whole: bool = False) -> Unwrapped:
     except NoValuesError as error:
         raise TypeError(f"{name} is not data: {error}") from None
     except ListsError as error:
-        raise ValueError(f"{name} cannot be read: {error}") from None
+        message = f"{name} cannot be read: {error}"
+        if is_table(a):
+            message += f". Its columns are {describe_columns(a, columns_of(a))}"
+        raise ValueError(message) from None
     except RecursionError:
         raise ValueError(f"{name} is a list that holds itself, or is nested too deeply") from None
 

@@ -29,7 +29,10 @@ def whole_or_by_column(reduce: Reduce, a: object, request: Request) -> Result:
             raise
         if find_axes(request.axis, 2).reduced != (0,):
             if error.__cause__:  # Python's own error for two objects, which names no column
-                error.args = (f"{error}. Its columns are {describe_columns(a, columns)}",)
+                error.args = (
+                    f"{error}. Its columns are {describe_columns(a, columns)}. If they differ in "
+                    "kind, pass one column, or use axis=0",
+                )
             raise
     return _by_column(reduce, a, columns, request)
 

@@ -235,6 +235,19 @@ def test_an_error_names_its_column_and_no_other(convert):
             quantext.percentile(convert(LOG), axis=0, **options)
 
 
+@every_library
+def test_a_column_of_lists_is_named(convert):
+    table = convert(LOG.assign(hops=[np.arange(2)] * 3))
+    with pytest.raises(ValueError, match=r"it holds lists.*; 'hops' \("):
+        quantext.median(table, axis=0)
+
+
+def test_dates_held_as_objects_get_the_same_advice():
+    frame = pd.DataFrame({"day": (START + WAITS).date, "size": [1, 2, 4]})
+    with pytest.raises(TypeError, match=r"columns are 'day'.*'size'.*one column, or use axis=0"):
+        quantext.median(frame, axis=1)
+
+
 def test_weights_in_another_order_get_one_warning():
     weights = pd.Series([5, 1, 1], index=[2, 1, 0])
     with pytest.warns(UserWarning, match="labels of a in another order") as caught:
