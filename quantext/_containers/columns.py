@@ -98,17 +98,18 @@ def says_more(values: Array, container: Container) -> bool:
 
 
 def times_can_join_objects(fields: Foreign) -> bool:
-    """Beside text or Decimals, polars makes Python's times of a Struct's. Whether those are true.
+    """Whether a Struct has times beside objects, such as text, and loses nothing as all objects.
 
-    Python's times cannot hold nanoseconds or every year. Such values would become integers.
+    polars makes Python's times of them, but bare integers of nanoseconds and of distant years.
     """
     if not any(dtype.is_temporal() for dtype in fields.dtypes):
         return False
-    parts = [from_polars(field) for field in fields]
-    has_objects = any(values.dtype.kind in "OU" for values, _ in parts)
-    if not has_objects or any(says_more(*part) for part in parts):
+    if any(says_more(*from_polars(field)) for field in fields):
         return False
-    times = [values for values, _ in parts if values.dtype.kind in "mM"]
+    arrays = [field.to_numpy() for field in fields]
+    if not any(values.dtype.hasobject for values in arrays):
+        return False
+    times = [values for values in arrays if values.dtype.kind in "mM"]
     return not any(int in map(type, values.tolist()) for values in times)
 
 

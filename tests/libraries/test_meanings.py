@@ -480,6 +480,12 @@ def test_a_struct_of_times_and_objects_gives_pythons_times(dtype, other):
     assert grouped.values.tolist() == [[times[0], other[0]], [times[2], other[1]]]
 
 
+def test_a_struct_of_dates_and_text_that_is_all_null():
+    day = datetime.date(2020, 1, 2)
+    a = pl.DataFrame({"day": [day], "note": pl.Series([None], dtype=pl.String)}).to_struct()
+    assert repr(nanquantile(a, 1, **MIN)) == repr(day)
+
+
 def test_times_of_a_struct_that_python_cannot_hold_stay_times():
     for time in (np.datetime64(1, "ns"), np.datetime64("12020-01-01")):
         a = pl.DataFrame({"time": np.array([time]), "other": ["a"]}).to_struct()
