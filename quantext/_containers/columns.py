@@ -97,20 +97,24 @@ def says_more(values: Array, container: Container) -> bool:
     return bool(container.meaning) or type(floats_if_exact(values)) is Nullable
 
 
-def times_can_join_objects(fields: Foreign) -> bool:
-    """Whether a Struct has times beside objects, such as text, and loses nothing as all objects.
+def times_among_objects(fields: Foreign) -> Array | None:
+    """A Struct of times beside objects, such as text, as polars converts it: to Python's times.
 
-    polars makes Python's times of them, but bare integers of nanoseconds and of distant years.
+    None for any other Struct, and where that would lose a meaning or make an integer of a time.
     """
     if not any(dtype.is_temporal() for dtype in fields.dtypes):
-        return False
+        return None
     if any(says_more(*from_polars(field)) for field in fields):
-        return False
-    arrays = [field.to_numpy() for field in fields]
-    if not any(values.dtype.hasobject for values in arrays):
-        return False
-    times = [values for values in arrays if values.dtype.kind in "mM"]
-    return not any(int in map(type, values.tolist()) for values in times)
+        return None
+    columns = [field.to_numpy() for field in fields]
+    if not any(column.dtype.hasobject for column in columns):
+        return None
+    objects = np.array(columns, object)
+    # Python's times hold neither nanoseconds nor distant years, so those become integers.
+    is_time = [column.dtype.kind in "mM" for column in columns]
+    if int in map(type, objects[is_time].flat):
+        return None
+    return with_null_objects(objects.T)
 
 
 def categories_of(column: Foreign, encode_text: bool = False) -> Categories | None:

@@ -16,7 +16,7 @@ from quantext._containers.columns import (
     from_pandas,
     from_polars,
     says_more,
-    times_can_join_objects,
+    times_among_objects,
     with_null_objects,
 )
 from quantext._containers.meanings import (
@@ -304,9 +304,8 @@ def _from_polars_series(series: Foreign) -> Unwrapped:
 def _from_struct(fields: Foreign) -> Unwrapped:
     if any(dtype.is_nested() for dtype in fields.dtypes):
         raise ListsError
-    if times_can_join_objects(fields):
-        objects = np.array([field.to_numpy() for field in fields], object)
-        return with_null_objects(objects.T), PLAIN
+    if (objects := times_among_objects(fields)) is not None:
+        return objects, PLAIN
     values, container = _from_polars_frame(fields)
     if says_more(values, container) or values.dtype.kind in "mM" or not fields.width:
         return values, container
