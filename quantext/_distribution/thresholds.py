@@ -13,7 +13,7 @@ import numpy as np
 from quantext._containers.meanings import Container, Zoned
 from quantext._containers.times import in_ticks, without_spelt_nat
 from quantext._containers.unwrap import in_memory
-from quantext._containers.wraparound import refuse_clashing_objects
+from quantext._containers.wraparound import NUMPY_TIMES, refuse_clashing_objects
 from quantext._core.arrays import Array, DType, Scalar, is_null, native
 from quantext._core.messages import check_exponent
 from quantext._distribution.counting import Cuts
@@ -51,7 +51,8 @@ class Thresholds:
                 self._round_to_whole(_numbers(values), comparing_dtype(dtype))
             else:
                 self.floor = np.frompyfunc(_as_integer_if_wide, 1, 1)(values.astype(object))
-                refuse_clashing_objects("a or y", lanes.data, lanes.n_kept, list(self.floor.flat))
+                if times := [one for one in self.floor.flat if isinstance(one, NUMPY_TIMES)]:
+                    refuse_clashing_objects("a or y", lanes.data, lanes.n_kept, times)
 
     def up_to(self) -> Cuts:
         return Cuts(self.floor, self.in_range)
