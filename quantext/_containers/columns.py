@@ -75,11 +75,13 @@ def from_arrow(array: Foreign) -> tuple[Array, Container]:
     if (categories := categories_of(array)) is not None:
         return _from_categories(categories)
     if arrow.types.is_run_end_encoded(array.type):
-        array = _compute().run_end_decode(array)
+        array = _arrow_compute().run_end_decode(array)
     if arrow.types.is_integer(array.type) and array.null_count:
         return with_nulls(np.asarray(array.fill_null(0)), np.asarray(array.is_null())), PLAIN
-    if _is_arrow_list(array.type) and says_more(*from_arrow(_compute().list_flatten(array))):
-        raise ListsError
+    if _is_arrow_list(array.type):
+        items = _arrow_compute().list_flatten(array)
+        if has_meaning_to_lose(*from_arrow(items)):
+            raise ListsError
     zoned = getattr(array.type, "tz", None)
     return with_null_objects(np.asarray(array)), Zoned() if zoned else PLAIN
 
@@ -88,11 +90,11 @@ def _is_arrow_list(arrow_type: Foreign) -> bool:
     return hasattr(arrow_type, "value_field")
 
 
-def _compute() -> Foreign:
+def _arrow_compute() -> Foreign:
     return import_module("pyarrow.compute")  # which importing pyarrow leaves out
 
 
-def says_more(values: Array, container: Container) -> bool:
+def has_meaning_to_lose(values: Array, container: Container) -> bool:
     """Whether a library's own conversion of these would lose an order, a zone or an integer."""
     return bool(container.meaning) or type(floats_if_exact(values)) is Nullable
 
@@ -104,7 +106,7 @@ def times_among_objects(fields: Foreign) -> Array | None:
     """
     if not any(dtype.is_temporal() for dtype in fields.dtypes):
         return None
-    if any(says_more(*from_polars(field)) for field in fields):
+    if any(has_meaning_to_lose(*from_polars(field)) for field in fields):
         return None
     columns = [field.to_numpy() for field in fields]
     if not any(column.dtype.hasobject for column in columns):

@@ -15,7 +15,7 @@ from quantext._containers.columns import (
     from_arrow,
     from_pandas,
     from_polars,
-    says_more,
+    has_meaning_to_lose,
     times_among_objects,
     with_null_objects,
 )
@@ -294,7 +294,7 @@ def _from_polars_series(series: Foreign) -> Unwrapped:
         return _from_struct(series.struct.unnest())
     if nesting in ("Array", "List"):
         values, container = _from_polars_series(series.reshape((-1,)))
-        if says_more(values, container):
+        if has_meaning_to_lose(values, container):
             if nesting == "List":
                 raise ListsError
             return values.reshape(len(series), *series.dtype.shape, *values.shape[1:]), container
@@ -307,7 +307,7 @@ def _from_struct(fields: Foreign) -> Unwrapped:
     if (objects := times_among_objects(fields)) is not None:
         return objects, PLAIN
     values, container = _from_polars_frame(fields)
-    if says_more(values, container) or values.dtype.kind in "mM" or not fields.width:
+    if has_meaning_to_lose(values, container) or values.dtype.kind in "mM" or not fields.width:
         return values, container
     # These keep polars' own dtypes, such as float32 for small integers with nulls.
     columns = [field.to_numpy() for field in fields]
