@@ -5,11 +5,12 @@ its number. `unwrap.py` then reads them with care, and would always give the sam
 """
 
 import struct
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from operator import methodcaller
 
 import numpy as np
 
-from quantext._containers import Foreign
+from quantext._containers import Foreign, is_type
 from quantext._containers.nulls import rows_that_may_be_rounded
 from quantext._core.arrays import Array, DType
 
@@ -19,6 +20,7 @@ _NUMBER_TYPES = _WHOLE_TYPES | _FLOAT_TYPES
 _NARROW_TYPES = {bool, np.float32}  # among themselves, these keep a narrow dtype
 _FIRST_FEW = 8  # items whose types tell a mixed list, such as a table's rows, from a plain one
 _PIECE = 2**12  # so many objects stay in cache between being checked and packed
+_MAX_CONVERTED_ROWS = 2**17  # of a column, at a time
 
 
 def from_numbers(items: Sequence[Foreign]) -> Array | None:
@@ -92,12 +94,14 @@ def from_pandas_numbers(frame: Foreign) -> Array | None:
 def from_polars_numbers(frame: Foreign) -> Array | None:
     """The frame's own `to_numpy` is quicker, but it uses threads that a forked process lacks."""
     names = [type(dtype).__name__ for dtype in frame.dtypes]  # its dtypes are slow to hash
-    return _converted_at_once(names, (column.to_numpy() for column in frame.get_columns()))
+    columns = frame.get_columns()
+    return _from_number_columns(names, columns, (column.null_count() for column in columns))
 
 
 def from_arrow_numbers(table: Foreign) -> Array | None:
     names = [str(one) for one in table.schema.types]
-    return _converted_at_once(names, map(np.asarray, table.columns))
+    columns = table.columns
+    return _from_number_columns(names, columns, (column.null_count for column in columns))
 
 
 # NumPy's dtypes, by the names that Arrow and polars have for them.
@@ -110,16 +114,38 @@ _COLUMN_DTYPES |= dict.fromkeys(["float", "Float32"], np.dtype(np.float32))
 _COLUMN_DTYPES |= dict.fromkeys(["double", "Float64"], np.dtype(np.float64))
 
 
-@np.errstate(invalid="ignore")
-def _converted_at_once(type_names: list[str], columns: Iterable[Array]) -> Array | None:
+def _from_number_columns(
+    type_names: list[str], columns: list[Foreign], null_counts: Iterable[int]
+) -> Array | None:
     distinct = set(type_names)
     if not distinct or not distinct <= _COLUMN_DTYPES.keys():
         return None
-    dtype = np.result_type(*[_COLUMN_DTYPES[name] for name in distinct])
-    values = np.array([*columns]).T
-    if values.dtype.kind == "f" and dtype.kind != "f":  # nulls among integers have become NaN
+    dtypes = [_COLUMN_DTYPES[name] for name in distinct]
+    dtype = np.result_type(*dtypes)
+    if dtype.kind != "f" and any(null_counts):  # nulls among integers become NaN
         dtype = np.dtype(np.float64)
+    values = side_by_side(columns, dtype)
+    if all(one.kind == "f" for one in dtypes):
+        return values
     suspects = rows_that_may_be_rounded(values.T)
-    if all(_COLUMN_DTYPES[type_names[index]].kind == "f" for index in suspects):
-        return values.astype(dtype, copy=False)
-    return None
+    is_exact = all(_COLUMN_DTYPES[type_names[index]].kind == "f" for index in suspects)
+    return values if is_exact else None
+
+
+@np.errstate(invalid="ignore")
+def side_by_side(columns: list[Foreign], dtype: DType) -> Array:
+    """Columns of polars or Arrow as one array. A single one is not copied if it need not be.
+
+    Converting a column copies it if it has nulls or several chunks, so a long one goes in pieces.
+    """
+    is_of_polars = is_type(type(columns[0]), "polars", "Series")
+    convert: Callable[[Foreign], Array] = methodcaller("to_numpy") if is_of_polars else np.asarray
+    if len(columns) == 1:
+        return np.asarray(convert(columns[0]), dtype)[:, np.newaxis]
+    n_rows = len(columns[0])
+    values = np.empty((len(columns), n_rows), dtype)
+    for start in range(0, n_rows, _MAX_CONVERTED_ROWS):
+        stop = start + _MAX_CONVERTED_ROWS
+        for row, column in zip(values[:, start:stop], columns, strict=True):
+            row[:] = convert(column[start:stop] if n_rows > _MAX_CONVERTED_ROWS else column)
+    return values.T
