@@ -99,26 +99,6 @@ def has_meaning_to_lose(values: Array, container: Container) -> bool:
     return bool(container.meaning) or type(floats_if_exact(values)) is Nullable
 
 
-def times_among_objects(fields: Foreign) -> Array | None:
-    """A Struct of times beside objects, such as text, as polars converts it: to Python's times.
-
-    None for any other Struct, and where that would lose a meaning or make an integer of a time.
-    """
-    if not any(dtype.is_temporal() for dtype in fields.dtypes):
-        return None
-    if any(has_meaning_to_lose(*from_polars(field)) for field in fields):
-        return None
-    columns = [field.to_numpy() for field in fields]
-    if not any(column.dtype.hasobject for column in columns):
-        return None
-    objects = np.array(columns, object)
-    # Python's times hold neither nanoseconds nor distant years, so those become integers.
-    is_time = [column.dtype.kind in "mM" for column in columns]
-    if int in map(type, objects[is_time].flat):
-        return None
-    return with_null_objects(objects.T)
-
-
 def categories_of(column: Foreign, encode_text: bool = False) -> Categories | None:
     """The codes of a categorical column. With `encode_text`, its library encodes text too."""
     kind = type(column)

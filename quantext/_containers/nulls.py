@@ -6,7 +6,7 @@ import numpy as np
 
 from quantext._core.arrays import Array, Scalar, greatest, is_null, least
 
-_LEAST_ROUNDED = 2.0**53  # float64 holds every integer below this
+LEAST_ROUNDED = 2.0**53  # float64 holds every integer below this
 
 
 class Nullable(np.ma.MaskedArray[Any, Any]):
@@ -48,7 +48,7 @@ def floats_if_exact(values: Array) -> Array:
 
 def all_fit_float64(whole: Array) -> bool:
     has_extremes = whole.size and not whole.dtype.hasobject
-    if has_extremes and max(-int(least(whole)), int(greatest(whole))) <= _LEAST_ROUNDED:
+    if has_extremes and max(-int(least(whole)), int(greatest(whole))) <= LEAST_ROUNDED:
         return True
     return bool(fits_float64(whole).all())
 
@@ -87,7 +87,7 @@ def rows_that_may_be_rounded(values: Array) -> list[int]:
     if values.dtype.kind != "f" or values.itemsize < 8:  # only narrow integers become narrow floats
         return []
     with np.errstate(invalid="ignore"):  # a signalling NaN may warn
-        is_large = (values >= _LEAST_ROUNDED) | (values <= -_LEAST_ROUNDED)
+        is_large = (values >= LEAST_ROUNDED) | (values <= -LEAST_ROUNDED)
     if not np.count_nonzero(is_large):
         return []
     return list(np.flatnonzero(is_large.reshape(len(values), -1).any(axis=1)).tolist())

@@ -27,6 +27,12 @@ def is_table(a: Foreign) -> bool:
     return _is_of_pandas(a) or _is_of_arrow(a) or is_type(type(a), "polars", "DataFrame")
 
 
+def is_nested(column: Foreign) -> bool:
+    """Whether it is read as a table of its own, with several values in a row."""
+    is_of_polars = is_type(type(column), "polars", "Series")
+    return is_of_polars and type(column.dtype).__name__ in ("Array", "Struct")
+
+
 def _is_of_pandas(table: Foreign) -> bool:
     return is_type(type(table), "pandas", "DataFrame")
 
@@ -66,13 +72,15 @@ def from_columns(table: Foreign, read: Reader) -> Unwrapped:
         columns = [x if filled else None for x, filled in zip(columns, is_filled, strict=True)]
     parts = samples if sampled is columns else [*map(read, columns)]
     values, container = stack(columns, parts, "columns")
-    return values.T, container
+    return values.swapaxes(0, 1), container  # a nested column has further axes
 
 
 def _clash(columns: list[Foreign], samples: list[Unwrapped], read: Reader) -> str:
     """Why the columns cannot stand in one array. Empty if they can."""
     if not are_alike(samples):
         return "they differ in kind, in their order, or in having a unit or a zone"
+    if len({values.shape[1:] for values, _ in samples}) > 1:
+        return "they are not all nested alike"
     time_dtypes = {values.dtype for values, _ in samples if values.dtype.kind in "mM"}
     return clash_of_units(read(column)[0] for column in columns) if len(time_dtypes) > 1 else ""
 

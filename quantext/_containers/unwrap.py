@@ -11,14 +11,7 @@ from typing import cast
 import numpy as np
 
 from quantext._containers import Foreign, is_dask, is_foreign, is_tensor, is_type
-from quantext._containers.columns import (
-    from_arrow,
-    from_pandas,
-    from_polars,
-    has_meaning_to_lose,
-    times_among_objects,
-    with_null_objects,
-)
+from quantext._containers.columns import from_arrow, from_pandas, from_polars
 from quantext._containers.meanings import (
     PLAIN,
     Narrow,
@@ -26,6 +19,7 @@ from quantext._containers.meanings import (
     Unwrapped,
     standard_dtype,
 )
+from quantext._containers.nested import from_nested
 from quantext._containers.nulls import (
     Nullable,
     floats_if_exact,
@@ -288,32 +282,7 @@ def _from_polars_frame(frame: Foreign) -> Unwrapped:
 
 
 def _from_polars_series(series: Foreign) -> Unwrapped:
-    """polars converts a nested column without the meaning of what it holds, so read that first."""
-    nesting = type(series.dtype).__name__
-    if nesting == "Struct":
-        return _from_struct(series.struct.unnest())
-    if nesting in ("Array", "List"):
-        values, container = _from_polars_series(series.reshape((-1,)))
-        if has_meaning_to_lose(values, container):
-            if nesting == "List":
-                raise ListsError
-            return values.reshape(len(series), *series.dtype.shape, *values.shape[1:]), container
-    return from_polars(series)
-
-
-def _from_struct(fields: Foreign) -> Unwrapped:
-    if any(dtype.is_nested() for dtype in fields.dtypes):
-        raise ListsError
-    if (objects := times_among_objects(fields)) is not None:
-        return objects, PLAIN
-    values, container = _from_polars_frame(fields)
-    if has_meaning_to_lose(values, container) or values.dtype.kind in "mM" or not fields.width:
-        return values, container
-    # These keep polars' own dtypes, such as float32 for small integers with nulls.
-    columns = [field.to_numpy() for field in fields]
-    # A field of times that has come this far holds only nulls, and must not make objects of all.
-    columns = [np.full(len(x), np.nan) if x.dtype.kind in "mM" else x for x in columns]
-    return with_null_objects(np.array(columns).T), PLAIN
+    return from_nested(series, _read) if series.dtype.is_nested() else from_polars(series)
 
 
 def _from_arrow_table(table: Foreign) -> Unwrapped:

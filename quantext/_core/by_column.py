@@ -9,7 +9,14 @@ from dataclasses import replace
 import numpy as np
 
 from quantext._containers import Foreign
-from quantext._containers.tables import as_objects, columns_of, describe_columns, is_table, name_of
+from quantext._containers.tables import (
+    as_objects,
+    columns_of,
+    describe_columns,
+    is_nested,
+    is_table,
+    name_of,
+)
 from quantext._core.arguments import Request, find_axes, keeps_dims
 from quantext._core.arrays import Array, Result, Shape
 from quantext._core.numpy_rules import check_out
@@ -56,6 +63,8 @@ def _by_column(reduce: Reduce, table: Foreign, columns: list[Foreign], request: 
         own_request.fweights = fweights[index]
         try:
             found = reduce(column, own_request)
+            if is_nested(column):
+                raise TypeError("it is nested, so its results fit no others. Pass it alone")
         except (TypeError, ValueError, OverflowError) as error:
             error.args = (f"in column {name_of(table, columns, index)}: {error}",)
             raise

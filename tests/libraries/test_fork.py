@@ -4,7 +4,7 @@ from tests.helpers import need, run_python
 
 # In a process of its own, since JAX forbids a fork once another test has started it.
 PROGRAM = """
-import datetime, multiprocessing, numpy as np, polars as pl, pyarrow as pa, quantext
+import datetime, decimal, multiprocessing, numpy as np, polars as pl, pyarrow as pa, quantext
 
 def frames():
     sizes = pl.Enum(["small", "large"])
@@ -14,6 +14,8 @@ def frames():
         ([1, None], pl.Int8),
         ([2**60 + 1, None], pl.Int64),
         ([True, None], pl.Boolean),
+        ([1, None], pl.Int128),
+        ([decimal.Decimal("1.5"), None], pl.Decimal(9, 2)),
         (["large", None], sizes),
         (["b", None], pl.String),
         (["b", None], pl.Categorical),
@@ -25,8 +27,10 @@ def frames():
         yield pl.concat([frame, frame], rechunk=False)
 
 FRAMES = list(frames())
-DATA = [*FRAMES, *[frame["x"] for frame in FRAMES], *[frame.to_arrow() for frame in FRAMES]]
-DATA += [frame.to_struct() for frame in FRAMES]
+DATA = [*FRAMES, *[frame["x"] for frame in FRAMES], *[frame.to_struct() for frame in FRAMES]]
+DATA += [frame.to_arrow() for frame in FRAMES if frame["x"].dtype != pl.Int128]
+DATA += [frame.with_columns(y=0.5).to_struct() for frame in FRAMES]
+DATA += [frame["x"].reshape((-1, 2, 2)).gather([*range(999), None]) for frame in FRAMES]
 DATA += [frame["x"].reshape((-1, 2)) for frame in FRAMES]
 
 def results():
@@ -34,7 +38,7 @@ def results():
     found += [quantext.grouped_quantile(np.ones(len(x)), 0.5, x["x"]) for x in FRAMES]
     return repr(found)
 
-for frame in FRAMES:
+for frame in FRAMES[:10]:
     frame.to_numpy(), frame.sort("x"), frame.select(pl.col("x").fill_null(pl.col("y")))
 before = results()
 with multiprocessing.get_context("fork").Pool(1) as pool:

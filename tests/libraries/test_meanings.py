@@ -495,7 +495,9 @@ def test_times_of_a_struct_that_python_cannot_hold_stay_times():
 def test_lists_of_one_item_are_refused_where_they_would_lose_their_meaning():
     sizes = pl.Series([[size] for size in SIZES], dtype=pl.List(pl.Enum(SIZES)))
     wide = pa.array([[2**53 + 1], [None]])
-    for a in (sizes, sizes.to_arrow(), wide, arrow_backed(wide)):
+    ordered = pa.array(pd.Categorical(SIZES, SIZES, ordered=True))
+    sizes_of_arrow = pa.ListArray.from_arrays(range(len(SIZES) + 1), ordered)
+    for a in (sizes, sizes_of_arrow, wide, arrow_backed(wide)):
         with pytest.raises(ValueError, match="a cannot be read: it holds lists"):
             nanquantile(a, 1, **MIN)
     assert median(pl.Series([[1.0], [3.0]])) == median(pa.array([[1], [3]])) == 2

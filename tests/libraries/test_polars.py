@@ -1,5 +1,10 @@
 """The frames of polars, its nested columns, and what reading them costs."""
 
+import datetime
+import tracemalloc
+from decimal import Decimal
+from functools import partial
+
 import numpy as np
 import polars as pl
 import pyarrow as pa
@@ -8,6 +13,7 @@ import pytest
 import quantext
 from tests.helpers import assert_same, run_python
 
+MIN = {"method": "empirical_min"}
 # tracemalloc does not see polars' copies. A forked process starts with a peak of its own.
 PEAKS = """
 import multiprocessing, resource, numpy as np, polars as pl, quantext
@@ -48,3 +54,111 @@ def test_long_columns_in_uneven_chunks_with_a_late_null(dtype, rng):
     expected = np.nanmax(values, axis=1).astype("f4" if dtype == pl.Float32 else "f8")
     for table in (frame, pa.table(frame.to_arrow())):
         assert_same(quantext.nanquantile(table, 1, axis=1, method="lower"), expected)
+
+
+def struct(**fields):
+    return pl.DataFrame(fields).to_struct()
+
+
+BESIDE_FLOATS = {  # and the narrowest float that polars 2 makes of each
+    "Decimals": (pl.Series([Decimal("1.5"), Decimal("2.25"), Decimal(7)]), "f8"),
+    "Decimals with a null": (pl.Series([Decimal("1.5"), None, Decimal(7)]), "f8"),
+    "bools with a null": (pl.Series([True, None, False]), "f4"),
+    "Int128": (pl.Series([1, 5, 3], dtype=pl.Int128), "f8"),
+    "Int128 with a null": (pl.Series([1, None, 3], dtype=pl.Int128), "f8"),
+    "int16 with a null": (pl.Series([1, None, 3], dtype=pl.Int16), "f4"),
+    "int32 with a null": (pl.Series([1, None, 3], dtype=pl.Int32), "f8"),
+}
+
+
+@pytest.mark.parametrize(("field", "narrowest"), BESIDE_FLOATS.values(), ids=BESIDE_FLOATS)
+@pytest.mark.parametrize("floats", ["f4", "f8"])
+def test_a_struct_of_floats_and_other_numbers_gives_floats(field, narrowest, floats):
+    weights = np.array([0.5, 1.5, 9], floats)
+    same = np.array([field.to_list(), weights], np.result_type(narrowest, floats)).T
+    for call in (quantext.nanmedian, partial(quantext.nanquantile, q=[0, 0.3], **MIN)):
+        assert_same(call(struct(x=field, w=weights), axis=0), call(same, axis=0))
+        assert_same(call(struct(w=weights, x=field), axis=0), call(same[:, ::-1], axis=0))
+
+
+@pytest.mark.parametrize(("wide", "dtype"), [(2**53 + 1, pl.Int64), (-(2**70) - 1, pl.Int128)])
+@pytest.mark.parametrize("other", [[0.5, 1.5, 9], ["a", "b", "c"], [*map(Decimal, "123")]])
+def test_a_struct_keeps_wide_integers_whatever_stands_beside_them(wide, dtype, other):
+    a = struct(x=pl.Series([wide, None, wide], dtype=dtype), y=other)
+    assert quantext.nanquantile(a, 1, axis=0, **MIN).tolist() == [wide, other[-1]]
+    if isinstance(other[0], float):
+        assert_same(quantext.nanmedian(a, axis=0), np.array([float(wide), 1.5]))
+
+
+def test_a_struct_is_converted_once(rng):
+    numbers = struct(x=rng.random(400_000), y=rng.integers(1000, size=400_000))
+    tracemalloc.start()
+    quantext.rank_range(numbers, 0.5)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 1.5 * numbers.estimated_size()
+
+
+ROWS = np.array([[1.0, 10], [2, 20], [6, 60]])
+NESTED = {"Array": pl.Series(ROWS), "Struct": pl.DataFrame(ROWS).to_struct()}
+every_nesting = pytest.mark.parametrize("nested", NESTED.values(), ids=NESTED)
+
+
+@every_nesting
+def test_the_rows_of_a_frame_of_nested_columns_are_its_axis_0(nested):
+    frame = pl.DataFrame({"a": nested})
+    assert_same(quantext.median(frame, axis=0), np.array([[2.0, 20]]))
+    assert quantext.median(frame) == 8
+    frame = pl.DataFrame({"a": nested, "b": nested.reverse()})
+    same = np.stack([ROWS, ROWS[::-1]], axis=1)
+    for axis in (0, 1, 2, (0, 2)):
+        assert_same(quantext.median(frame, axis), np.median(same, axis))
+    found = quantext.grouped_quantile(frame, 1, [0, 0, 1]).values
+    assert_same(found, np.stack([same[:2].max(axis=0), same[2]]))
+
+
+@every_nesting
+@pytest.mark.parametrize(
+    "other",
+    [
+        pl.Series([datetime.date(2020, 1, 1)] * 3),
+        pl.Series([1.0, 2, 3]),
+        pl.Series(["a", "b", "c"]),
+        pl.Series(np.ones((3, 3))),
+        pl.Series(np.ones((3, 2), int)).cast(pl.Array(pl.Date, 2)),
+    ],
+    ids=lambda other: str(other.dtype),
+)
+def test_a_nested_column_beside_another_kind_is_named(nested, other):
+    frame = pl.DataFrame({"a": nested, "b": other})
+    for call in (quantext.median, quantext.iqr, partial(quantext.quantile, q=[0, 1], **MIN)):
+        with pytest.raises(TypeError, match=r"^in column 'a': it is nested"):
+            call(frame, axis=0)
+        with pytest.raises(TypeError, match=r"cannot be compared: 'a' \(.*'b' \("):
+            call(frame, axis=1)
+
+
+@pytest.mark.parametrize("shape", [(2,), (2, 1), (1, 1, 2)])
+@pytest.mark.parametrize(
+    "dtype",
+    [pl.Float64, pl.Int16, pl.Int64, pl.Date, pl.Datetime("us", "UTC"), pl.Enum(["3", "1", "2"])],
+    ids=str,
+)
+@pytest.mark.filterwarnings("ignore:a holds text")
+def test_a_null_row_of_an_array_hides_what_lies_beneath_it(shape, dtype):
+    items = pl.Series([1, 2, 2, 1]).cast(pl.String if dtype == pl.Enum else dtype).cast(dtype)
+    whole = items.reshape((2, *shape))
+    holed = whole.gather([0, None, 1])
+    expected = quantext.nanquantile(whole, 0, axis=0, **MIN)
+    assert (quantext.nanquantile(holed, 0, axis=0, **MIN) == expected).all()
+    counts = quantext.grouped_quantile(holed, 0, [0, 0, 0], **MIN, nan_policy="omit").counts
+    assert (counts == 2).all()
+
+
+def test_a_null_within_an_array_of_arrays():
+    is_null = pa.array([False, True, False, False])
+    inner = pa.FixedSizeListArray.from_arrays(pa.array(np.arange(1.0, 9)), 2, mask=is_null)
+    a = pl.Series(pa.FixedSizeListArray.from_arrays(inner, 2))
+    for held in (a, a.gather([None, 0, 1])):
+        assert quantext.nanmedian(held, axis=0).tolist() == [[3, 4], [7, 8]]
+    assert np.isnan(quantext.median(a.clear(2)))
