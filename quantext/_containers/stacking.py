@@ -7,7 +7,7 @@ import numpy as np
 from quantext._containers.meanings import PLAIN, Unwrapped
 from quantext._containers.nulls import Nullable, all_fit_float64, with_nulls
 from quantext._containers.units import Astropy, PintColumn, Remasked, Unyt
-from quantext._containers.wraparound import clash_of_units
+from quantext._containers.wraparound import clash_of_times
 from quantext._core.arrays import Array, DType, is_null
 from quantext._core.messages import UnreadableError
 
@@ -24,7 +24,7 @@ def stack(items: Sequence[object], parts: list[Unwrapped], what: str) -> Unwrapp
         real = [(container.as_objects(values), PLAIN) for values, container in real]
     first = real[0][1] if real and real[0][1].meaning else PLAIN
     arrays = [np.asanyarray(values) for values, _ in real]
-    if clash := clash_of_units(arrays):
+    if clash := clash_of_times(arrays):
         raise UnreadableError(f"has times that cannot be compared: {clash}")
     if first.meaning == "units":
         arrays = [first.express(f"each of the {what}", *part) for part in real]

@@ -12,7 +12,7 @@ from quantext._containers import Foreign, is_type
 from quantext._containers.meanings import PLAIN, Unwrapped
 from quantext._containers.nulls import are_all_null
 from quantext._containers.stacking import are_alike, stack
-from quantext._containers.wraparound import clash_of_units
+from quantext._containers.wraparound import clash_of_times
 from quantext._core.arrays import Array
 from quantext._core.messages import UnreadableError
 
@@ -82,7 +82,7 @@ def _clash(columns: list[Foreign], samples: list[Unwrapped], read: Reader) -> st
     if len({values.shape[1:] for values, _ in samples}) > 1:
         return "they are not all nested alike"
     time_dtypes = {values.dtype for values, _ in samples if values.dtype.kind in "mM"}
-    return clash_of_units(read(column)[0] for column in columns) if len(time_dtypes) > 1 else ""
+    return clash_of_times(read(column)[0] for column in columns) if len(time_dtypes) > 1 else ""
 
 
 def _which_have_values(

@@ -11,8 +11,8 @@ import numpy as np
 
 from quantext._containers import is_type
 from quantext._containers.meanings import PLAIN, Container
-from quantext._containers.wraparound import TIMES
-from quantext._core.arrays import Array, DType, Result, Scalar, first_present
+from quantext._containers.wraparound import NUMPY_TIMES, TIMES
+from quantext._core.arrays import Array, DType, Result, Scalar, first_present, types_among
 
 # Each fixed offset and the zone that it stands in for. Equal offsets are told apart by their id.
 Zones: TypeAlias = dict[int, tuple[datetime.tzinfo, datetime.tzinfo]]
@@ -46,14 +46,21 @@ class TimeObjects(Container):
 
 def read_time_objects(objects: Array) -> tuple[Array, Container]:
     """An array of objects, made fit to compare if they are times."""
-    first = first_present(objects)
-    if not (first is None or isinstance(first, TIMES) or is_type(type(first), "pandas", "Period")):
-        return objects, PLAIN
     zones: Zones = {}
-    if getattr(first, "tzinfo", None):
+    if _has_zoned_times_of_python(objects):
         objects, zones = _with_fixed_offsets(objects)
-    missing = _missing_time(first, objects)
+    missing = _missing_time(objects)
     return objects, PLAIN if missing is np.nan and not zones else TimeObjects(zones, missing)
+
+
+def _has_zoned_times_of_python(objects: Array) -> bool:
+    """Any column may have them. Those of pandas do not count, since they are instants already."""
+    kinds = {kind for kind in types_among(objects) if _is_datetime_of_python(kind)}
+    return bool(kinds) and any(type(x) in kinds and x.tzinfo for x in np.asarray(objects).flat)
+
+
+def _is_datetime_of_python(kind: type) -> bool:
+    return issubclass(kind, datetime.datetime) and not hasattr(kind, "to_datetime64")
 
 
 def _with_fixed_offsets(objects: Array) -> tuple[Array, Zones]:
@@ -65,8 +72,7 @@ def _with_fixed_offsets(objects: Array) -> tuple[Array, Zones]:
     zones = {}
     fixed = objects.copy()
     for index, time in np.ndenumerate(np.asarray(objects)):
-        is_pandas = hasattr(time, "to_datetime64")  # those are instants already
-        if is_pandas or not isinstance(time, datetime.datetime) or time.tzinfo is None:
+        if not _is_datetime_of_python(type(time)) or time.tzinfo is None:
             continue
         if (offset := time.utcoffset()) is not None:
             key = (id(time.tzinfo), offset)
@@ -78,8 +84,12 @@ def _with_fixed_offsets(objects: Array) -> tuple[Array, Zones]:
     return fixed, zones
 
 
-def _missing_time(first: Scalar, objects: Array) -> Scalar:
-    if isinstance(first, np.datetime64 | np.timedelta64):
+def _missing_time(objects: Array) -> Scalar:
+    """What stands for a missing result: NaT if they start with a time that has one, or else NaN."""
+    first = first_present(objects)
+    if not (first is None or isinstance(first, TIMES) or is_type(type(first), "pandas", "Period")):
+        return np.nan
+    if isinstance(first, NUMPY_TIMES):
         return np.array("NaT", first.dtype)[()]
     pandas = sys.modules.get("pandas")
     if pandas is None:
@@ -151,6 +161,9 @@ def _one_in_ticks(name: str, time: Scalar, dtype: DType, owner: str) -> Fraction
         return ticks(np.timedelta64(time.days, "D")) + ticks(np.timedelta64(rest, "us"))
     if dtype.kind == "M" and _starts_with_no_year(time):
         raise _wrong_kind(name, time, dtype, owner)
+    # NumPy would take text or a number for a count of ticks. Only 0 is the same in every unit.
+    if dtype.kind == "m" and not isinstance(time, NUMPY_TIMES) and time != 0:
+        raise _wrong_kind(name, time, dtype, owner)
     given = time
     digits = ""
     if isinstance(time, str) and dtype.kind == "M":
@@ -159,7 +172,7 @@ def _one_in_ticks(name: str, time: Scalar, dtype: DType, owner: str) -> Fraction
             raise TypeError(f"{name} has a time zone, but {owner} has none")
         time, _, digits = time.partition(".")  # nanoseconds reach only a few centuries
     try:
-        whole = time if isinstance(time, np.datetime64 | np.timedelta64) else dtype.type(time)
+        whole = time if isinstance(time, NUMPY_TIMES) else dtype.type(time)
     except ValueError:
         raise _wrong_kind(name, given, dtype, owner) from None
     # NumPy reads the start of "2020.01.10" as a year, and that of ".0" as NaT.
@@ -189,4 +202,6 @@ def _wrong_kind(name: str, time: Scalar, dtype: DType, owner: str) -> TypeError:
     message = f"{name} must be of the same kind as {owner}, {dtype}, but has {time!r}"
     if isinstance(time, str | bytes) and dtype.kind == "M":
         message += ", which is no ISO date such as '2020-01-31'"
+    if dtype.kind == "m":
+        message += ". Pass a duration, such as np.timedelta64(2, 's')"
     return TypeError(message)

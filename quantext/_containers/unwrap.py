@@ -40,10 +40,11 @@ from quantext._containers.times import read_time_objects
 from quantext._containers.units import Astropy, AstropyColumn, Remasked, Units, Unyt
 from quantext._containers.wraparound import (
     NUMPY_TIMES,
-    clash_among,
-    clash_of_units,
-    have_one_dtype,
+    by_dtype,
+    clash_of_times,
+    finest_dtype,
     refuse_clashing_objects,
+    times_among,
 )
 from quantext._core.arrays import Array
 from quantext._core.messages import ListsError, NoValuesError, UnreadableError, warn
@@ -224,10 +225,11 @@ def _from_list(items: Sequence[object]) -> Unwrapped:
         return numbers.reshape(*shape, *numbers.shape[1:]), PLAIN
     kinds = set(map(type, leaves))
     if not kinds.isdisjoint(NUMPY_TIMES):
-        if len(kinds) == 1 and have_one_dtype(leaves):  # NumPy need not look for a unit then
-            return np.array(items, cast(np.generic, leaves[0]).dtype), PLAIN
-        if clash_among(leaves):  # as objects they keep their own units
+        times = by_dtype(leaves) if len(kinds) == 1 else times_among(leaves)
+        if clash_of_times(times):  # as objects they keep their own units
             return np.array(items, object), PLAIN
+        if len(kinds) == 1:  # NumPy is slow to look for a unit
+            return np.array(items, finest_dtype(times)), PLAIN
     if any(map(_may_mean_more, kinds)) or (np.ndarray in kinds and _are_clashing_times(leaves)):
         if id(items) in map(id, leaves):  # a long list would take minutes to raise this itself
             raise RecursionError
@@ -262,7 +264,7 @@ def _are_clashing_times(leaves: Sequence[Foreign]) -> bool:
     """`stack` refuses those, where NumPy would let them wrap around."""
     if np.asarray(leaves[0]).dtype.kind not in "mM":
         return False
-    return bool(clash_of_units(map(np.asarray, leaves)))
+    return bool(clash_of_times(map(np.asarray, leaves)))
 
 
 def _may_mean_more(kind: Foreign) -> bool:

@@ -1,16 +1,27 @@
 """Times in different units. NumPy casts them to the finest, where distant ones wrap around.
 
-Nanoseconds reach only from 1677 to 2262, so beside them 9999-12-31 becomes a day in 1816.
+Nanoseconds reach only from 1677 to 2262, so beside them 9999-12-31 becomes a day in 1816. Beside
+a date, NumPy even casts a duration, to a day in 1970.
 """
 
 import datetime
-from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from itertools import chain
+from itertools import chain, compress
+from operator import not_
 
 import numpy as np
 
-from quantext._core.arrays import Array, DType, Scalar, first_present
+from quantext._core.arrays import (
+    NAT,
+    Array,
+    DType,
+    Scalar,
+    as_ticks,
+    greatest,
+    least,
+    native,
+    types_among,
+)
 
 NUMPY_TIMES = (np.datetime64, np.timedelta64)
 TIMES = (datetime.date, datetime.timedelta, *NUMPY_TIMES)
@@ -20,45 +31,68 @@ def wraps_around(times: Array, dtype: DType) -> bool:
     """Whether a cast to `dtype`, which is at least as fine as their own, changes any of `times`."""
     if times.dtype == dtype:
         return False
-    present = np.ma.compressed(times)
-    present = present[~np.isnat(present)]
+    times = np.ma.compressed(times)
     try:
-        return not np.array_equal(present.astype(dtype).astype(present.dtype), present)
-    except OverflowError:  # from 2.5, NumPy notices some of these casts
+        if np.datetime_data(times.dtype)[0] in ("Y", "M"):  # these differ in length
+            present = times[~np.isnat(times)]
+            return not np.array_equal(present.astype(dtype).astype(times.dtype), present)
+        reach = _reach(times)
+        one_tick = np.ones(1, np.int64).view(native(times.dtype))
+        return reach > 0 and reach * int(as_ticks(one_tick.astype(dtype))[0]) >= 2**63
+    except OverflowError:  # NumPy has no factor between the units, or from 2.5, notices the cast
         return True
 
 
-def clash_of_units(parts: Iterable[Array]) -> str:
+def _reach(times: Array) -> int:
+    """How many ticks the farthest of them lies from 0. NaT does not count."""
+    ticks = as_ticks(times)
+    if not ticks.size:
+        return 0
+    lowest = least(ticks)
+    if lowest == NAT:
+        lowest = least(np.where(ticks == NAT, 0, ticks))
+    return max(-int(lowest), int(greatest(ticks)))
+
+
+def finest_dtype(times: Iterable[Array]) -> DType | None:
+    """None where NumPy casts none of them, as for months beside days."""
+    try:
+        return np.result_type(*{part.dtype for part in times})
+    except (TypeError, OverflowError):
+        return None
+
+
+def clash_of_times(parts: Iterable[Array]) -> str:
     """Words for two dtypes of times among `parts` that cannot be joined. Empty if all can."""
     times = [part for part in parts if part.dtype.kind in "mM"]
-    dtypes = {part.dtype for part in times}
-    if len(dtypes) <= 1:
+    if len({part.dtype for part in times}) <= 1:
         return ""
-    try:
-        finest = np.result_type(*dtypes)
-    except (TypeError, OverflowError):  # as for months beside days: NumPy casts none of them
-        return ""
+    has_dates = any(part.dtype.kind == "M" for part in times)
+    if has_dates and any(part.dtype.kind == "m" and not np.isnat(part).all() for part in times):
+        return "some are durations, and others are not"
+    finest = finest_dtype(times)
     for part in times:
-        if wraps_around(part, finest):
+        if finest is not None and wraps_around(part, finest):
             return f"some in {part.dtype} do not fit the {finest} of others"
     return ""
 
 
-def clash_among(items: Iterable[Scalar]) -> str:
-    """`clash_of_units` for NumPy's scalars among any objects."""
-    times = [item for item in items if isinstance(item, NUMPY_TIMES)]
-    if have_one_dtype(times):
-        return ""
-    by_dtype = defaultdict(list)
-    for time in times:
-        by_dtype[time.dtype].append(time)
-    return clash_of_units(np.array(alike, dtype) for dtype, alike in by_dtype.items())
+def times_among(items: Iterable[Scalar]) -> list[Array]:
+    """NumPy's times among any objects, as an array for each dtype."""
+    return by_dtype([item for item in items if isinstance(item, NUMPY_TIMES)])
 
 
-def have_one_dtype(times: Sequence[Scalar]) -> bool:
+def by_dtype(times: Sequence[Scalar]) -> list[Array]:
     """Comparing the dtypes of scalars takes a quarter of the time of hashing them."""
-    first = times[0].dtype if times else None
-    return all(time.dtype == first for time in times)
+    parts: list[Array] = []
+    while times:
+        dtype = times[len(times) // 2].dtype  # an odd one, such as NaT, is more often at an end
+        is_alike = [time.dtype == dtype for time in times]
+        if all(is_alike):
+            return [*parts, np.array(times, dtype)]
+        parts.append(np.array([*compress(times, is_alike)], dtype))
+        times = [*compress(times, map(not_, is_alike))]
+    return parts
 
 
 def refuse_clashing_objects(
@@ -68,11 +102,16 @@ def refuse_clashing_objects(
 
     Only those of one lane, along the last axes, meet each other. Each lane also meets the `limits`.
     """
-    if not isinstance(first_present(objects), TIMES):
+    if types_among(objects).isdisjoint(NUMPY_TIMES) and not limits:
         return
-    if not clash_among(chain(objects.flat, limits)):
+    if not _clash_when_compared(chain(objects.flat, limits)):
         return
     for index in np.ndindex(objects.shape[:n_kept]):
         lane = objects[(*index, ...)]
-        if clash := clash_among(chain(lane.flat, limits)):
+        if clash := _clash_when_compared(chain(lane.flat, limits)):
             raise TypeError(f"{name} has times that cannot be compared: {clash}")
+
+
+def _clash_when_compared(items: Iterable[Scalar]) -> str:
+    """NaT is a null, and is compared with nothing."""
+    return clash_of_times(part for part in times_among(items) if not np.isnat(part).all())

@@ -57,6 +57,12 @@ def greatest(values: Array) -> Scalar:
     return values.item(values.argmax()) if is_small else np.maximum.reduce(values, None)
 
 
+def types_among(objects: Array) -> set[type]:
+    objects = np.asarray(objects)
+    in_memory_order = objects.T if objects.flags.f_contiguous else objects
+    return set(map(type, in_memory_order.flat))
+
+
 # Asking each object costs a Python call, which these types do not need.
 _NULL_IF_NAN = {float, np.float64, Decimal}
 _NEVER_NULL = {int, bool, str, bytes, Fraction, date, datetime, timedelta}
@@ -66,7 +72,7 @@ _NEVER_NULL = {int, bool, str, bytes, Fraction, date, datetime, timedelta}
 def is_null(objects: Array) -> Array:
     """Where `objects` are None, NaN, NaT, `np.ma.masked`, pandas' NA or a null scalar of Arrow."""
     objects = np.asarray(objects)
-    kinds = set(map(type, objects.ravel("K")))
+    kinds = types_among(objects)
     if kinds <= _NEVER_NULL:
         return np.zeros(objects.shape, bool)
     if kinds <= _NEVER_NULL | _NULL_IF_NAN:

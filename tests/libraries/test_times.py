@@ -14,6 +14,7 @@ import pytest
 import quantext
 from quantext import grouped_quantile, rolling_quantile
 from tests.behaviour.test_rolling import SECONDS, sizes
+from tests.helpers import assert_same
 
 BERLIN = ZoneInfo("Europe/Berlin")
 # In this order, half an hour apart: the clock was put back between the second and the third.
@@ -235,3 +236,81 @@ def test_distant_times_in_slices_of_their_own():
     row = DISTANT["late"]
     for a in ([row, row], np.array([row, row], object)):
         assert list(map(str, quantext.median(a, axis=0))) == list(map(str, row))
+
+
+@pytest.mark.parametrize("hold", HOLDERS.values(), ids=HOLDERS)
+@pytest.mark.parametrize("unit", ["D", "ms", "us"])
+@pytest.mark.parametrize("kind", ["M", "m"])
+@pytest.mark.parametrize("sign", [-1, 1])
+def test_the_last_time_that_fits_a_finer_unit(sign, kind, unit, hold):
+    if (kind, unit) == ("m", "D"):
+        unit = "ms"  # polars and Arrow have no durations in days
+    last = (2**63 - 1) // int(np.timedelta64(1, unit) / np.timedelta64(1, "ns"))
+    fits, beyond = (sign * np.array([last, last + 1])).astype(f"{kind}8[{unit}]")
+    fine = np.zeros(1, f"{kind}8[ns]")[0]
+    assert quantext.nanquantile(hold(fits, fine), int(sign > 0), method="lower") == fits
+    with pytest.raises(TypeError, match="cannot be compared"):
+        quantext.nanmedian(hold(beyond, fine))
+
+
+@pytest.mark.filterwarnings("ignore:.*'generic' unit:DeprecationWarning")
+@pytest.mark.parametrize("position", [0, 2, 4])
+def test_a_list_of_times_in_several_units_with_nat(position):
+    times = [np.datetime64(n, unit) for n, unit in [(3, "D"), (1, "M"), (7, "s"), (5, "D")]]
+    for nat in (np.datetime64("NaT"), np.datetime64("NaT", "ms")):
+        a = [*times[:position], nat, *times[position:]]
+        expected = np.nanquantile(np.array(a), [0, 0.5, 1], method="lower")
+        assert_same(quantext.nanquantile(a, [0, 0.5, 1], method="lower"), expected)
+    with pytest.raises(TypeError, match=r"datetime64\[M\] do not fit the datetime64\[W\]"):
+        quantext.median([np.datetime64(1, "M"), np.datetime64(1, "W")])
+
+
+DAY, ONE_DAY = np.datetime64("2020-01-01", "ms"), np.timedelta64(86_400_000, "ms")
+
+
+@pytest.mark.parametrize("hold", HOLDERS.values(), ids=HOLDERS)
+def test_a_duration_is_never_taken_for_a_date(hold):
+    for a in (hold(DAY, ONE_DAY), hold(ONE_DAY, DAY)):
+        with pytest.raises(TypeError, match=r"a has .*cannot be compared"):
+            quantext.nanquantile(a, 0, method="empirical_min")
+
+
+def test_dates_and_durations_that_never_meet():
+    assert quantext.median([[DAY, ONE_DAY]] * 2, axis=0).tolist() == [DAY, ONE_DAY]
+    assert quantext.nanmedian([ONE_DAY, np.datetime64("NaT", "ms")]) == ONE_DAY
+    assert_same(quantext.nanmedian([DAY, np.timedelta64("NaT", "ms")]), DAY)
+    with pytest.raises(TypeError, match="by has times that cannot be compared"):
+        grouped_quantile([1, 2], 0.5, [DAY, ONE_DAY])
+    with pytest.raises(TypeError, match="y must be of the same kind as a"):
+        quantext.cdf([DAY], [DAY, ONE_DAY])
+
+
+@pytest.mark.parametrize("y", ["2", b"2", ["2"], [2, ONE_DAY], np.array([2], object), "2s"])
+@pytest.mark.parametrize("function", [quantext.cdf, quantext.rank_range])
+def test_text_and_numbers_are_never_taken_for_ticks(function, y):
+    with pytest.raises(TypeError, match=r"y must be of the same kind as a.*Pass a duration"):
+        function(np.arange(5).astype("m8[s]"), y)
+
+
+NEW_YORK = ZoneInfo("America/New_York")
+NIGHT, NOON = (datetime.datetime(2020, 3, 8, hour, tzinfo=NEW_YORK) for hour in (0, 12))
+
+
+@pytest.mark.parametrize("first", [1, None, "a", NIGHT.replace(tzinfo=None), pd.Timestamp(NIGHT)])
+@pytest.mark.filterwarnings("ignore:All-NaN")
+def test_any_column_of_objects_may_have_a_zone(first):
+    rows = np.array([[first, NIGHT], [first, NOON]], object)
+    in_groups = grouped_quantile(rows.T.ravel(), 1, [0, 0, 1, 1], method="lower").values
+    assert in_groups[1].tzinfo is NEW_YORK
+    if first != "a":
+        for a in (rows, rows.tolist(), np.ma.array(rows)):
+            assert str(quantext.nanmedian(a, axis=0)[1]) == "2020-03-08 06:30:00-04:00"
+        assert quantext.iqr(rows, axis=0)[1] == datetime.timedelta(hours=11)
+
+
+@pytest.mark.parametrize("times", DISTANT.values(), ids=DISTANT)
+def test_any_column_of_objects_may_have_distant_times(times):
+    rows = np.array([[1, times[0]], [2, times[1]]], object)
+    for a in (rows, rows[:, ::-1], rows.tolist()):
+        with pytest.raises(TypeError, match="a has times that cannot be compared"):
+            quantext.quantile(a, 1, axis=0, method="empirical_min")
