@@ -23,7 +23,7 @@ from quantext._core.data import (
     read_data,
     refuse_foreign,
 )
-from quantext._core.interpolate import quiet_decimals, subtract_objects
+from quantext._core.interpolate import quiet_decimals, subtraction_for
 from quantext._core.messages import check_choice, refuse_records
 from quantext._core.methods import BOTH_ENDS, Method, MethodName
 from quantext._core.plan import Plan
@@ -162,7 +162,7 @@ def _scaled_difference(quartiles: Array, data: DType, divisor: float) -> Result:
             width = (high.astype(np.uint64) - low.astype(np.uint64)).astype(np.float64)
         elif low.dtype.hasobject:
             with explaining_type_errors():
-                width = np.frompyfunc(subtract_objects, 2, 1)(high, low)
+                width = np.frompyfunc(subtraction_for(high, low), 2, 1)(high, low)
         else:
             width = high.astype(np.float32) - low if low.dtype == np.float16 else high - low
         if data.kind in "mM" and (width.view(np.int64)[~np.isnat(low)] < 0).any():

@@ -46,16 +46,17 @@ class TimeObjects(Container):
 
 def read_time_objects(objects: Array) -> tuple[Array, Container]:
     """An array of objects, made fit to compare if they are times."""
+    kinds = types_among(objects)
     zones: Zones = {}
-    if _has_zoned_times_of_python(objects):
+    if _has_zoned_times_of_python(objects, kinds):
         objects, zones = _with_fixed_offsets(objects)
-    missing = _missing_time(objects)
+    missing = _missing_time(first_present(objects), kinds)
     return objects, PLAIN if missing is np.nan and not zones else TimeObjects(zones, missing)
 
 
-def _has_zoned_times_of_python(objects: Array) -> bool:
+def _has_zoned_times_of_python(objects: Array, kinds: set[type]) -> bool:
     """Any column may have them. Those of pandas do not count, since they are instants already."""
-    kinds = {kind for kind in types_among(objects) if _is_datetime_of_python(kind)}
+    kinds = set(filter(_is_datetime_of_python, kinds))
     return bool(kinds) and any(type(x) in kinds and x.tzinfo for x in np.asarray(objects).flat)
 
 
@@ -84,9 +85,8 @@ def _with_fixed_offsets(objects: Array) -> tuple[Array, Zones]:
     return fixed, zones
 
 
-def _missing_time(objects: Array) -> Scalar:
-    """What stands for a missing result: NaT if they start with a time that has one, or else NaN."""
-    first = first_present(objects)
+def _missing_time(first: Scalar, kinds: set[type]) -> Scalar:
+    """What stands for a missing result: NaT if the `first` value is a time that has one."""
     if not (first is None or isinstance(first, TIMES) or is_type(type(first), "pandas", "Period")):
         return np.nan
     if isinstance(first, NUMPY_TIMES):
@@ -95,7 +95,7 @@ def _missing_time(objects: Array) -> Scalar:
     if pandas is None:
         return np.nan
     of_pandas = isinstance(first, pandas.Timestamp | pandas.Timedelta | pandas.Period)
-    return pandas.NaT if of_pandas or any(x is pandas.NaT for x in objects.flat) else np.nan
+    return pandas.NaT if of_pandas or type(pandas.NaT) in kinds else np.nan
 
 
 _DECIMAL_UNITS = ["s", "ms", "us", "ns", "ps", "fs", "as"]

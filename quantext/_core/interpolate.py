@@ -11,7 +11,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from quantext._core.arrays import Array, DType, Scalar, greatest, least
+from quantext._core.arrays import Array, DType, Scalar, greatest, least, types_among
 from quantext._core.ranks import Numbers
 
 # Gamma as NumPy applies it: whether to start from the upper value, and the signed fraction of the
@@ -20,6 +20,8 @@ Gamma: TypeAlias = tuple[Numbers, Numbers]
 ScalarType: TypeAlias = Callable[[Scalar], Scalar]
 _HALF = np.array(0.5)  # NumPy multiplies by a 0-d array faster than by a Python float
 _MIN_WIDE_INTEGER = 2**48  # below this, float64 has room for sixteenths between two integers
+_WHOLE_TYPES = (int, np.integer, np.bool)
+_FLOAT_TYPES = (float, np.floating)
 
 
 def from_nearer(gamma: Numbers) -> Gamma:
@@ -82,8 +84,10 @@ def _exact_floats(whole: Array) -> Array | None:
 def moved_toward_zero(picked: Array) -> Array:
     """Shift each column of wide integers toward 0, so that floats can hold their differences."""
     if picked.dtype.hasobject:
-        is_whole = np.vectorize(_is_whole, [bool])(picked).all(axis=0)
-        whole = np.vectorize(int, [object])(np.where(is_whole, picked, 0))
+        kinds = types_among(picked)
+        if not any(issubclass(kind, _WHOLE_TYPES) for kind in kinds):
+            return picked
+        whole = picked if kinds == {int} else _as_python_integers(picked)
     elif least(picked) > -_MIN_WIDE_INTEGER and greatest(picked) < _MIN_WIDE_INTEGER:
         return picked  # as nearly always
     else:
@@ -95,17 +99,32 @@ def moved_toward_zero(picked: Array) -> Array:
     return moved
 
 
+def _as_python_integers(objects: Array) -> Array:
+    """A column that has anything but integers becomes 0."""
+    is_whole = np.vectorize(_is_whole, [bool])(objects).all(axis=0)
+    return np.asarray(np.vectorize(int, [object])(np.where(is_whole, objects, 0)))
+
+
 def _is_whole(value: Scalar) -> bool:
     """NumPy's durations count among its integers, but are none."""
-    return isinstance(value, int | np.integer | np.bool) and not isinstance(value, np.timedelta64)
+    return isinstance(value, _WHOLE_TYPES) and not isinstance(value, np.timedelta64)
 
 
 def _are_decimal_and_float(low: Scalar, high: Scalar) -> bool:
-    has_decimal = isinstance(low, Decimal) or isinstance(high, Decimal)
-    return has_decimal and any(isinstance(end, float | np.floating) for end in (low, high))
+    if isinstance(low, Decimal):
+        return isinstance(high, _FLOAT_TYPES)
+    return isinstance(high, Decimal) and isinstance(low, _FLOAT_TYPES)
 
 
-def subtract_objects(high: Scalar, low: Scalar) -> Scalar:
+def subtraction_for(*objects: Array) -> Callable[[Scalar, Scalar], Scalar]:
+    """How to subtract any two of them. Their types are asked once, and not for each pair."""
+    kinds = set().union(*map(types_among, objects))
+    may_wrap = any(issubclass(kind, np.integer | np.bool) for kind in kinds)
+    may_refuse = len(kinds) > 1 and any(issubclass(kind, Decimal) for kind in kinds)
+    return _subtract_with_care if may_wrap or may_refuse else operator.sub
+
+
+def _subtract_with_care(high: Scalar, low: Scalar) -> Scalar:
     """`high - low`, also where NumPy's integers would wrap around or a Decimal refuse a float."""
     if _are_decimal_and_float(low, high):
         return float(high) - float(low)
@@ -202,12 +221,13 @@ def interpolate_objects(
     that it has there, so that the result is promoted in the same way.
     """
     add, subtract = (operator.add, operator.sub) if scalar_type is None else (np.add, np.subtract)
+    difference_of = subtraction_for(pairs)
 
     def between(low: Scalar, high: Scalar, exact: Scalar, *gamma: Scalar) -> Scalar:
         if isinstance(low, Decimal) or isinstance(high, Decimal):
             return _between_decimals(low, high, Fraction(exact))
         from_high, fraction = gamma
-        difference = subtract_objects(high, low)
+        difference = difference_of(high, low)
         if scalar_type is not None:
             fraction = scalar_type(fraction)
         if difference != difference or difference == np.inf:
@@ -221,12 +241,14 @@ def interpolate_objects(
 
 
 def _midpoint(low: Scalar, high: Scalar) -> Scalar:
-    if not isinstance(low, Number) or _counts_ticks(low) or _counts_ticks(high):
+    is_of_numpy = isinstance(low, np.generic) or isinstance(high, np.generic)
+    counts_ticks = is_of_numpy and (_counts_ticks(low) or _counts_ticks(high))
+    if counts_ticks or not isinstance(low, Number):
         try:
             return low + (high - low) / 2  # dates have differences, but no sums
         except TypeError:
             return low if low == high else (low + high) / 2
-    if isinstance(low, np.generic) or isinstance(high, np.generic):
+    if is_of_numpy:
         low, high = np.asarray(low).item(), np.asarray(high).item()
     if isinstance(low, Decimal) or isinstance(high, Decimal):
         return _midpoint_of_decimals(low, high)

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from quantext._core.arguments import Request
 from quantext._core.arrays import Array, Axis, NanPolicy, Result
 from quantext._core.data import explaining_objects, lanes_and_form, read_data
-from quantext._core.interpolate import quiet_decimals, subtract_objects
+from quantext._core.interpolate import quiet_decimals, subtraction_for
 from quantext._core.messages import check_choice, refuse_records
 from quantext._core.results import mask_empty, warn_of_numbers_as_text
 from quantext._distribution.counting import Cuts, Tally, count_up_to
@@ -149,7 +149,7 @@ def _linear_shares(tally: Tally, thresholds: Thresholds) -> Array:
         start = left.astype(np.uint64)
         between = (y.astype(np.uint64) - start + excess) / (right.astype(np.uint64) - start)
     elif left.dtype.hasobject:
-        subtract = np.frompyfunc(subtract_objects, 2, 1)
+        subtract = np.frompyfunc(subtraction_for(y, left, right), 2, 1)
         with quiet_decimals():
             between = subtract(y, left) / subtract(right, left)
     else:
