@@ -19,11 +19,12 @@ from quantext._core.arrays import Array, DType, is_null
 from quantext._core.messages import ListsError
 
 _BEYOND_NUMPY = ("Int128", "UInt128")
+_READ_AS_IN_A_FRAME = {"Float32", "Float64", "Int32", "Int64", "UInt32", "UInt64"}
 
 
 def from_nested(series: Foreign, read: Reader) -> Unwrapped:
     if _type_of(series) == "Struct":
-        return _from_struct(series.struct.unnest().get_columns(), read)
+        return _from_struct(series.struct.unnest(), read)
     items = series.reshape((-1,))
     if _type_of(series) == "Array":
         return _from_array(series, items, read)
@@ -32,13 +33,15 @@ def from_nested(series: Foreign, read: Reader) -> Unwrapped:
     return from_polars(series)
 
 
-def _from_struct(fields: list[Foreign], read: Reader) -> Unwrapped:
-    if any(field.dtype.is_nested() for field in fields):
+def _from_struct(frame: Foreign, read: Reader) -> Unwrapped:
+    if {type(dtype).__name__ for dtype in frame.dtypes} <= _READ_AS_IN_A_FRAME:
+        return read(frame)
+    if any(dtype.is_nested() for dtype in frame.dtypes):
         raise ListsError
-    fields = list(map(_narrowed, fields))
+    fields = list(map(_narrowed, frame))
     gives_floats = any(field.dtype.is_float() for field in fields) and all(map(_is_number, fields))
     fields = _promoted_to_floats(fields) if gives_floats else _with_empty_times_as_floats(fields)
-    is_plain = fields and not any(_has_meaning(field) or _is_wide(field) for field in fields)
+    is_plain = not any(_has_meaning(field) or _is_wide(field) for field in fields)
     if is_plain and (values := _from_plain_fields(fields)) is not None:
         return values, PLAIN
     values, container = read(sys.modules["polars"].DataFrame(fields))
@@ -110,9 +113,9 @@ def _from_array(series: Foreign, items: Foreign, read: Reader) -> Unwrapped:
 def _null_rows(series: Foreign) -> Array:
     """Which of the innermost arrays of an Array are null, or lie within one that is."""
     outer_shape = series.dtype.shape[:-1]
-    null = np.zeros((len(series), *outer_shape), bool)
-    is_present = series.is_not_null().to_numpy()
-    null[~is_present] = True
+    null = np.ones((len(series), *outer_shape), bool)
+    is_present = series.is_not_null().to_numpy() if series.has_nulls() else slice(None)
+    null[is_present] = False
     if outer_shape and not null.all():
         inner = _null_rows(series.drop_nulls().explode())
         null[is_present] = inner.reshape(-1, *outer_shape)

@@ -40,9 +40,8 @@ from quantext._containers.times import read_time_objects
 from quantext._containers.units import Astropy, AstropyColumn, Remasked, Units, Unyt
 from quantext._containers.wraparound import (
     NUMPY_TIMES,
-    by_dtype,
     clash_of_times,
-    finest_dtype,
+    from_times,
     refuse_clashing_objects,
     times_among,
 )
@@ -225,11 +224,10 @@ def _from_list(items: Sequence[object]) -> Unwrapped:
         return numbers.reshape(*shape, *numbers.shape[1:]), PLAIN
     kinds = set(map(type, leaves))
     if not kinds.isdisjoint(NUMPY_TIMES):
-        times = by_dtype(leaves) if len(kinds) == 1 else times_among(leaves)
-        if clash_of_times(times):  # as objects they keep their own units
+        if len(kinds) == 1 and (times := from_times(leaves)) is not None:
+            return times.reshape(shape), PLAIN
+        if clash_of_times(times_among(leaves)):  # as objects they keep their own units
             return np.array(items, object), PLAIN
-        if len(kinds) == 1:  # NumPy is slow to look for a unit
-            return np.array(items, finest_dtype(times)), PLAIN
     if any(map(_may_mean_more, kinds)) or (np.ndarray in kinds and _are_clashing_times(leaves)):
         if id(items) in map(id, leaves):  # a long list would take minutes to raise this itself
             raise RecursionError

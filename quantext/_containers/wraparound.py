@@ -5,6 +5,7 @@ a date, NumPy even casts a duration, to a day in 1970.
 """
 
 import datetime
+import io
 from collections.abc import Iterable, Sequence
 from itertools import chain, compress
 from operator import not_
@@ -54,39 +55,51 @@ def _reach(times: Array) -> int:
     return max(-int(lowest), int(greatest(ticks)))
 
 
-def finest_dtype(times: Iterable[Array]) -> DType | None:
-    """None where NumPy casts none of them, as for months beside days."""
-    try:
-        return np.result_type(*{part.dtype for part in times})
-    except (TypeError, OverflowError):
-        return None
-
-
 def clash_of_times(parts: Iterable[Array]) -> str:
     """Words for two dtypes of times among `parts` that cannot be joined. Empty if all can."""
     times = [part for part in parts if part.dtype.kind in "mM"]
-    if len({part.dtype for part in times}) <= 1:
+    dtypes = {part.dtype for part in times}
+    if len(dtypes) <= 1:
         return ""
-    has_dates = any(part.dtype.kind == "M" for part in times)
+    has_dates = any(dtype.kind == "M" for dtype in dtypes)
     if has_dates and any(part.dtype.kind == "m" and not np.isnat(part).all() for part in times):
         return "some are durations, and others are not"
-    finest = finest_dtype(times)
+    try:
+        finest = np.result_type(*dtypes)
+    except (TypeError, OverflowError):  # as for months beside days: NumPy casts none of them
+        return ""
     for part in times:
-        if finest is not None and wraps_around(part, finest):
+        if wraps_around(part, finest):
             return f"some in {part.dtype} do not fit the {finest} of others"
     return ""
 
 
+def from_times(times: Sequence[Scalar]) -> Array | None:
+    """NumPy's scalars, all dates or all durations, in their finest unit. None if one wraps."""
+    try:
+        values = np.array(times)
+    except OverflowError:
+        return None
+    if values.dtype.hasobject:
+        return None
+    # Asking each for its unit is slow. Its bytes are its ticks, which show whether it was cast.
+    own_ticks = io.BytesIO()
+    own_ticks.writelines(times)
+    was_cast = np.frombuffer(own_ticks.getbuffer(), np.int64) != as_ticks(values)
+    recast = [times[index] for index in np.flatnonzero(was_cast).tolist()]
+    return None if any(wraps_around(part, values.dtype) for part in _by_dtype(recast)) else values
+
+
 def times_among(items: Iterable[Scalar]) -> list[Array]:
     """NumPy's times among any objects, as an array for each dtype."""
-    return by_dtype([item for item in items if isinstance(item, NUMPY_TIMES)])
+    return _by_dtype([item for item in items if isinstance(item, NUMPY_TIMES)])
 
 
-def by_dtype(times: Sequence[Scalar]) -> list[Array]:
+def _by_dtype(times: Sequence[Scalar]) -> list[Array]:
     """Comparing the dtypes of scalars takes a quarter of the time of hashing them."""
     parts: list[Array] = []
     while times:
-        dtype = times[len(times) // 2].dtype  # an odd one, such as NaT, is more often at an end
+        dtype = times[0].dtype
         is_alike = [time.dtype == dtype for time in times]
         if all(is_alike):
             return [*parts, np.array(times, dtype)]
