@@ -224,7 +224,7 @@ def interpolate_objects(
     difference_of = subtraction_for(pairs)
 
     def between(low: Scalar, high: Scalar, exact: Scalar, *gamma: Scalar) -> Scalar:
-        if isinstance(low, Decimal) or isinstance(high, Decimal):
+        if exact is not None and (isinstance(low, Decimal) or isinstance(high, Decimal)):
             return _between_decimals(low, high, Fraction(exact))
         from_high, fraction = gamma
         difference = difference_of(high, low)

@@ -19,7 +19,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from quantext._core.arguments import CheckedQ, Request
-from quantext._core.arrays import Array, Count, DType, greatest, least, native
+from quantext._core.arrays import Array, Count, DType, greatest, least, native, types_among
 from quantext._core.interpolate import (
     Gamma,
     from_nearer,
@@ -93,7 +93,7 @@ class Plan:
         if not self.dtype.hasobject:
             return interpolate(picked, gamma, self.dtype, self.out_dtype)
         scalar_type = scalar_type_of_q(self.checked_q, self.q) if self.numpy_uses_scalars else None
-        has_decimals = any(isinstance(value, Decimal) for value in picked.flat)
+        has_decimals = any(issubclass(kind, Decimal) for kind in types_among(picked))
         exact_gamma = self._exact_gamma(n) if has_decimals else None
         return interpolate_objects(picked, gamma, exact_gamma, scalar_type)
 
