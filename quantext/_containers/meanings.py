@@ -9,7 +9,7 @@ from typing import TypeAlias
 import numpy as np
 
 from quantext._containers import Foreign, is_dask
-from quantext._containers.nulls import floats_if_exact, with_nulls
+from quantext._containers.nulls import all_fit_float64, floats_if_exact, with_nulls
 from quantext._core.arrays import Array, DType, Result, Scalar, Shape, is_null
 
 
@@ -197,6 +197,16 @@ def decode(codes: Array, categories: Array) -> Array:
         return np.full(codes.shape, np.nan)
     values = np.asarray(categories).take(codes.reshape(-1)).reshape(codes.shape)
     return with_nulls(values, (codes < 0) | np.ma.getmaskarray(categories)[codes])
+
+
+class WideNumbers(Container):
+    """Numbers that are objects since floats would round some. Results are floats if they can be."""
+
+    def wrap(self, result: Result, difference: bool = False) -> Result:
+        values = np.asanyarray(result)
+        if result is np.ma.masked or not all_fit_float64(np.ma.compressed(values).astype(object)):
+            return result
+        return values.astype(np.float64)[()]
 
 
 _USER_DEFINED = 2  # as `dtype.isbuiltin` reports it

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from quantext._containers.meanings import PLAIN, Unwrapped
-from quantext._containers.nulls import Nullable, all_fit_float64, with_nulls
+from quantext._containers.meanings import PLAIN, Unwrapped, WideNumbers
+from quantext._containers.nulls import Nullable, all_fit_float64, floats_if_exact, with_nulls
 from quantext._containers.units import Astropy, PintColumn, Remasked, Unyt
 from quantext._containers.wraparound import clash_of_times
 from quantext._core.arrays import Array, DType, is_null
@@ -47,7 +47,10 @@ def stack(items: Sequence[object], parts: list[Unwrapped], what: str) -> Unwrapp
     values = Nullable(values, null | is_null(values)) if numbers else with_nulls(values, null)
     if not masked.any():
         return values, first
-    values = values.as_floats() if type(values) is Nullable else values
+    values = floats_if_exact(values)
+    if type(values) is Nullable:  # it has only one mask, so objects have to hold the nulls
+        values = np.where(np.ma.getmaskarray(values), np.nan, np.asarray(values, object))
+        first = first if first.meaning else WideNumbers()
     if type(first) in (Astropy, Unyt):  # their quantities would drop the mask of a result
         first = Remasked(first, np.ma.MaskedArray)
     return np.ma.MaskedArray(values, masked), first

@@ -8,7 +8,7 @@ import numpy as np
 
 from quantext._containers import Foreign, is_dask, is_foreign, is_tensor
 from quantext._containers.alignment import warn_if_misaligned
-from quantext._containers.meanings import Container
+from quantext._containers.meanings import Container, WideNumbers
 from quantext._containers.nulls import Nullable
 from quantext._containers.unwrap import unwrap, warn_if_set
 from quantext._containers.wraparound import refuse_clashing_objects
@@ -152,4 +152,6 @@ def fit_to_method(data: Array, container: Container, request: Request) -> Array:
     if plan_for(request, data.dtype, one_lane=False).blend == "pick":
         return data
     refuse_blending_categories(container, request)
+    if type(container) is WideNumbers:
+        return data.astype(np.float64)
     return data.as_floats() if type(data) is Nullable and not request.for_differences else data

@@ -8,6 +8,7 @@ from functools import partial
 import numpy as np
 
 from quantext._containers.meanings import Container, Subclass
+from quantext._containers.nulls import all_fit_float64
 from quantext._containers.wraparound import wraps_around
 from quantext._core.arguments import CheckedQ, Request
 from quantext._core.arrays import Array, DType, Result, Shape, native
@@ -99,13 +100,17 @@ def is_in_numpy(request: Request) -> bool:
     return known and request.nan_policy != "raise" and request.fweights is None
 
 
-def as_if_from_scalars(result: Array, counts: Counts, data: DType, one_lane: bool) -> Array:
+def as_if_from_scalars(result: Array, counts: Counts, data: Array, one_lane: bool) -> Array:
     """`result` in the dtype that it has if NumPy computes each of its values as a scalar."""
     dtype = result.dtype
-    if data.kind == "f" and one_lane and counts.any_nan():
-        dtype = data
+    if data.dtype.kind == "f" and one_lane and counts.any_nan():
+        dtype = data.dtype
     elif dtype.hasobject and result.ndim and all(isinstance(x, _NUMBERS) for x in result.flat):
         dtype = np.array(result.tolist()).dtype
+        # That may round an integer, which only a plain array of objects has to share with NumPy.
+        is_plain = type(data) is np.ndarray
+        if not is_plain and dtype == np.float64 and not all_fit_float64(np.asarray(result)):
+            return result
     return result.astype(native(dtype), copy=False)
 
 

@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from quantext._containers import is_dask, is_foreign
-from quantext._containers.meanings import PLAIN, Container
+from quantext._containers.meanings import PLAIN, Container, WideNumbers
 from quantext._containers.nulls import Nullable
 from quantext._core.arguments import Request
 from quantext._core.arrays import Array, Result
@@ -47,7 +47,7 @@ def run(a: object, request: Request) -> Result:
 
 def _run_on_container(a: object, request: Request) -> Result:
     data, container = read_data(a, request.axis, request.weights, request.fweights)
-    if container.meaning or type(data) is Nullable:
+    if container.meaning or type(container) is WideNumbers or type(data) is Nullable:
         data = fit_to_method(data, container, request)
     if type(data) is not np.ndarray and is_foreign(data):
         return container.wrap(_run_elsewhere(data, request))
@@ -75,7 +75,7 @@ def _run_in_lanes(data: Array, request: Request) -> Result:
         values, counts = select(lanes, plan)
     result = form.finish(values, counts, plan.checked_q.shape)
     if plan.numpy_uses_scalars and plan.method.in_numpy:
-        result = as_if_from_scalars(result, counts, data.dtype, one_lane=not lanes.n_kept)
+        result = as_if_from_scalars(result, counts, data, one_lane=not lanes.n_kept)
     return form.scalar_if_0d(result)
 
 

@@ -90,3 +90,37 @@ def test_rows_with_arithmetic_of_their_own(number):
     assert quantext.percentile(range(1, 101), rows, **MIN).tolist() == [[1, 10], [3, 30]]
     assert quantext.rank_range(range(1, 99), rows).high.tolist() == [[1, 10], [3, 30]]
     assert quantext.quantile([[1, 2], [3, 4]], 0.3, weights=rows, **MIN) == 3
+
+
+@pytest.mark.parametrize("wide", [2**53 + 1, 2**63 + 1, 2**70 + 1])
+@pytest.mark.parametrize("beside", [None, np.nan, 0.5])
+def test_a_mask_rounds_no_integer_that_is_picked(wide, beside):
+    items = [3, wide, beside, np.ma.masked]
+    omit = {"nan_policy": "omit", **MIN}
+    for found in [
+        quantext.nanquantile(items, 1, **MIN),
+        quantext.nanquantile([items, [0.5] * 4], 1, axis=1, method="lower")[0],
+        quantext.nanquantile([np.ma.array([wide] * 2, mask=[0, 1]), [np.nan, 1]], 1, **MIN),
+        quantext.quantile_interval(items, 1, nan_policy="omit").low,
+        quantext.grouped_quantile(items, 1, [0] * 4, **omit).values[0],
+        quantext.rolling_quantile(items, 1, 4, min_count=1, **omit)[-1],
+        quantext.grouped_quantile([1] * 4, 1, items).groups[-1],
+    ]:
+        assert int(found) == wide
+    assert quantext.cdf(items, wide - 1, nan_policy="omit") < 1
+
+
+@pytest.mark.parametrize("wide", [2**53 + 1, 2**63 + 1])
+@pytest.mark.parametrize("beside", [None, np.nan, 0.5])
+def test_other_results_beside_a_mask_and_a_wide_integer_are_floats(wide, beside):
+    items = [3, wide, beside, np.ma.masked]
+    floats = np.ma.array([3, wide, beside, 0], float, mask=[0, 0, 0, 1])
+    assert_same(quantext.nanquantile(items, 0, **MIN), quantext.nanquantile(floats, 0, **MIN))
+    for q in (0.0, [0, 0.75]):
+        assert_same(quantext.nanquantile(items, q), quantext.nanquantile(floats, q))
+    assert quantext.nanmedian([[wide, beside], [np.ma.masked] * 2], axis=1)[1] is np.ma.masked
+
+
+def test_numpys_methods_round_no_integer_that_is_picked_beside_a_float():
+    found = quantext.nanquantile([[2**53 + 1, 0.5]], 0.5, axis=0, method="lower")
+    assert found.tolist() == [2**53 + 1, 0.5]
