@@ -1,5 +1,6 @@
 """Names for the types of arrays, and the small questions that every part asks of one."""
 
+import sys
 from collections.abc import Sequence
 from contextlib import suppress
 from datetime import date, datetime, timedelta
@@ -94,7 +95,7 @@ def is_null_object(value: Scalar) -> bool:
     except (TypeError, ArithmeticError):  # a quantity of NA, or a signalling Decimal
         return True
     try:
-        return bool(unequal) or getattr(value, "is_valid", True) is False
+        return bool(unequal) or _is_null_of_arrow(value)
     except (TypeError, ValueError):
         if isinstance(value, np.ndarray):
             raise ListsError from None
@@ -102,3 +103,8 @@ def is_null_object(value: Scalar) -> bool:
             raise
         # Comparing an expression, such as polars' `col("x")`, only builds another.
         raise NoValuesError(value) from None
+
+
+def _is_null_of_arrow(value: Scalar) -> bool:
+    arrow = sys.modules.get("pyarrow")
+    return arrow is not None and isinstance(value, arrow.Scalar) and not value.is_valid

@@ -1,6 +1,7 @@
 """Data of Python's objects: those that compare only with their own kind, and Decimals."""
 
 import math
+from dataclasses import dataclass
 from decimal import Decimal, localcontext
 from fractions import Fraction
 
@@ -218,3 +219,16 @@ def test_the_iqr_of_quartiles_of_different_types():
     for unlike in (["a", "b"], [Fraction(1, 3), Decimal(2)]):
         with pytest.raises(TypeError, match="a has values that cannot be ordered or combined"):
             quantext.iqr(np.array(unlike, object), **PICK)
+
+
+@dataclass(order=True, frozen=True)
+class Reading:
+    level: int
+    is_valid: bool = False
+
+
+def test_only_arrows_scalars_are_null_for_being_invalid():
+    readings = [Reading(3), Reading(1), Reading(2)]
+    assert quantext.quantile(readings, 0.5, **PICK) == Reading(2)
+    assert quantext.cdf(readings, Reading(1)) == 1 / 3
+    assert quantext.grouped_quantile([5, 6, 7], 0.5, readings).values.tolist() == [6, 7, 5]
