@@ -1,5 +1,6 @@
 """The columns of pandas, polars and Arrow. Their own conversions lose nulls, orders and zones."""
 
+import reprlib
 import sys
 from importlib import import_module
 from typing import NamedTuple
@@ -11,7 +12,7 @@ from quantext._containers.meanings import PLAIN, Container, Ordered, Zoned, deco
 from quantext._containers.nulls import Nullable, floats_if_exact, with_nulls
 from quantext._containers.units import PintColumn
 from quantext._core.arrays import Array, is_null
-from quantext._core.messages import ListsError
+from quantext._core.messages import ListsError, warn
 
 
 class Categories(NamedTuple):
@@ -123,6 +124,20 @@ def categories_of(column: Foreign, encode_text: bool = False) -> Categories | No
     if is_type(kind, "pandas.arrays", "ArrowExtensionArray"):
         return categories_of(column.__arrow_array__(), encode_text)
     return None
+
+
+def warn_if_order_is_unused(dtype: Foreign) -> None:
+    """Text listed as low, mid, high was probably meant to be ordered. Only pandas can tell."""
+    if not is_type(type(dtype), "pandas", "CategoricalDtype") or dtype.ordered:
+        return
+    listed = dtype.categories
+    if listed.inferred_type == "string" and not listed.is_monotonic_increasing:
+        warn(
+            f"a has the categories {reprlib.repr(listed.tolist())}, which are not ordered, so they "
+            "are compared by spelling. To use their order, make them with ordered=True, or call "
+            ".cat.as_ordered()",
+            UserWarning,
+        )
 
 
 def levels_of(index: Foreign) -> tuple[Foreign, ...]:

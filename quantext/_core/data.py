@@ -6,8 +6,9 @@ from contextlib import AbstractContextManager, contextmanager, nullcontext
 
 import numpy as np
 
-from quantext._containers import Foreign, is_dask, is_foreign, is_tensor
+from quantext._containers import Foreign, is_dask, is_foreign, is_tensor, is_type
 from quantext._containers.alignment import warn_if_misaligned
+from quantext._containers.columns import warn_if_order_is_unused
 from quantext._containers.meanings import Container, WideNumbers
 from quantext._containers.nulls import Nullable
 from quantext._containers.unwrap import unwrap, warn_if_set
@@ -73,7 +74,12 @@ def read_data(
         warn_if_set("a", a)
         warn_if_misaligned(a, axis, "weights", weights)
         warn_if_misaligned(a, axis, "fweights", fweights)
-    return unwrap(a)
+    data, container = unwrap(a)
+    if isinstance(data, np.ndarray) and data.dtype.hasobject:
+        is_frame = is_type(type(a), "pandas", "DataFrame")
+        for dtype in a.dtypes if is_frame else [getattr(a, "dtype", None)]:
+            warn_if_order_is_unused(dtype)
+    return data, container
 
 
 def read_lanes(a: Array, axes: Axes, nan_policy: str) -> Lanes:

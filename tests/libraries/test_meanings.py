@@ -501,3 +501,36 @@ def test_lists_of_one_item_are_refused_where_they_would_lose_their_meaning():
         with pytest.raises(ValueError, match="a cannot be read: it holds lists"):
             nanquantile(a, 1, **MIN)
     assert median(pl.Series([[1.0], [3.0]])) == median(pa.array([[1], [3]])) == 2
+
+
+UNORDERED = {
+    "Categorical": lambda a: a,
+    "Series": pd.Series,
+    "Index": pd.CategoricalIndex,
+    "frame": lambda a: pd.DataFrame({"size": a}),
+}
+
+
+@table(UNORDERED)
+def test_categories_that_were_probably_meant_to_be_ordered(make):
+    a = make(pd.Categorical(SIZES, SIZES))
+    for call, expected in [
+        (lambda: quantile(a, 1, **MIN), "small"),
+        (lambda: quantile(a, 1, axis=0, **MIN), "small"),
+        (lambda: cdf(a, "large"), 1 / 3),
+        (lambda: quantext.quantile_interval(a, 1).low, "small"),
+        (lambda: quantext.grouped_quantile(a, 1, [0, 0, 0], **MIN).values, "small"),
+        (lambda: quantext.rolling_quantile(a, 1, 3, **MIN)[-1], "small"),
+    ]:
+        with pytest.warns(UserWarning, match=r"'small', 'medium'.*ordered=True") as caught:
+            assert call() == expected
+        assert [warning.filename for warning in caught] == [__file__]
+    # Warnings are errors here, so these show that no other categories get one.
+    assert quantile(make(pd.Categorical(SIZES)), 1, **MIN) == "small"
+    assert quantile(make(pd.Categorical([1, 2], [2, 1])), 1, **MIN) == 2
+
+
+def test_the_order_of_unordered_categories_is_no_matter_for_labels_and_y():
+    unordered = pd.Categorical(SIZES, SIZES)
+    assert cdf(ordered(SIZES), unordered).tolist() == [1 / 3, 2 / 3, 1]
+    assert quantext.grouped_quantile([1, 2, 3], 0.5, unordered).groups.tolist() == SIZES
