@@ -131,6 +131,11 @@ def in_utc(name: str, times: Array) -> Array:
                 converted[index] = time.to_datetime64()
             else:
                 converted[index] = np.datetime64(time.replace(tzinfo=None)) - np.timedelta64(offset)
+        elif isinstance(time, str):
+            raise TypeError(
+                f"{name} must have a time zone, as a has, and text such as {time!r} cannot carry "
+                "one here: pass a datetime or a pd.Timestamp with a zone"
+            )
         elif not is_null(np.array(time, object)):
             raise TypeError(f"{name} must have a time zone, as a has, but holds {time!r}")
     return converted

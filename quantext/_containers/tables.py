@@ -64,9 +64,9 @@ def from_columns(table: Foreign, read: Reader) -> Unwrapped:
         is_filled = _which_have_values(columns, samples, read)
         if clash := _clash([*compress(columns, is_filled)], [*compress(samples, is_filled)], read):
             raise UnreadableError(
-                f"has columns that cannot be compared: {describe_columns(table, columns)}. The "
-                f"cause: {clash}. Pass one column, or use axis=0 in a quantile function, a median, "
-                "a reducer or iqr"
+                f"has columns that cannot be compared: {describe_columns(table, columns)}. This "
+                f"call takes one such column at a time, since {clash}. Pass one column, or use "
+                "axis=0 in quantile, percentile, median, their nan forms, a reducer or iqr"
             )
         # A column of nothing but nulls fits any other, as a single None does.
         columns = [x if filled else None for x, filled in zip(columns, is_filled, strict=True)]

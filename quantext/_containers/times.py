@@ -44,6 +44,22 @@ class TimeObjects(Container):
         return value if zone is None else value.astimezone(zone)
 
 
+def is_time(value: Scalar) -> bool:
+    return isinstance(value, TIMES) or is_type(type(value), "pandas", "Period")
+
+
+def refuse_text_beside_time_objects(y: Array, objects: Array) -> None:
+    """Only NumPy's times can be compared with text."""
+    if not any(issubclass(kind, str | bytes) for kind in types_among(y)):
+        return
+    first = first_present(objects)
+    if (is_time(first) or isinstance(first, datetime.time)) and not isinstance(first, NUMPY_TIMES):
+        raise TypeError(
+            f"y is text, but a holds objects that text cannot be compared with: pass a "
+            f"{type(first).__name__}, such as {first!r}"
+        )
+
+
 def read_time_objects(objects: Array) -> tuple[Array, Container]:
     """An array of objects, made fit to compare if they are times."""
     kinds = types_among(objects)
@@ -87,7 +103,7 @@ def _with_fixed_offsets(objects: Array) -> tuple[Array, Zones]:
 
 def _missing_time(first: Scalar, kinds: set[type]) -> Scalar:
     """What stands for a missing result: NaT if the `first` value is a time that has one."""
-    if not (first is None or isinstance(first, TIMES) or is_type(type(first), "pandas", "Period")):
+    if not (first is None or is_time(first)):
         return np.nan
     if isinstance(first, NUMPY_TIMES):
         return np.array("NaT", first.dtype)[()]

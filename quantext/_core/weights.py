@@ -1,12 +1,13 @@
 """The arguments `weights` and `fweights`: NumPy's shapes and checks."""
 
 import math
+from datetime import timedelta
 
 import numpy as np
 
 from quantext._containers.unwrap import as_numbers, refuse_set
 from quantext._core.arguments import Axes
-from quantext._core.arrays import Array, Shape, greatest, is_null, least
+from quantext._core.arrays import Array, Shape, first_present, greatest, is_null, least
 from quantext._core.ranks import MAX_LENGTH
 from quantext._select.lanes import Lanes, find_gaps, union
 
@@ -39,6 +40,12 @@ def read_weights(name: str, given: object, shape: Shape, axes: Axes | None) -> A
     array = as_numbers(name, refuse_set(name, given), "" if name == "fweights" else None)
     if type(array) is not np.ndarray:
         array = np.asarray(np.ma.filled(array, 0))
+    first = first_present(array) if array.dtype.hasobject else None
+    if array.dtype.kind == "m" or isinstance(first, timedelta):
+        raise TypeError(
+            f"{name} must hold real numbers, not durations. Convert them first, as to seconds "
+            f"with {name} / np.timedelta64(1, 's')"
+        )
     if array.dtype.kind not in "biufO":
         raise TypeError(f"{name} must hold real numbers, not {array.dtype}")
     return array if array.shape == shape else _broadcast(name, array, shape, axes)

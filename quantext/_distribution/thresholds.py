@@ -11,7 +11,7 @@ from numbers import Rational
 import numpy as np
 
 from quantext._containers.meanings import Container, Zoned
-from quantext._containers.times import in_ticks, without_spelt_nat
+from quantext._containers.times import in_ticks, refuse_text_beside_time_objects, without_spelt_nat
 from quantext._containers.unwrap import in_memory
 from quantext._containers.wraparound import NUMPY_TIMES, refuse_clashing_objects
 from quantext._core.arrays import Array, DType, Scalar, is_null, native
@@ -51,6 +51,7 @@ class Thresholds:
                 self._round_to_whole(_numbers(values), comparing_dtype(dtype))
             else:
                 self.floor = np.frompyfunc(_as_integer_if_wide, 1, 1)(values.astype(object))
+                refuse_text_beside_time_objects(self.floor, lanes.data)
                 if times := [one for one in self.floor.flat if isinstance(one, NUMPY_TIMES)]:
                     refuse_clashing_objects("a or y", lanes.data, lanes.n_kept, times)
 

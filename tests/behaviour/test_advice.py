@@ -159,3 +159,36 @@ def test_weights_that_would_broadcast():
 def test_histograms_are_not_suggested_for_any_other_wrong_length(length):
     with pytest.raises(TypeError, match=rf"a has shape \(4,\) and fweights \({length},\)$"):
         quantile(EDGES, 0.5, fweights=[1] * length)
+
+
+def test_weights_with_an_axis_too_many():
+    with pytest.raises(TypeError, match=r"a has shape \(2, 3\) and fweights \(2, 3, 1\)$"):
+        quantile(np.ones((2, 3)), 0.5, fweights=np.ones((2, 3, 1)))
+
+
+@pytest.mark.parametrize("function", [quantext.cdf, quantext.rank_range])
+def test_text_for_times_that_cannot_be_compared_with_it(function):
+    days = pd.date_range("2020-01-01", periods=4)
+    for a, name in [
+        (pd.Series(days.date), "date"),
+        (days.to_pydatetime(), "datetime"),
+        (days.to_period(), "Period"),
+        (days.time, "time"),
+        ((days - days[0]).to_pytimedelta(), "timedelta"),
+    ]:
+        for y in ("2020-01-02", ["2020-01-02", None]):
+            with pytest.raises(TypeError, match=f"^y is text.*pass a {name}, such as "):
+                function(a, y)
+    with pytest.raises(TypeError, match=r"text such as '2020-01-02T00:00Z' cannot carry one here"):
+        function(days.tz_localize("UTC"), "2020-01-02T00:00Z")
+    assert quantext.cdf(days.tz_localize("UTC"), pd.Timestamp("2020-01-02T00:00Z")) == 0.5
+
+
+@pytest.mark.parametrize("name", ["weights", "fweights"])
+def test_durations_as_weights(name):
+    held_for = pd.Series(pd.to_datetime([0, 1, 2, 9], unit="s")).diff()[1:]
+    for weights in (held_for, held_for.tolist(), [x.to_pytimedelta() for x in held_for]):
+        with pytest.raises(TypeError, match=rf"to seconds with {name} / np.timedelta64\(1, 's'\)"):
+            quantile(VALUES, 0.5, method="empirical_min", **{name: weights})
+    seconds = held_for / np.timedelta64(1, "s")
+    assert quantile(VALUES, 0.5, method="empirical_min", **{name: seconds}) == 3
