@@ -66,3 +66,11 @@ def test_xarray_dimensions_and_coordinates(rng):
         aligned = weights.reindex_like(a)
         expected = quantext.quantile(a.data, 0.5, axis, weights=aligned.data, **MIN)
         assert_same(quantext.quantile(a, 0.5, axis, weights=aligned, **MIN), expected)
+
+
+def test_indexes_of_different_depth_are_not_the_same_labels():
+    pairs = [(1, "a"), (2, "b"), (3, "c")]
+    deep = pd.Series([1.0, 2, 3], pd.MultiIndex.from_tuples(pairs))
+    flat = pd.Series([1, 1, 5], pd.Index(pairs[::-1], tupleize_cols=False))
+    assert quantext.quantile(deep, 0.5, fweights=flat) == 3
+    assert quantext.quantile(flat, 0.5, fweights=deep) == 3
