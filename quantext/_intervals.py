@@ -14,7 +14,17 @@ from numpy.typing import ArrayLike
 
 from quantext._containers import is_dask
 from quantext._core.arguments import CheckedQ, Request
-from quantext._core.arrays import NAN_POLICIES, Array, Axis, DType, NanPolicy, QLike, Result, Scalar
+from quantext._core.arrays import (
+    NAN_POLICIES,
+    Array,
+    Axis,
+    DType,
+    NanPolicy,
+    QLike,
+    Result,
+    Scalar,
+    types_among,
+)
 from quantext._core.by_column import whole_or_by_column
 from quantext._core.data import (
     explaining_objects,
@@ -24,7 +34,7 @@ from quantext._core.data import (
     refuse_foreign,
 )
 from quantext._core.interpolate import quiet_decimals, subtraction_for
-from quantext._core.messages import check_choice, refuse_records
+from quantext._core.messages import check_choice, refuse_records, text_error
 from quantext._core.methods import BOTH_ENDS, Method, MethodName
 from quantext._core.plan import Plan
 from quantext._core.results import (
@@ -38,6 +48,7 @@ from quantext._select.driver import select
 from quantext._select.lanes import Counts, Lanes
 
 NORMAL_IQR = 1.3489795003921634  # twice the standard normal's upper quartile
+_FOR_THE_QUARTILES = "for the quartiles, call quantile(a, [0.25, 0.75], method='empirical_min')"
 
 
 class Interval(NamedTuple):
@@ -125,12 +136,12 @@ def _iqr(divisor: float, a: object, request: Request) -> Result:
     data, container = read_data(a, request.axis)
     if not is_dask(data):
         refuse_foreign(data)
-    container.refuse_values_between(
-        "iqr", "for the quartiles, call quantile(a, [0.25, 0.75], method='empirical_min')"
-    )
+    container.refuse_values_between("iqr", _FOR_THE_QUARTILES)
     if data.dtype.kind not in "biufcmMO":
         refuse_records(data.dtype)
         raise TypeError(f"a has dtype {data.dtype}, whose values have no differences")
+    if type(data) is np.ndarray and data.dtype.hasobject and types_among(data) == {str}:
+        raise text_error(_FOR_THE_QUARTILES.capitalize())
     holds_wide_integers = data.dtype.kind in "iu" and data.itemsize > 4
     request.for_differences = holds_wide_integers or data.dtype.hasobject
     quartiles = run(data, request)
@@ -162,7 +173,8 @@ def _scaled_difference(quartiles: Array, data: DType, divisor: float) -> Result:
             width = (high.astype(np.uint64) - low.astype(np.uint64)).astype(np.float64)
         elif low.dtype.hasobject:
             with explaining_type_errors():
-                width = np.frompyfunc(subtraction_for(high, low), 2, 1)(high, low)
+                subtract = subtraction_for(high, low, advice=_FOR_THE_QUARTILES.capitalize())
+                width = np.frompyfunc(subtract, 2, 1)(high, low)
         else:
             width = high.astype(np.float32) - low if low.dtype == np.float16 else high - low
         if data.kind in "mM" and (width.view(np.int64)[~np.isnat(low)] < 0).any():

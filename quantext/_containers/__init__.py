@@ -15,7 +15,11 @@ Foreign: TypeAlias = Any
 
 def is_type(kind: type, module: str, *names: str) -> bool:
     loaded = sys.modules.get(module)
-    return loaded is not None and any(issubclass(kind, getattr(loaded, n, ())) for n in names)
+    if loaded is not None:
+        for name in names:  # `any` would take three times as long
+            if issubclass(kind, getattr(loaded, name, ())):
+                return True
+    return False
 
 
 def is_dask(a: object) -> bool:

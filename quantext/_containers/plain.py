@@ -76,8 +76,17 @@ def joined(rows: Sequence[Foreign]) -> list[Foreign]:
     return items
 
 
+def from_table_of_numbers(table: Foreign) -> Array | None:
+    if is_type(type(table), "pandas", "DataFrame"):
+        return _from_pandas_numbers(table)
+    if is_type(type(table), "polars", "DataFrame"):
+        return _from_polars_numbers(table)
+    is_of_arrow = is_type(type(table), "pyarrow", "Table", "RecordBatch")
+    return _from_arrow_numbers(table) if is_of_arrow else None
+
+
 @np.errstate(invalid="ignore")  # widening a signalling NaN would warn
-def from_pandas_numbers(frame: Foreign) -> Array | None:
+def _from_pandas_numbers(frame: Foreign) -> Array | None:
     dtypes = frame.dtypes.tolist()
     distinct = set(dtypes)
     if not all(isinstance(dtype, np.dtype) and dtype.kind != "O" for dtype in distinct):
@@ -91,14 +100,14 @@ def from_pandas_numbers(frame: Foreign) -> Array | None:
     return values if all(dtypes[index].kind == "f" for index in suspects) else None
 
 
-def from_polars_numbers(frame: Foreign) -> Array | None:
+def _from_polars_numbers(frame: Foreign) -> Array | None:
     """The frame's own `to_numpy` is quicker, but it uses threads that a forked process lacks."""
     names = [type(dtype).__name__ for dtype in frame.dtypes]  # its dtypes are slow to hash
     columns = frame.get_columns()
     return _from_number_columns(names, columns, (column.null_count() for column in columns))
 
 
-def from_arrow_numbers(table: Foreign) -> Array | None:
+def _from_arrow_numbers(table: Foreign) -> Array | None:
     names = [str(one) for one in table.schema.types]
     columns = table.columns
     return _from_number_columns(names, columns, (column.null_count for column in columns))

@@ -49,6 +49,22 @@ def columns_of(table: Foreign) -> list[Foreign]:
     return list(table.struct.unnest() if is_type(type(table), "polars", "Series") else table)
 
 
+def column_at(table: Foreign, index: int) -> Foreign:
+    if is_type(type(table), "polars", "Series"):
+        table = table.struct.unnest()
+    if _is_of_pandas(table):
+        return table.iloc[:, index]
+    return table.column(index) if _is_of_arrow(table) else table.to_series(index)
+
+
+def dtypes_of(table: Foreign) -> list[Foreign]:
+    if is_type(type(table), "polars", "Series"):
+        return [field.dtype for field in table.dtype.fields]
+    if _is_of_pandas(table):
+        return list(table.dtypes.to_numpy())
+    return list(table.schema.types if _is_of_arrow(table) else table.dtypes)
+
+
 def from_columns(table: Foreign, read: Reader) -> Unwrapped:
     """The table as one array, from columns that are each `read` with their meaning."""
     columns = columns_of(table)
@@ -112,7 +128,21 @@ def name_of(table: Foreign, columns: list[Foreign], index: int) -> str:
     return repr(table.field(index).name if _is_of_arrow(table) else columns[index].name)
 
 
-def as_objects(results: Array, table: Foreign) -> Array:
+def joined_results(parts: list[Array], table: Foreign) -> Array:
+    """As objects; but a polars frame of nothing but text has NumPy's dtype for it on any axis."""
+    is_all_text = all(part.dtype.kind == "U" for part in parts)
+    if not (is_all_text and is_type(type(table), "polars", "DataFrame")):
+        parts = [_as_objects(part, table) for part in parts]
+    return np.concatenate(parts, axis=-1)
+
+
+def how_to_keep_numbers(table: Foreign) -> str:
+    if _is_of_pandas(table):
+        return "a.select_dtypes('number')"
+    return "a.select(their_names)" if _is_of_arrow(table) else "a.select(pl.selectors.numeric())"
+
+
+def _as_objects(results: Array, table: Foreign) -> Array:
     """Times stay times, where `astype(object)` would make integers of nanoseconds."""
     if results.dtype.kind not in "mM":
         return results.astype(object)

@@ -28,10 +28,8 @@ from quantext._containers.nulls import (
 )
 from quantext._containers.plain import (
     are_even_rows,
-    from_arrow_numbers,
     from_numbers,
-    from_pandas_numbers,
-    from_polars_numbers,
+    from_table_of_numbers,
     joined,
 )
 from quantext._containers.stacking import stack
@@ -271,23 +269,13 @@ def _may_mean_more(kind: Foreign) -> bool:
     return hasattr(kind, "__array__") or _reader(kind) is not _from_anything
 
 
-def _from_pandas_frame(frame: Foreign) -> Unwrapped:
-    numbers = from_pandas_numbers(frame)
-    return from_columns(frame, _read) if numbers is None else (numbers, PLAIN)
-
-
-def _from_polars_frame(frame: Foreign) -> Unwrapped:
-    numbers = from_polars_numbers(frame)
-    return from_columns(frame, _read) if numbers is None else (numbers, PLAIN)
+def _from_table(table: Foreign) -> Unwrapped:
+    numbers = from_table_of_numbers(table)
+    return from_columns(table, _read) if numbers is None else (numbers, PLAIN)
 
 
 def _from_polars_series(series: Foreign) -> Unwrapped:
     return from_nested(series, _read) if series.dtype.is_nested() else from_polars(series)
-
-
-def _from_arrow_table(table: Foreign) -> Unwrapped:
-    numbers = from_arrow_numbers(table)
-    return from_columns(table, _read) if numbers is None else (numbers, PLAIN)
 
 
 def _from_masked(a: Foreign) -> Unwrapped:
@@ -310,9 +298,9 @@ _READERS: list[tuple[str, str, Callable[[Foreign], Unwrapped]]] = [
     ("pandas.api.extensions", "ExtensionArray", from_pandas),
     ("polars", "Series", _from_polars_series),
     ("pyarrow", "Array ChunkedArray Scalar", from_arrow),
-    ("pandas", "DataFrame", _from_pandas_frame),
-    ("polars", "DataFrame", _from_polars_frame),
-    ("pyarrow", "Table RecordBatch", _from_arrow_table),
+    ("pandas", "DataFrame", _from_table),
+    ("polars", "DataFrame", _from_table),
+    ("pyarrow", "Table RecordBatch", _from_table),
     ("xarray", "DataArray Variable", lambda a: _read(a.data)),
     ("pint.facets.plain", "PlainQuantity", lambda a: (_read(a.magnitude)[0], Units(a))),
     ("astropy.uncertainty", "Distribution", lambda a: (a, PLAIN)),  # some are quantities too

@@ -88,6 +88,8 @@ def first_present(objects: Array) -> Scalar:
 
 
 def is_null_object(value: Scalar) -> bool:
+    if type(value) in _NEVER_NULL:
+        return False
     if value is None or value is np.ma.masked or type(value).__name__ == "NAType":
         return True
     try:

@@ -1,24 +1,31 @@
-"""Tables whose columns cannot stand in one array, such as durations beside numbers.
+"""Tables whose columns cannot stand in one array, or only as objects, as beside text.
 
 Along axis 0 no two columns meet, so each is reduced alone and the results stand side by side.
 """
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
 from quantext._containers import Foreign
+from quantext._containers.glimpse import first_object, is_best_read_by_column
+from quantext._containers.plain import from_table_of_numbers
 from quantext._containers.tables import (
-    as_objects,
     columns_of,
     describe_columns,
+    dtypes_of,
+    how_to_keep_numbers,
     is_nested,
     is_table,
+    joined_results,
     name_of,
 )
 from quantext._core.arguments import Request, find_axes, keeps_dims
-from quantext._core.arrays import Array, Result, Shape
+from quantext._core.arrays import Array, Axis, Result, Shape
+from quantext._core.data import warn_if_weights_are_misaligned
+from quantext._core.messages import is_about_objects
 from quantext._core.numpy_rules import check_out
 from quantext._core.plan import plan_for
 from quantext._core.weights import read_weights
@@ -27,24 +34,48 @@ Reduce = Callable[[object, Request], Result]
 
 
 def whole_or_by_column(reduce: Reduce, a: object, request: Request) -> Result:
-    """`reduce(a, request)`. If a table fails, its columns may work, or show which is at fault."""
+    """`reduce(a, request)`, or that of each column of a table."""
+    if request.axis is not None and is_table(a) and _is_along_rows(request.axis):
+        return _along_rows(reduce, a, request)
     try:
         return reduce(a, request)
     except TypeError as error:
-        columns = columns_of(a) if is_table(a) else []
-        if not columns:
-            raise
-        if find_axes(request.axis, 2).reduced != (0,):
-            if error.__cause__:  # Python's own error for two objects, which names no column
-                error.args = (
-                    f"{error}. Its columns are {describe_columns(a, columns)}. If they differ in "
-                    "kind, pass one column, or use axis=0",
-                )
-            raise
-    return _by_column(reduce, a, columns, request)
+        if is_table(a) and is_about_objects(error):
+            error.args = (
+                f"{error}. Its columns are {describe_columns(a, columns_of(a))}. If they differ in "
+                "kind, pass one column, or use axis=0",
+            )
+        raise
 
 
-def _by_column(reduce: Reduce, table: Foreign, columns: list[Foreign], request: Request) -> Array:
+def _is_along_rows(axis: Axis) -> bool:
+    with suppress(np.exceptions.AxisError):  # nested columns have further axes
+        return find_axes(axis, 2).reduced == (0,)
+    return False
+
+
+def _along_rows(reduce: Reduce, table: Foreign, request: Request) -> Result:
+    # Plain numbers come first, since asking twice for their dtypes would be much of a short call.
+    if (numbers := from_table_of_numbers(table)) is not None:
+        warn_if_weights_are_misaligned(table, request.axis, request.weights, request.fweights)
+        if request.overwrite_input:  # they may be the table's own memory
+            request = replace(request, overwrite_input=False)
+        return reduce(numbers, request)
+    if is_best_read_by_column(table):
+        warn_if_weights_are_misaligned(table, request.axis, request.weights, request.fweights)
+        return _by_column(reduce, table, request)
+    # Only their values tell whether other columns fit one array: those of nulls always do, and a
+    # distant date may not. If the table fails, its columns may work, or show which is at fault.
+    try:
+        return reduce(table, request)
+    except TypeError:
+        if not dtypes_of(table):
+            raise
+    return _by_column(reduce, table, request)
+
+
+def _by_column(reduce: Reduce, table: Foreign, request: Request) -> Array:
+    columns = columns_of(table)
     # The other arguments are read first, so that no column is blamed for them.
     plan = plan_for(request, np.dtype(float), one_lane=True)
     shape = (len(table), len(columns))
@@ -58,7 +89,8 @@ def _by_column(reduce: Reduce, table: Foreign, columns: list[Foreign], request: 
         if isinstance(out, np.ndarray) and not out.dtype.hasobject:
             # The column decides what it can be cast to. `out` stays as it is until all have.
             own_out = np.empty((*plan.checked_q.shape, 1), out.dtype)
-        own_request = replace(request, axis=0, keepdims=True, out=own_out)
+        name = name_of(table, columns, index)
+        own_request = replace(request, axis=0, keepdims=True, out=own_out, column=name)
         own_request.weights = weights[index]
         own_request.fweights = fweights[index]
         try:
@@ -66,11 +98,14 @@ def _by_column(reduce: Reduce, table: Foreign, columns: list[Foreign], request: 
             if is_nested(column):
                 raise TypeError("it is nested, so its results fit no others. Pass it alone")
         except (TypeError, ValueError, OverflowError) as error:
-            error.args = (f"in column {name_of(table, columns, index)}: {error}",)
+            message = f"in column {name}: {error}"
+            if isinstance(error, TypeError) and isinstance(first_object(column), str):
+                message += f". To keep only the numbers, pass {how_to_keep_numbers(table)}"
+            error.args = (message,)
             raise
-        parts.append(as_objects(found, table) if own_out is None else own_out)
+        parts.append(found if own_out is None else own_out)
 
-    results = np.concatenate(parts, axis=-1)
+    results = joined_results(parts, table) if own_out is None else np.concatenate(parts, axis=-1)
     if keeps_dims(request.keepdims):
         results = results[..., np.newaxis, :]
     if out is None:

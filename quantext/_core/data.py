@@ -15,7 +15,7 @@ from quantext._containers.unwrap import unwrap, warn_if_set
 from quantext._containers.wraparound import refuse_clashing_objects
 from quantext._core.arguments import Axes, Request, check_q, find_axes
 from quantext._core.arrays import NAN_POLICIES, Array, Axis, Shape, as_ticks
-from quantext._core.messages import check_choice, warn
+from quantext._core.messages import CANNOT_COMBINE, check_choice, is_about_objects, warn
 from quantext._core.numpy_rules import refuse_blending_categories, refuse_complex
 from quantext._core.plan import plan_for
 from quantext._core.ranks import MAX_LENGTH
@@ -55,9 +55,9 @@ def explaining_type_errors() -> Iterator[None]:
     try:
         yield
     except TypeError as error:
-        raise TypeError(
-            f"a has values that cannot be ordered or combined, with each other, q or y: {error}"
-        ) from error
+        if is_about_objects(error):
+            raise
+        raise TypeError(f"{CANNOT_COMBINE}, with each other, q or y: {error}") from error
 
 
 def read_data(
@@ -72,14 +72,20 @@ def read_data(
         warn("a is None, which counts as one missing value: pass the data itself", UserWarning)
     if weights is not None or fweights is not None:
         warn_if_set("a", a)
-        warn_if_misaligned(a, axis, "weights", weights)
-        warn_if_misaligned(a, axis, "fweights", fweights)
+        warn_if_weights_are_misaligned(a, axis, weights, fweights)
     data, container = unwrap(a)
     if isinstance(data, np.ndarray) and data.dtype.hasobject:
         is_frame = is_type(type(a), "pandas", "DataFrame")
         for dtype in a.dtypes if is_frame else [getattr(a, "dtype", None)]:
             warn_if_order_is_unused(dtype)
     return data, container
+
+
+def warn_if_weights_are_misaligned(
+    a: object, axis: Axis, weights: object, fweights: object
+) -> None:
+    warn_if_misaligned(a, axis, "weights", weights)
+    warn_if_misaligned(a, axis, "fweights", fweights)
 
 
 def read_lanes(a: Array, axes: Axes, nan_policy: str) -> Lanes:

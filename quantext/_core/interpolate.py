@@ -12,6 +12,7 @@ from typing import TypeAlias
 import numpy as np
 
 from quantext._core.arrays import Array, DType, Scalar, greatest, least, types_among
+from quantext._core.messages import ADVICE_TO_PICK, text_error
 from quantext._core.ranks import Numbers
 
 # Gamma as NumPy applies it: whether to start from the upper value, and the signed fraction of the
@@ -22,6 +23,7 @@ _HALF = np.array(0.5)  # NumPy multiplies by a 0-d array faster than by a Python
 _MIN_WIDE_INTEGER = 2**48  # below this, float64 has room for sixteenths between two integers
 _WHOLE_TYPES = (int, np.integer, np.bool)
 _FLOAT_TYPES = (float, np.floating)
+_TEXT_TYPES = (str, bytes, np.str_, np.bytes_)
 
 
 def from_nearer(gamma: Numbers) -> Gamma:
@@ -116,9 +118,16 @@ def _are_decimal_and_float(low: Scalar, high: Scalar) -> bool:
     return isinstance(high, Decimal) and isinstance(low, _FLOAT_TYPES)
 
 
-def subtraction_for(*objects: Array) -> Callable[[Scalar, Scalar], Scalar]:
-    """How to subtract any two of them. Their types are asked once, and not for each pair."""
+def subtraction_for(
+    *objects: Array, advice: str = ADVICE_TO_PICK
+) -> Callable[[Scalar, Scalar], Scalar]:
+    """How to subtract any two of them. Their types are asked once, and not for each pair.
+
+    Text is refused, with the `advice`.
+    """
     kinds = set().union(*map(types_among, objects))
+    if not kinds.isdisjoint(_TEXT_TYPES):
+        raise text_error(advice)
     may_wrap = any(issubclass(kind, np.integer | np.bool) for kind in kinds)
     may_refuse = len(kinds) > 1 and any(issubclass(kind, Decimal) for kind in kinds)
     return _subtract_with_care if may_wrap or may_refuse else operator.sub
@@ -247,6 +256,8 @@ def _midpoint(low: Scalar, high: Scalar) -> Scalar:
         try:
             return low + (high - low) / 2  # dates have differences, but no sums
         except TypeError:
+            if type(low) in _TEXT_TYPES and low != high:
+                raise text_error() from None
             return low if low == high else (low + high) / 2
     if is_of_numpy:
         low, high = np.asarray(low).item(), np.asarray(high).item()

@@ -11,6 +11,12 @@ from typing import Any
 import numpy as np
 
 _MAX_EXPONENT = 100_000
+_HOLDS_TEXT = "a holds text"
+CANNOT_COMBINE = "a has values that cannot be ordered or combined"
+ADVICE_TO_PICK = (
+    "Convert a to numbers, or pick one with method='empirical_min'; for a median, in "
+    "quantile(a, 0.5)"
+)
 
 
 class UnreadableError(Exception):
@@ -37,6 +43,15 @@ class ListsError(ValueError):
             "it holds lists where single values should be. Flatten it first, as with explode() in "
             "pandas and polars, or pyarrow.compute.list_flatten"
         )
+
+
+def text_error(advice: str = ADVICE_TO_PICK) -> TypeError:
+    return TypeError(f"{_HOLDS_TEXT}, with no values between its values. {advice}")
+
+
+def is_about_objects(error: TypeError) -> bool:
+    """Whether it says that `a` has text, or other objects that cannot be combined."""
+    return str(error).startswith((_HOLDS_TEXT, CANNOT_COMBINE))
 
 
 def check_choice(

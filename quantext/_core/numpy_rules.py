@@ -13,7 +13,7 @@ from quantext._containers.wraparound import wraps_around
 from quantext._core.arguments import CheckedQ, Request
 from quantext._core.arrays import Array, DType, Result, Shape, native
 from quantext._core.interpolate import ScalarType
-from quantext._core.messages import refuse_records, warn
+from quantext._core.messages import ADVICE_TO_PICK, refuse_records, warn
 from quantext._core.methods import METHODS, Blend, Method, check_method
 from quantext._select.lanes import Counts
 
@@ -46,10 +46,7 @@ def _dtype_between(method: Method, checked: CheckedQ, data: DType) -> DType:
         return np.dtype(np.float64)
     if data.kind not in "iufc":
         refuse_records(data)
-        raise TypeError(
-            f"a has dtype {data}, with no values between its values. Convert a to numbers, or "
-            "pick one with method='empirical_min'; for a median, in quantile(a, 0.5)"
-        )
+        raise TypeError(f"a has dtype {data}, with no values between its values. {ADVICE_TO_PICK}")
     q = checked.as_given.dtype
     is_weak = checked.weak
     if q.hasobject:  # Fractions or Decimals

@@ -29,7 +29,7 @@ class ResultForm(NamedTuple):
             self.report(counts)
         if not all_defined or self.masked or self.nullable:
             values = self.marked(values, counts)
-        warn_of_numbers_as_text(values)
+        warn_of_numbers_as_text(values, self.request.column)
         return values.reshape(q_shape + self.shape)
 
     def check_nan_policy(self, counts: Counts) -> None:
@@ -64,14 +64,15 @@ class ResultForm(NamedTuple):
         return result if result.ndim or self.request.keepdims is True else result[()]
 
 
-def warn_of_numbers_as_text(results: Array) -> None:
+def warn_of_numbers_as_text(results: Array, column: str = "") -> None:
     """Text is compared by spelling. That is seldom meant if a result or y reads as a number."""
     if results.dtype.kind not in "OUST":
         return
     values = np.ma.compressed(results).tolist()
     for text in dict.fromkeys(value for value in values if isinstance(value, str | bytes)):
         if _reads_as_number(text):
-            problem = f"a holds text such as {text!r}, which is compared by spelling"
+            where = column and f" in column {column}"
+            problem = f"a holds text such as {text!r}{where}, which is compared by spelling"
             advice = "If it stands for numbers, convert it first"
             return warn(f"{problem}: '10' is below '9'. {advice}", UserWarning)
 

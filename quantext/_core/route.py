@@ -8,7 +8,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from quantext._containers import is_dask, is_foreign
+from quantext._containers import Foreign, is_dask, is_foreign
+from quantext._containers.glimpse import is_column
 from quantext._containers.meanings import PLAIN, Container, WideNumbers
 from quantext._containers.nulls import Nullable
 from quantext._core.arguments import Request
@@ -32,6 +33,7 @@ from quantext._core.numpy_rules import (
 )
 from quantext._core.plan import plan_for
 from quantext._core.small import run_small
+from quantext._core.text import with_text_counted
 from quantext._select.driver import select
 from quantext._select.lanes import Lanes
 
@@ -45,8 +47,16 @@ def run(a: object, request: Request) -> Result:
     return whole_or_by_column(_run_on_container, a, request)
 
 
-def _run_on_container(a: object, request: Request) -> Result:
+def _run_on_container(a: Foreign, request: Request) -> Result:
+    is_a_column = is_column(a.__class__)
+    if is_a_column:
+        a, request = with_text_counted(a, request)
     data, container = read_data(a, request.axis, request.weights, request.fweights)
+    if is_a_column and data.dtype.kind == "U":
+        try:
+            plan_for(request, data.dtype, one_lane=True)
+        except TypeError:  # as objects, polars' texts have a median where other libraries' do
+            data = data.astype(object)
     if container.meaning or type(container) is WideNumbers or type(data) is Nullable:
         data = fit_to_method(data, container, request)
     if type(data) is not np.ndarray and is_foreign(data):

@@ -149,7 +149,9 @@ def _linear_shares(tally: Tally, thresholds: Thresholds) -> Array:
         start = left.astype(np.uint64)
         between = (y.astype(np.uint64) - start + excess) / (right.astype(np.uint64) - start)
     elif left.dtype.hasobject:
-        subtract = np.frompyfunc(subtraction_for(y, left, right), 2, 1)
+        subtract = np.frompyfunc(
+            subtraction_for(y, left, right, advice="Use method='empirical'"), 2, 1
+        )
         with quiet_decimals():
             between = subtract(y, left) / subtract(right, left)
     else:

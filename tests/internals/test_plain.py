@@ -18,7 +18,7 @@ pd = OnFirstUse("pandas")
 pl = OnFirstUse("polars")
 pa = OnFirstUse("pyarrow")
 
-QUICK_WAYS = ["from_numbers", "from_pandas_numbers", "from_polars_numbers", "from_arrow_numbers"]
+QUICK_WAYS = ["from_numbers", "from_table_of_numbers"]
 USUAL = [
     0,
     -7,

@@ -31,6 +31,7 @@ DATA = [*FRAMES, *[frame["x"] for frame in FRAMES], *[frame.to_struct() for fram
 DATA += [frame.to_arrow() for frame in FRAMES if frame["x"].dtype != pl.Int128]
 DATA += [frame.with_columns(y=0.5).to_struct() for frame in FRAMES]
 DATA += [frame["x"].reshape((-1, 2, 2)).gather([*range(999), None]) for frame in FRAMES]
+DATA += [pl.concat([frame] * 5).with_columns(y=0.5) for frame in FRAMES]
 DATA += [frame["x"].reshape((-1, 2)) for frame in FRAMES]
 
 def results():

@@ -27,20 +27,31 @@ KINDS = {  # each from a Series of whole numbers below 1,000
     "bools": lambda n: (n > 500).astype("boolean"),
     "Decimals": lambda n: n.map(lambda x: Decimal(x) / 4),
     "text": lambda n: n.map(lambda x: f"/{x}"),
+    "categories of text": lambda n: KINDS["text"](n % 5).astype("category"),
+    "times of day": lambda n: KINDS["times"](n).dt.time,
     "durations": lambda n: pd.to_timedelta(n, "s").astype("m8[ns]"),
     "times": lambda n: (START + pd.to_timedelta(n, "h")).astype("M8[ns]"),
     "distant times": lambda n: pd.Series(np.datetime64("9999", "us") + n.to_numpy("m8[h]")),
     "zoned times": lambda n: KINDS["times"](n).dt.tz_localize("UTC").dt.tz_convert("US/Eastern"),
+    "times in Tokyo": lambda n: KINDS["zoned times"](n).dt.tz_convert("Asia/Tokyo"),
     "sizes": lambda n: pd.Series(pd.Categorical.from_codes(n % 3, SIZES, ordered=True)),
     "sizes reversed": lambda n: pd.Series(pd.Categorical.from_codes(n % 3, SIZES[::-1], True)),
 }
-NUMBERS_AND_TEXT = list(KINDS)[:7]  # these can stand in one array
+OF_PANDAS = {  # the other libraries have dtypes for these, or lack them
+    "dates": lambda n: KINDS["times"](n).dt.date,
+    "periods": lambda n: KINDS["times"](n).dt.to_period("h"),
+    "zoned objects": lambda n: KINDS["zoned times"](n).astype(object),
+}
+NUMBERS = list(KINDS)[:6]  # these stand in one array
+ZONED = ["zoned times", "times in Tokyo"]  # and so do these, where zones come back as UTC
 
 
 def to_polars(frame):
     columns = pl.from_pandas(frame)
-    ordered = frame.select_dtypes("category").items()
-    return columns.cast({name: pl.Enum(column.cat.categories) for name, column in ordered})
+    ordered = [
+        column for _, column in frame.select_dtypes("category").items() if column.cat.ordered
+    ]
+    return columns.cast({column.name: pl.Enum(column.cat.categories) for column in ordered})
 
 
 LIBRARIES = {
@@ -54,7 +65,7 @@ every_library = pytest.mark.parametrize("convert", LIBRARIES.values(), ids=LIBRA
 def make_frame(kinds, rng, n_rows=9, null_share=0.0):
     columns = {}
     for kind in kinds:
-        column = KINDS[kind](pd.Series(rng.integers(1000, size=n_rows)))
+        column = (KINDS | OF_PANDAS)[kind](pd.Series(rng.integers(1000, size=n_rows)))
         is_null = rng.random(n_rows) < null_share
         is_null[rng.integers(n_rows)] = False
         columns[kind] = column.mask(is_null)
@@ -94,10 +105,12 @@ def spelt(results, of_pandas):
 @every_library
 def test_each_column_gives_what_it_would_alone(convert, round_number):
     rng, choose = np.random.default_rng(round_number), random.Random(round_number).choice
+    is_of_pandas = convert is LIBRARIES["pandas"]
+    every_kind = list(KINDS | OF_PANDAS if is_of_pandas else KINDS)
     n_compared = 0
     for _ in range(400):
-        kinds = rng.permutation(list(KINDS))[: rng.integers(2, 5)].tolist()
-        if set(kinds) <= set(NUMBERS_AND_TEXT):
+        kinds = rng.permutation(every_kind)[: rng.integers(2, 5)].tolist()
+        if set(kinds) <= set(NUMBERS) or (set(kinds) == set(ZONED) and not is_of_pandas):
             continue
         n_rows = int(rng.integers(1, 12))
         frame = make_frame(kinds, rng, n_rows, null_share=choose([0, 0.3]))
@@ -112,8 +125,8 @@ def test_each_column_gives_what_it_would_alone(convert, round_number):
             own = {keyword: weights if weights.ndim == 1 else weights[:, index]} if keyword else {}
             try:
                 expected.append(call(table[kind], **own))
-            except TypeError:
-                with pytest.raises(TypeError, match=f"^in column '{kind}': "):
+            except (TypeError, ValueError) as error:  # pandas 2 has the latter for half a period
+                with pytest.raises(type(error), match=f"^in column '{kind}': "):
                     call(table, **options)
                 break
         else:
@@ -242,6 +255,27 @@ def test_a_column_of_lists_is_named(convert):
         quantext.median(table, axis=0)
 
 
+@pytest.mark.parametrize("as_dtype", [None, "category", "timestamp[us, tz={}][pyarrow]"])
+def test_each_column_keeps_its_own_zone(as_dtype):
+    days = pd.date_range("2020-01-01", periods=4)
+    for zones in permutations(["Europe/Paris", "America/New_York", "UTC"], 2):
+        frame = pd.DataFrame({zone: days.tz_localize(zone) for zone in zones})
+        if as_dtype:
+            frame = frame.astype({zone: as_dtype.format(zone) for zone in zones})
+        found = quantext.percentile(frame, 50, axis=0)
+        assert [(time.hour, str(time.tz)) for time in found] == [(12, zone) for zone in zones]
+
+
+@pytest.mark.parametrize("kind", OF_PANDAS)
+@pytest.mark.parametrize("first_is_null", [False, True])
+def test_floats_beside_times_that_are_objects_keep_nan(kind, first_is_null, rng):
+    frame = make_frame([kind], rng, 3).assign(size=[1, np.nan, 2])
+    frame[kind] = frame[kind].mask([first_is_null, False, False])
+    for names in permutations(frame):
+        found = quantext.quantile(frame[list(names)], 0.5, axis=0, **MIN)
+        assert repr(found[names.index("size")]) == "nan"
+
+
 def test_dates_held_as_objects_get_the_same_advice():
     frame = pd.DataFrame({"day": (START + WAITS).date, "size": [1, 2, 4]})
     with pytest.raises(TypeError, match=r"columns are 'day'.*'size'.*one column, or use axis=0"):
@@ -253,11 +287,15 @@ def test_weights_in_another_order_get_one_warning():
     with pytest.warns(UserWarning, match="labels of a in another order") as caught:
         assert quantext.quantile(LOG, 0.5, axis=0, fweights=weights).tolist() == [WAITS[0], 1]
     assert len(caught) == 1
+    for other in (["a", "b", "c"], [1.5, 2, 3]):
+        with pytest.warns(UserWarning, match="labels of a in another order") as caught:
+            quantext.quantile(LOG.assign(wait=other), 0.5, axis=0, fweights=weights, **MIN)
+        assert len(caught) == 1
 
 
 @every_library
 @pytest.mark.parametrize("null", [None, np.nan, pd.NaT], ids=str)
-@pytest.mark.parametrize("kind", ["floats", "wide integers", *list(KINDS)[7:]])
+@pytest.mark.parametrize("kind", ["floats", "wide integers", *list(KINDS)[9:]])
 def test_a_column_of_nulls_fits_any_other(kind, null, convert, rng):
     frame = make_frame([kind], rng).assign(none=null)
     expected = quantext.nanquantile(convert(frame[[kind]]), 0.5, axis=1, **MIN)
@@ -309,3 +347,11 @@ def test_memory_is_that_of_one_column(rng):
 def test_a_struct_of_numbers_and_times_that_are_all_null_gives_floats(numbers, nulls):
     fields = pl.DataFrame({"x": [1, 2], "never": [None, None]}, {"x": numbers, "never": nulls})
     assert_same(quantext.nanmedian(fields.to_struct(), axis=1), np.array([1.0, 2.0]))
+
+
+@every_library
+def test_a_table_is_not_reordered_even_if_that_is_permitted(convert, rng):
+    values = rng.random((200_000, 1))
+    table = convert(pd.DataFrame(values.copy(), columns=["x"]))
+    quantext.quantile(table, np.linspace(0, 1, 99), axis=0, overwrite_input=True)
+    assert np.array_equal(table["x"], values[:, 0])
