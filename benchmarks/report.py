@@ -86,18 +86,26 @@ def geometric_mean(values):
 
 
 def as_held(kinds):
-    """A row for each kind of input, with which the name of a case opens. Then each log's row."""
-    by_input, logs = {}, []
+    """A row for each kind of input, with which the name of a case opens. Then each table's row."""
+    by_input, texts, logs = {}, [], []
     for kind, results in kinds.items():
         for case, times in results.items():
             held_as, _, name = case.partition(": ")
             if held_as == "log":
                 gains = [ratio(times[peer] / times["quantext"]) for peer in ("NumPy", "pandas")]
                 logs.append([f"{kind}, {name}", duration(times["quantext"]), *gains])
+            elif held_as == "text":
+                peer = "pandas" if "pandas" in times else "NumPy"
+                gain = ratio(times[peer] / times["quantext"])
+                texts.append([f"{kind}, {name}", duration(times["quantext"]), peer, gain])
             else:
                 by_input.setdefault(f"{kind}, {held_as}", {})[name] = times
-    header = ["log", "time", "times NumPy's speed", "times pandas'"]
-    return f"{summary(by_input)}\n\n{table(header, logs)}"
+    tables = [
+        by_input and summary(by_input),
+        texts and table(["with text", "time", "peer", "times its speed"], texts),
+        logs and table(["log", "time", "times NumPy's speed", "times pandas'"], logs),
+    ]
+    return "\n\n".join(filter(None, tables))
 
 
 def summary(kinds):

@@ -4,7 +4,7 @@ import random
 import statistics
 import time
 import warnings
-from contextlib import nullcontext
+from contextlib import nullcontext, suppress
 from dataclasses import replace
 from functools import partial
 
@@ -14,7 +14,7 @@ import quantext
 
 from .forcing import contenders, forced
 from .suite import slices
-from .suite.held import Log
+from .suite.held import Log, WithText
 from .suite.peers import NUMPY_NAMES, PEERS
 
 EARLIER = "earlier commit"
@@ -109,6 +109,8 @@ def measure(pairs, peers, turn, budget, earlier=None, each_kernel=False):
 
 
 def measure_held(case, turn, budget, earlier=None):
+    if isinstance(case, WithText):
+        return _measure_with_text(case, turn, budget)
     data = case.make()
     calls = {"quantext": [case.call_of(quantext, data)], "NumPy": [case.call_of(np, data)]}
     if isinstance(case, Log):  # which an earlier commit may refuse
@@ -123,6 +125,27 @@ def measure_held(case, turn, budget, earlier=None):
             if not np.all(np.isclose(answer, ours, rtol=1e-6, equal_nan=True) | np.isinf(ours)):
                 raise SystemExit(f"{name} disagrees on {case}")
         return median_times(calls, turn, budget)
+
+
+def _measure_with_text(case, turn, budget):
+    """The median times of three tables. A peer takes up to seconds on each."""
+    draws = []
+    for seed in range(3):
+        frame = case.make(seed)
+        name, peer = case.peer(frame)
+        calls = {"quantext": case.call_of(quantext, frame), name: peer}
+        if case.method == "linear":
+            calls = {name: partial(_be_refused, call) for name, call in calls.items()}
+        elif calls["quantext"]().T.tolist() != [*case.by_sorting(frame)]:
+            raise SystemExit(f"sorting disagrees on {case}")
+        draws.append(median_times({name: [call] for name, call in calls.items()}, turn, budget))
+    return {name: statistics.median(times[name] for times in draws) for name in draws[0]}
+
+
+def _be_refused(call):
+    with suppress(TypeError):
+        call()
+        raise SystemExit(f"{call} was not refused")
 
 
 def _as_floats(answer):

@@ -9,12 +9,13 @@ from itertools import product
 import numpy as np
 
 from .peers import NUMPY_NAMES, optional
-from .real import flight_log, numeric_table
+from .real import flight_log, numeric_table, whole_table
 
+QUARTILES = [25, 50, 75]
 CALLS = {
     "median": lambda library: library.median,
     "p95": lambda library: partial(library.percentile, q=95),
-    "quartiles without NaN": lambda library: partial(library.nanpercentile, q=[25, 50, 75]),
+    "quartiles without NaN": lambda library: partial(library.nanpercentile, q=QUARTILES),
 }
 TABLES = ("flights", "weather", "planes", "airports")
 MAX_LOOPED_ROWS = 2000  # NumPy's nan functions loop over slices in Python
@@ -52,6 +53,47 @@ class Log:
 
     def call_of_pandas(self, data):
         return partial(data.quantile, [0.5, 0.99], interpolation=PANDAS_NAMES[self.method])
+
+
+@dataclass(frozen=True)
+class WithText:
+    """The quartiles of each column of a table with text. Its one peer is given a pandas frame."""
+
+    table: str
+    library: str
+    method: str  # `linear` is refused, so its time is that of the error
+
+    def make(self, seed):
+        if self.table == "all flights":
+            return whole_table("flights")
+        rng = np.random.default_rng(seed)
+        frame = optional("pandas").DataFrame(
+            rng.lognormal(size=(300_000, 8)), columns=[*"abcdefgh"]
+        )
+        return frame.assign(route=rng.choice(["/cart", "/home", "/search"], len(frame)))
+
+    def call_of(self, library, frame):
+        if self.library == "polars":
+            frame = optional("polars").from_pandas(frame)
+        elif self.library == "Arrow":
+            frame = optional("pyarrow").table(frame)
+        return partial(library.nanpercentile, frame, QUARTILES, axis=0, method=self.method)
+
+    def peer(self, frame):
+        """Its name and its call. NumPy cannot order the flights, whose text has gaps."""
+        if self.method == "linear":
+            return "NumPy", partial(np.nanpercentile, frame, QUARTILES, axis=0)
+        if self.table == "all flights":
+            return "pandas", partial(frame.describe, include="all")
+        return "NumPy", partial(np.percentile, frame, QUARTILES, axis=0, method="inverted_cdf")
+
+    def by_sorting(self, frame):
+        """Each column's quartiles."""
+        for _, column in frame.items():
+            ordered = column.dropna().sort_values()
+            qn = np.multiply(QUARTILES, len(ordered)) / 100
+            ranks = np.ceil(qn) - 1 if self.method == "empirical_min" else np.floor(qn)
+            yield ordered.iloc[ranks.astype(int)].tolist()
 
 
 def shuffled_columns(table, seed):
@@ -144,3 +186,12 @@ HELD = {
 }
 HELD |= {f"log: all flights, {method}": Log(None, method) for method in PANDAS_NAMES}
 HELD |= {f"log: {n_rows:,} flights, linear": Log(n_rows, "linear") for n_rows in (10, 100, 10_000)}
+HELD |= {
+    f"text: {table}, {library}, {method}": WithText(table, library, method)
+    for table, library, method in product(
+        ["eight floats and a text", "all flights"],
+        ["pandas", "polars", "Arrow"],
+        ["empirical_min", "empirical_max", "linear"],
+    )
+    if method != "linear" or table == "all flights"
+}

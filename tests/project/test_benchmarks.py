@@ -19,7 +19,7 @@ from benchmarks import compare, earlier, forcing, own_array, report, timing
 from benchmarks.suite import quantiles
 from benchmarks.suite.cases import Case
 from benchmarks.suite.draws import drawn_tables
-from benchmarks.suite.held import HELD
+from benchmarks.suite.held import HELD, WithText
 from benchmarks.suite.peers import PEERS
 from benchmarks.suite.slices import GROUPS, WINDOWS
 from tests import oracle
@@ -346,7 +346,7 @@ def test_asvs_entry_for_this_machine_is_left_as_it_is(
 
 
 def test_tables_and_lists_as_they_are_held_run_and_numpy_agrees():
-    small_cases = {name: case for name, case in HELD.items() if "flights" not in name}
+    small_cases = {name: case for name, case in HELD.items() if not re.search("flights|text", name)}
     for case in list(small_cases.values())[::7]:
         assert set(timing.measure_held(case, 1e-9, 1e-9)) == {"quantext", "NumPy"}
     benchmark = quantiles.AsHeld()
@@ -365,6 +365,18 @@ def test_the_log_of_flights_is_timed_beside_numpy_and_pandas(monkeypatch, capsys
     header, _, row = capsys.readouterr().out.splitlines()[-3:]
     assert header == "| log | time | times NumPy's speed | times pandas' |"
     assert re.fullmatch(r"\| as it is, 100 flights, linear \| [\d.]+ ms( \| [\d.]+){2} \|", row)
+
+
+def test_tables_with_text_are_timed_beside_their_peers(monkeypatch, capsys):
+    need("pandas", "polars", "pyarrow")
+    make = WithText.make
+    monkeypatch.setattr(WithText, "make", lambda case, seed: make(case, seed)[:2000])
+    cases = {name: case for name, case in HELD.items() if isinstance(case, WithText)}
+    monkeypatch.setitem(compare.FIXED_TABLES, "held", dict([*cases.items()][::4]))
+    monkeypatch.setattr(timing, "ROUNDS", 1)
+    compare.main(["--tables", "held"])
+    rows = capsys.readouterr().out.splitlines()[-4:]
+    assert [row.split(" | ")[2] for row in rows] == ["NumPy", "NumPy", "NumPy", "pandas"]
 
 
 def test_the_lanes_of_some_random_calls_differ():
