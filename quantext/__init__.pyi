@@ -17,8 +17,8 @@ from typing_extensions import TypeVar
 
 from . import array_api as array_api
 from . import plot as plot
+from ._base.arrays import Array, Axis, QLike
 from ._confidence import confidence_interval, min_sample_size
-from ._core.arrays import Array, Axis, QLike
 from ._core.methods import MethodName
 from ._distribution import cdf, rank_range
 from ._grouped import grouped_quantile

@@ -10,12 +10,12 @@ from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
+from quantext._base.arrays import Array, Axis, Count, NanPolicy, QLike, Result
+from quantext._base.messages import check_choice
+from quantext._base.ranks import MAX_LENGTH
 from quantext._core.arguments import CheckedQ, Request
-from quantext._core.arrays import Array, Axis, Count, NanPolicy, QLike, Result
 from quantext._core.data import lanes_and_form, read_data
-from quantext._core.messages import check_choice
 from quantext._core.methods import Method
-from quantext._core.ranks import MAX_LENGTH
 from quantext._intervals import finish_end, select_ends
 
 Alternative: TypeAlias = Literal["two-sided", "less", "greater"]

@@ -12,9 +12,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from quantext._containers import is_dask
-from quantext._core.arguments import CheckedQ, Request
-from quantext._core.arrays import (
+from quantext._base.arrays import (
     NAN_POLICIES,
     Array,
     Axis,
@@ -25,6 +23,9 @@ from quantext._core.arrays import (
     Scalar,
     types_among,
 )
+from quantext._base.messages import check_choice, refuse_records, text_error
+from quantext._containers import is_dask
+from quantext._core.arguments import CheckedQ, Request
 from quantext._core.by_column import whole_or_by_column
 from quantext._core.data import (
     explaining_objects,
@@ -34,7 +35,6 @@ from quantext._core.data import (
     refuse_foreign,
 )
 from quantext._core.interpolate import quiet_decimals, subtraction_for
-from quantext._core.messages import check_choice, refuse_records, text_error
 from quantext._core.methods import BOTH_ENDS, Method, MethodName
 from quantext._core.plan import Plan
 from quantext._core.results import (

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
+from quantext._base.arrays import Array, Axis, Result
 from quantext._core.arguments import Request
-from quantext._core.arrays import Array, Axis, Result
 from quantext._core.route import run
 
 _MIDDLE = "midpoint_empirical"

@@ -8,9 +8,9 @@ from __future__ import annotations  # or help() would spell out every type alias
 
 from numpy.typing import ArrayLike
 
+from quantext._base.arrays import Array, Axis, QLike, Result
+from quantext._base.messages import warn
 from quantext._core.arguments import Request
-from quantext._core.arrays import Array, Axis, QLike, Result
-from quantext._core.messages import warn
 from quantext._core.methods import MethodName
 from quantext._core.route import run
 

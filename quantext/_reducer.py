@@ -9,11 +9,11 @@ from typing import Any, NoReturn
 
 import numpy as np
 
+from quantext._base.arrays import NAN_POLICIES, Axis, NanPolicy, OneQ, Result, Scalar
+from quantext._base.messages import check_choice
 from quantext._containers import is_dask
 from quantext._containers.unwrap import unwrap
 from quantext._core.arguments import CheckedQ, Request
-from quantext._core.arrays import NAN_POLICIES, Axis, NanPolicy, OneQ, Result, Scalar
-from quantext._core.messages import check_choice
 from quantext._core.methods import MethodName, check_method
 from quantext._core.route import run
 

@@ -13,11 +13,12 @@ from typing import Literal
 
 import numpy as np
 
+from quantext._base.arrays import Array, Axis, QLike
+from quantext._base.axes import find_axes
+from quantext._base.messages import check_choice
 from quantext._containers import Foreign, is_dask, is_type
-from quantext._core.arguments import Request, find_axes
-from quantext._core.arrays import Array, Axis, QLike
+from quantext._core.arguments import Request
 from quantext._core.data import check_length
-from quantext._core.messages import check_choice
 from quantext._core.methods import MethodName
 from quantext._core.plan import plan_for
 

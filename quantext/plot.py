@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from quantext._base.arrays import Array
 from quantext._core.arguments import CheckedQ, Request
-from quantext._core.arrays import Array
 from quantext._core.data import read_data, refuse_foreign
 from quantext._core.methods import Method, MethodName, check_method
 from quantext._core.route import run

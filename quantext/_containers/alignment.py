@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from quantext._base.arrays import Axis
+from quantext._base.axes import find_axes
+from quantext._base.messages import warn
 from quantext._containers import Foreign, is_type
-from quantext._core.arguments import find_axes
-from quantext._core.arrays import Axis
-from quantext._core.messages import warn
 
 
 def warn_if_misaligned(a: Foreign, axis: Axis, name: str, other: Foreign) -> None:

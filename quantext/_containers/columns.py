@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from quantext._base.arrays import Array, is_null
+from quantext._base.messages import ListsError, warn
 from quantext._containers import Foreign, is_type
 from quantext._containers.meanings import PLAIN, Container, Ordered, Zoned, decode
 from quantext._containers.nulls import Nullable, floats_if_exact, with_nulls
 from quantext._containers.units import PintColumn
-from quantext._core.arrays import Array, is_null
-from quantext._core.messages import ListsError, warn
 
 
 class Categories(NamedTuple):

@@ -11,11 +11,11 @@ from functools import lru_cache
 
 import numpy as np
 
+from quantext._base.arrays import Scalar, first_present, is_null_object
 from quantext._containers import Foreign, is_type
 from quantext._containers.tables import column_at, dtypes_of
 from quantext._containers.times import is_time
 from quantext._containers.unwrap import unwrap
-from quantext._core.arrays import Scalar, first_present, is_null_object
 
 # How the three libraries start the names of the dtypes that may hold text or times as objects.
 _OF_TEXT = ("object", "str", "large_string", "category", "dictionary", "String", "Categorical")

@@ -8,9 +8,9 @@ from typing import TypeAlias
 
 import numpy as np
 
+from quantext._base.arrays import Array, DType, Result, Scalar, Shape, is_null
 from quantext._containers import Foreign, is_dask
 from quantext._containers.nulls import all_fit_float64, floats_if_exact, with_nulls
-from quantext._core.arrays import Array, DType, Result, Scalar, Shape, is_null
 
 
 class Container:

@@ -9,14 +9,14 @@ import sys
 
 import numpy as np
 
+from quantext._base.arrays import Array, DType, is_null
+from quantext._base.messages import ListsError
 from quantext._containers import Foreign
 from quantext._containers.columns import from_polars, has_meaning_to_lose, with_null_objects
 from quantext._containers.meanings import PLAIN, Unwrapped
 from quantext._containers.nulls import LEAST_ROUNDED, Nullable, are_all_null, with_nulls
 from quantext._containers.plain import side_by_side
 from quantext._containers.tables import Reader
-from quantext._core.arrays import Array, DType, is_null
-from quantext._core.messages import ListsError
 
 _BEYOND_NUMPY = ("Int128", "UInt128")
 _READ_AS_IN_A_FRAME = {"Float32", "Float64", "Int32", "Int64", "UInt32", "UInt64"}

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from quantext._core.arrays import Array, Scalar, greatest, is_null, least
+from quantext._base.arrays import Array, Scalar, greatest, is_null, least
 
 LEAST_ROUNDED = 2.0**53  # float64 holds every integer below this
 

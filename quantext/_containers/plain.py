@@ -10,9 +10,9 @@ from operator import methodcaller
 
 import numpy as np
 
+from quantext._base.arrays import Array, DType
 from quantext._containers import Foreign, is_type
 from quantext._containers.nulls import rows_that_may_be_rounded
-from quantext._core.arrays import Array, DType
 
 _WHOLE_TYPES = {int, np.intp, bool}
 _FLOAT_TYPES = {float, np.float64, np.float32}

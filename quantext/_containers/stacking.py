@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from quantext._base.arrays import Array, DType, is_null
+from quantext._base.messages import UnreadableError
 from quantext._containers.meanings import PLAIN, Unwrapped, WideNumbers
 from quantext._containers.nulls import Nullable, all_fit_float64, floats_if_exact, with_nulls
 from quantext._containers.units import Astropy, PintColumn, Remasked, Unyt
 from quantext._containers.wraparound import clash_of_times
-from quantext._core.arrays import Array, DType, is_null
-from quantext._core.messages import UnreadableError
 
 
 @np.errstate(invalid="ignore")  # widening a signalling NaN would warn

@@ -8,13 +8,13 @@ from typing import TypeAlias
 
 import numpy as np
 
+from quantext._base.arrays import Array
+from quantext._base.messages import UnreadableError
 from quantext._containers import Foreign, is_type
 from quantext._containers.meanings import PLAIN, Unwrapped
 from quantext._containers.nulls import are_all_null
 from quantext._containers.stacking import are_alike, stack
 from quantext._containers.wraparound import clash_of_times
-from quantext._core.arrays import Array
-from quantext._core.messages import UnreadableError
 
 Reader: TypeAlias = Callable[[Foreign], Unwrapped]
 _MIN_SAMPLED_ROWS = 2**15  # reading a first row as well would be much of a shorter table's call

@@ -9,10 +9,10 @@ from typing import TypeAlias
 
 import numpy as np
 
+from quantext._base.arrays import Array, DType, Result, Scalar, first_present, types_among
 from quantext._containers import is_type
 from quantext._containers.meanings import PLAIN, Container
 from quantext._containers.wraparound import NUMPY_TIMES, TIMES
-from quantext._core.arrays import Array, DType, Result, Scalar, first_present, types_among
 
 # Each fixed offset and the zone that it stands in for. Equal offsets are told apart by their id.
 Zones: TypeAlias = dict[int, tuple[datetime.tzinfo, datetime.tzinfo]]

@@ -5,10 +5,10 @@ from collections.abc import Callable
 
 import numpy as np
 
+from quantext._base.arrays import Array, Result
 from quantext._containers import Foreign
 from quantext._containers.meanings import Container, measured_against
 from quantext._containers.nulls import all_fit_float64
-from quantext._core.arrays import Array, Result
 
 
 class Units(Container):

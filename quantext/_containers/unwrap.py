@@ -10,6 +10,8 @@ from typing import cast
 
 import numpy as np
 
+from quantext._base.arrays import Array
+from quantext._base.messages import ListsError, NoValuesError, UnreadableError, warn
 from quantext._containers import Foreign, is_dask, is_foreign, is_tensor, is_type
 from quantext._containers.columns import from_arrow, from_pandas, from_polars
 from quantext._containers.meanings import (
@@ -43,8 +45,6 @@ from quantext._containers.wraparound import (
     refuse_clashing_objects,
     times_among,
 )
-from quantext._core.arrays import Array
-from quantext._core.messages import ListsError, NoValuesError, UnreadableError, warn
 
 
 def unwrap(a: Foreign, name: str = "a", keep_whole: bool = False) -> Unwrapped:

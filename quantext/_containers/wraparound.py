@@ -12,7 +12,7 @@ from operator import not_
 
 import numpy as np
 
-from quantext._core.arrays import (
+from quantext._base.arrays import (
     NAT,
     Array,
     DType,

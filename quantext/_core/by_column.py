@@ -9,6 +9,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from quantext._base.arrays import Array, Axis, Result, Shape
+from quantext._base.axes import find_axes, keeps_dims
+from quantext._base.messages import is_about_objects
 from quantext._containers import Foreign
 from quantext._containers.glimpse import first_object, is_best_read_by_column
 from quantext._containers.plain import from_table_of_numbers
@@ -22,10 +25,8 @@ from quantext._containers.tables import (
     joined_results,
     name_of,
 )
-from quantext._core.arguments import Request, find_axes, keeps_dims
-from quantext._core.arrays import Array, Axis, Result, Shape
+from quantext._core.arguments import Request
 from quantext._core.data import warn_if_weights_are_misaligned
-from quantext._core.messages import is_about_objects
 from quantext._core.numpy_rules import check_out
 from quantext._core.plan import plan_for
 from quantext._core.weights import read_weights

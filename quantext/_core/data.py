@@ -6,6 +6,10 @@ from contextlib import AbstractContextManager, contextmanager, nullcontext
 
 import numpy as np
 
+from quantext._base.arrays import NAN_POLICIES, Array, Axis, Shape, as_ticks
+from quantext._base.axes import Axes, find_axes
+from quantext._base.messages import CANNOT_COMBINE, check_choice, is_about_objects, warn
+from quantext._base.ranks import MAX_LENGTH
 from quantext._containers import Foreign, is_dask, is_foreign, is_tensor, is_type
 from quantext._containers.alignment import warn_if_misaligned
 from quantext._containers.columns import warn_if_order_is_unused
@@ -13,12 +17,9 @@ from quantext._containers.meanings import Container, WideNumbers
 from quantext._containers.nulls import Nullable
 from quantext._containers.unwrap import unwrap, warn_if_set
 from quantext._containers.wraparound import refuse_clashing_objects
-from quantext._core.arguments import Axes, Request, check_q, find_axes
-from quantext._core.arrays import NAN_POLICIES, Array, Axis, Shape, as_ticks
-from quantext._core.messages import CANNOT_COMBINE, check_choice, is_about_objects, warn
+from quantext._core.arguments import Request, check_q
 from quantext._core.numpy_rules import refuse_blending_categories, refuse_complex
 from quantext._core.plan import plan_for
-from quantext._core.ranks import MAX_LENGTH
 from quantext._core.results import ResultForm
 from quantext._core.weights import with_weights
 from quantext._select.lanes import Lanes

@@ -11,9 +11,9 @@ from typing import TypeAlias
 
 import numpy as np
 
-from quantext._core.arrays import Array, DType, Scalar, greatest, least, types_among
-from quantext._core.messages import ADVICE_TO_PICK, text_error
-from quantext._core.ranks import Numbers
+from quantext._base.arrays import Array, DType, Scalar, greatest, least, types_among
+from quantext._base.messages import ADVICE_TO_PICK, text_error
+from quantext._base.ranks import Numbers
 
 # Gamma as NumPy applies it: whether to start from the upper value, and the signed fraction of the
 # difference to add to that start.

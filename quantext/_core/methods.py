@@ -11,8 +11,8 @@ from fractions import Fraction
 from functools import partial
 from typing import Literal, TypeAlias
 
-from quantext._core.messages import check_choice
-from quantext._core.ranks import Numbers, ceil, floor, floor_and_ceil
+from quantext._base.messages import check_choice
+from quantext._base.ranks import Numbers, ceil, floor, floor_and_ceil
 
 Position: TypeAlias = tuple[Numbers, Numbers, Numbers]
 

@@ -7,13 +7,13 @@ from functools import partial
 
 import numpy as np
 
+from quantext._base.arrays import Array, DType, Result, Shape, native
+from quantext._base.messages import ADVICE_TO_PICK, refuse_records, warn
 from quantext._containers.meanings import Container, Subclass
 from quantext._containers.nulls import all_fit_float64
 from quantext._containers.wraparound import wraps_around
 from quantext._core.arguments import CheckedQ, Request
-from quantext._core.arrays import Array, DType, Result, Shape, native
 from quantext._core.interpolate import ScalarType
-from quantext._core.messages import ADVICE_TO_PICK, refuse_records, warn
 from quantext._core.methods import METHODS, Blend, Method, check_method
 from quantext._select.lanes import Counts
 

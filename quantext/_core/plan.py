@@ -18,8 +18,9 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
+from quantext._base.arrays import Array, Count, DType, greatest, least, native, types_among
+from quantext._base.ranks import Numbers
 from quantext._core.arguments import CheckedQ, Request
-from quantext._core.arrays import Array, Count, DType, greatest, least, native, types_among
 from quantext._core.interpolate import (
     Gamma,
     from_nearer,
@@ -30,7 +31,6 @@ from quantext._core.interpolate import (
 )
 from quantext._core.methods import METHODS, Blend, Method, check_method
 from quantext._core.numpy_rules import blend_and_dtype, scalar_type_of_q
-from quantext._core.ranks import Numbers
 from quantext._select import tuning
 
 

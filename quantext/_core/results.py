@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from quantext._base.arrays import Array, DType, Result, Scalar, Shape
+from quantext._base.messages import warn
 from quantext._containers.nulls import all_fit_float64, fits_float64
 from quantext._core.arguments import Request
-from quantext._core.arrays import Array, DType, Result, Scalar, Shape
-from quantext._core.messages import warn
 from quantext._core.numpy_rules import warn_of_empty_slices
 from quantext._select.lanes import Counts
 

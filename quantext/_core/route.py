@@ -8,12 +8,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from quantext._base.arrays import Array, Result
 from quantext._containers import Foreign, is_dask, is_foreign
 from quantext._containers.glimpse import is_column
 from quantext._containers.meanings import PLAIN, Container, WideNumbers
 from quantext._containers.nulls import Nullable
 from quantext._core.arguments import Request
-from quantext._core.arrays import Array, Result
 from quantext._core.by_column import whole_or_by_column
 from quantext._core.data import (
     explaining_objects,

@@ -11,8 +11,9 @@ import math
 
 import numpy as np
 
-from quantext._core.arguments import Request, find_axes, keeps_dims
-from quantext._core.arrays import NAT, Array, DType, Result, Scalar, Shape
+from quantext._base.arrays import NAT, Array, DType, Result, Scalar, Shape
+from quantext._base.axes import find_axes, keeps_dims
+from quantext._core.arguments import Request
 from quantext._core.interpolate import Gamma, lerp
 from quantext._core.plan import Plan, plan_for
 from quantext._select import Query, tuning

@@ -6,12 +6,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from quantext._base.arrays import Array
+from quantext._base.messages import text_error
 from quantext._containers import Foreign
 from quantext._containers.columns import categories_of, warn_if_order_is_unused
 from quantext._containers.glimpse import sample_of_text
 from quantext._core.arguments import Request
-from quantext._core.arrays import Array
-from quantext._core.messages import text_error
 from quantext._core.plan import plan_for
 
 _MIN_COUNTED_LENGTH = 2**14  # on fewer, taking the sample is too much of a call

@@ -5,10 +5,10 @@ from datetime import timedelta
 
 import numpy as np
 
+from quantext._base.arrays import Array, Shape, first_present, greatest, is_null, least
+from quantext._base.axes import Axes
+from quantext._base.ranks import MAX_LENGTH
 from quantext._containers.unwrap import as_numbers, refuse_set
-from quantext._core.arguments import Axes
-from quantext._core.arrays import Array, Shape, first_present, greatest, is_null, least
-from quantext._core.ranks import MAX_LENGTH
 from quantext._select.lanes import Lanes, find_gaps, union
 
 

@@ -10,8 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from quantext._core.arguments import Axes, Request, find_axes, keeps_dims
-from quantext._core.arrays import Array
+from quantext._base.arrays import Array
+from quantext._base.axes import Axes, find_axes, keeps_dims
+from quantext._core.arguments import Request
 from quantext._core.data import check_length
 from quantext._core.plan import plan_for
 from quantext._dask.chunks import (

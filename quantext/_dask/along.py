@@ -11,8 +11,9 @@ import dask.array as da
 import numpy as np
 from dask.delayed import delayed
 
-from quantext._core.arguments import Request, find_axes
-from quantext._core.arrays import Array, DType
+from quantext._base.arrays import Array, DType
+from quantext._base.axes import find_axes
+from quantext._core.arguments import Request
 from quantext._core.plan import plan_for
 from quantext._dask.chunks import (
     as_declared,

@@ -9,10 +9,10 @@ import dask.array as da
 import numpy as np
 from dask.utils import parse_bytes
 
+from quantext._base.arrays import Array, DType, Shape, is_null
 from quantext._containers.nulls import Nullable
 from quantext._containers.unwrap import unwrap
 from quantext._core.arguments import Request
-from quantext._core.arrays import Array, DType, Shape, is_null
 from quantext._core.data import refuse_foreign
 from quantext._core.numpy_rules import refuse_complex
 

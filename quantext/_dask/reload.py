@@ -15,7 +15,7 @@ from dask.core import flatten
 from dask.highlevelgraph import MaterializedLayer
 from dask.task_spec import DataNode, Task, TaskRef
 
-from quantext._core.messages import warn
+from quantext._base.messages import warn
 
 Key: TypeAlias = Any
 Node: TypeAlias = Any

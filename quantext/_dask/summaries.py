@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from quantext._core.arrays import Array
+from quantext._base.arrays import Array
 from quantext._select import Query, tuning
 from quantext._select.bracket import Bracket, filter_lane
 from quantext._select.choice import Choice

@@ -16,8 +16,9 @@ from dask.base import tokenize
 from dask.highlevelgraph import HighLevelGraph
 from dask.task_spec import Task, TaskRef
 
-from quantext._core.arguments import Axes, Request
-from quantext._core.arrays import Array, DType, Shape
+from quantext._base.arrays import Array, DType, Shape
+from quantext._base.axes import Axes
+from quantext._core.arguments import Request
 from quantext._core.data import read_lanes
 from quantext._core.plan import Plan, plan_for
 from quantext._core.results import ResultForm

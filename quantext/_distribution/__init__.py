@@ -7,11 +7,11 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from quantext._base.arrays import Array, Axis, NanPolicy, Result
+from quantext._base.messages import check_choice, refuse_records
 from quantext._core.arguments import Request
-from quantext._core.arrays import Array, Axis, NanPolicy, Result
 from quantext._core.data import explaining_objects, lanes_and_form, read_data
 from quantext._core.interpolate import quiet_decimals, subtraction_for
-from quantext._core.messages import check_choice, refuse_records
 from quantext._core.results import mask_empty, warn_of_numbers_as_text
 from quantext._distribution.counting import Cuts, Tally, count_up_to
 from quantext._distribution.thresholds import Thresholds

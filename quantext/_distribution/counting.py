@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from quantext._base.arrays import Array, DType
 from quantext._core.arguments import CheckedQ
-from quantext._core.arrays import Array, DType
 from quantext._core.methods import BOTH_ENDS
 from quantext._core.plan import Plan
 from quantext._select import tuning

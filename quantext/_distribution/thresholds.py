@@ -10,12 +10,12 @@ from numbers import Rational
 
 import numpy as np
 
+from quantext._base.arrays import Array, DType, Scalar, is_null, native
+from quantext._base.messages import check_exponent
 from quantext._containers.meanings import Container, Zoned
 from quantext._containers.times import in_ticks, refuse_text_beside_time_objects, without_spelt_nat
 from quantext._containers.unwrap import in_memory
 from quantext._containers.wraparound import NUMPY_TIMES, refuse_clashing_objects
-from quantext._core.arrays import Array, DType, Scalar, is_null, native
-from quantext._core.messages import check_exponent
 from quantext._distribution.counting import Cuts
 from quantext._select.lanes import Lanes, comparing_dtype
 

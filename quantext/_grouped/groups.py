@@ -7,7 +7,7 @@ from typing import Any, cast
 
 import numpy as np
 
-from quantext._core.arrays import Array
+from quantext._base.arrays import Array
 from quantext._select import tuning
 from quantext._select.lanes import Lanes, boxes, union
 

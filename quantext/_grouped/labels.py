@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from quantext._base.arrays import Array, Result, Scalar, is_null_object, native
 from quantext._containers import Foreign, is_type
 from quantext._containers.columns import categories_of, levels_of
 from quantext._containers.meanings import Container
 from quantext._containers.unwrap import in_memory, refuse_set
-from quantext._core.arrays import Array, Result, Scalar, is_null_object, native
 from quantext._select import tuning
 
 MIN_HASHED_LABELS = 2**11  # fewer are quicker to sort

@@ -7,9 +7,10 @@ from typing import SupportsIndex
 
 import numpy as np
 
+from quantext._base.arrays import Array, Box, NanPolicy, QLike, Result
+from quantext._base.axes import find_axes
 from quantext._containers import is_dask
-from quantext._core.arguments import Request, find_axes
-from quantext._core.arrays import Array, Box, NanPolicy, QLike, Result
+from quantext._core.arguments import Request
 from quantext._core.data import explaining_objects, lanes_and_form, read_along_one_axis
 from quantext._core.methods import MethodName
 from quantext._core.plan import plan_for

@@ -11,12 +11,12 @@ from typing import Literal, SupportsIndex, TypeAlias, get_args
 
 import numpy as np
 
+from quantext._base.arrays import Array, Scalar, as_ticks, is_null
+from quantext._base.messages import check_choice, check_exponent
 from quantext._containers import Foreign, is_type
 from quantext._containers.meanings import PLAIN, Container, Zoned, in_utc
 from quantext._containers.times import in_ticks
 from quantext._containers.unwrap import in_memory, refuse_set
-from quantext._core.arrays import Array, Scalar, as_ticks, is_null
-from quantext._core.messages import check_choice, check_exponent
 from quantext._grouped.groups import Groups
 from quantext._grouped.labels import Labels, describe_misfit
 from quantext._rolling.bounds import CountedReach, TimedReach, Windows

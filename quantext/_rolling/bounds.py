@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from quantext._core.arrays import Array, Count
+from quantext._base.arrays import Array, Count
 from quantext._grouped.groups import Groups
 from quantext._select.sort import search_ranges, search_side
 

@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 
-from quantext._core.arrays import Array
+from quantext._base.arrays import Array
 from quantext._rolling.wavelet import WaveletMatrix
 from quantext._select import Query
 from quantext._select._threads import serial

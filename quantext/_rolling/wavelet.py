@@ -8,7 +8,7 @@ six bits need no levels: the places that are then in a range are the set bits of
 
 import numpy as np
 
-from quantext._core.arrays import Array, DType
+from quantext._base.arrays import Array, DType
 
 _WORD_BITS = 6
 _EACH_BYTE = np.uint64(0x0101010101010101)

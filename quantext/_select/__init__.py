@@ -6,7 +6,7 @@ the choice affects only speed and memory. Here is what a kernel is asked, and wh
 
 from typing import Protocol, TypeAlias
 
-from quantext._core.arrays import Array, Count, DType
+from quantext._base.arrays import Array, Count, DType
 from quantext._select.lanes import Counts
 
 # The values at the ranks, with a row for each rank and a column for each lane; and the counts.

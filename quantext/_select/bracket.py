@@ -13,7 +13,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from quantext._core.arrays import Array, Scalar, greatest
+from quantext._base.arrays import Array, Scalar, greatest
 from quantext._select import Picked, Query, tuning
 from quantext._select._threads import for_each
 from quantext._select.choice import Choice, random_shares

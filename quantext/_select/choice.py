@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from quantext._core.arrays import Array, DType
+from quantext._base.arrays import Array, DType
 from quantext._select import Query, tuning
 from quantext._select._threads import available_threads
 from quantext._select.glance import Glance, glance_at

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from quantext._core.arrays import Array, Box, DType, Shape
+from quantext._base.arrays import Array, Box, DType, Shape
 from quantext._select import Picked, Query, tuning
 from quantext._select._threads import for_each
 from quantext._select.bracket import by_bracket

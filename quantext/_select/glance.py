@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from quantext._core.arrays import Array, Shape
+from quantext._base.arrays import Array, Shape
 from quantext._select import tuning
 from quantext._select.lanes import cast_quietly, count_rows, sorting_dtype
 

@@ -6,7 +6,7 @@ each rank. A sample sets the width of the bins, and so decides only the speed.
 
 import numpy as np
 
-from quantext._core.arrays import Array
+from quantext._base.arrays import Array
 from quantext._select import Picked, Query, tuning
 from quantext._select.bracket import draw_sample
 from quantext._select.choice import Choice

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from quantext._core.arrays import (
+from quantext._base.arrays import (
     NAT,
     Array,
     Box,

@@ -12,7 +12,7 @@ from bisect import bisect_left
 
 import numpy as np
 
-from quantext._core.arrays import Array, Scalar
+from quantext._base.arrays import Array, Scalar
 from quantext._select import Picked, Query, tuning
 from quantext._select.choice import Choice, describe_job, in_place_kernel_for
 from quantext._select.lanes import Lanes, load_rows, sorting_dtype

@@ -9,7 +9,7 @@ from itertools import cycle
 
 import numpy as np
 
-from quantext._core.arrays import Array, Scalar
+from quantext._base.arrays import Array, Scalar
 from quantext._select import Picked, Query, tuning
 from quantext._select.bracket import span_in_sample
 from quantext._select.choice import Choice

@@ -7,7 +7,7 @@ from typing import Literal
 
 import numpy as np
 
-from quantext._core.arrays import Array
+from quantext._base.arrays import Array
 from quantext._select import Picked, Query, tuning
 from quantext._select._threads import for_each
 from quantext._select.choice import Choice

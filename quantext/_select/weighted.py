@@ -9,9 +9,9 @@ from fractions import Fraction
 
 import numpy as np
 
-from quantext._core.arrays import Array, Count, Scalar, greatest, least
-from quantext._core.messages import check_exponent
-from quantext._core.ranks import MAX_LENGTH, TOLERANCE, stands_for
+from quantext._base.arrays import Array, Count, Scalar, greatest, least
+from quantext._base.messages import check_exponent
+from quantext._base.ranks import MAX_LENGTH, TOLERANCE, stands_for
 from quantext._select import Picked, Query
 from quantext._select.choice import Choice
 from quantext._select.lanes import Counts, Lanes, load_rows

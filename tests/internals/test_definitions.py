@@ -3,8 +3,8 @@ from typing import get_args
 import numpy as np
 import pytest
 
+from quantext._base.ranks import floor_and_ceil
 from quantext._core.methods import METHODS, MethodName
-from quantext._core.ranks import floor_and_ceil
 from tests import helpers, oracle
 
 

@@ -10,8 +10,8 @@ import numpy as np
 import pytest
 
 import quantext
+from quantext._base.arrays import is_null, is_null_object
 from quantext._containers import plain, unwrap
-from quantext._core.arrays import is_null, is_null_object
 from tests.helpers import OnFirstUse
 
 pd = OnFirstUse("pandas")

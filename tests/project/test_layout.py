@@ -12,12 +12,12 @@ from tests.helpers import ROOT, run_python
 
 PACKAGE = ROOT / "quantext"
 MODULES = sorted(path.relative_to(PACKAGE).as_posix() for path in PACKAGE.rglob("*.py"))
-BASICS = ["_core.arrays", "_core.messages"]
-CORE = ["_core", "_select", "_containers"]
+BASICS = ["_base"]
+CORE = ["_base", "_core", "_select", "_containers"]
 # What a part may import besides itself. Any other may import the core.
 MAY_IMPORT = {
-    "_select": [*BASICS, "_core.ranks"],
-    "_containers": [*BASICS, "_core.arguments"],
+    "_select": BASICS,
+    "_containers": BASICS,
     "_confidence": [*CORE, "_intervals"],
     "_rolling": [*CORE, "_grouped"],
     "_dask": [*CORE, "_grouped", "_rolling"],
@@ -67,7 +67,7 @@ def test_a_part_imports_only_what_it_may(path):
         ("_core/route.py", "from quantext._dask import lazy_quantile"),
         ("_core/route.py", "import dask.array"),
         ("_confidence.py", "from . import plot"),
-        ("_core/arrays.py", "import quantext"),
+        ("_base/arrays.py", "import quantext"),
     ],
 )
 def test_a_wrong_import_is_noticed(path, source):

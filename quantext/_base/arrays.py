@@ -11,7 +11,7 @@ from typing import Any, Literal, SupportsIndex, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from quantext._core.messages import ListsError, NoValuesError
+from quantext._base.messages import ListsError, NoValuesError
 
 Array: TypeAlias = NDArray[Any]
 Axis: TypeAlias = SupportsIndex | Sequence[SupportsIndex] | None
