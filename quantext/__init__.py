@@ -9,7 +9,8 @@ To read the source, start with these:
 - ``_core/methods.py``, which opens with the three formulas.
 - ``_select/partition.py``, the kernel on `np.partition`.
 
-Each other folder is one feature, and may be left unread.
+``_base/`` has the few things that all the others share, and ``_containers/`` reads whatever is not
+a plain array, such as a list or a Series. Each other folder is one feature, and may be left unread.
 """
 
 from . import plot

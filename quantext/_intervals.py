@@ -142,9 +142,7 @@ def _iqr(divisor: float, a: object, request: Request) -> Result:
         raise TypeError(f"a has dtype {data.dtype}, whose values have no differences")
     if type(data) is np.ndarray and data.dtype.hasobject and types_among(data) == {str}:
         raise text_error(_FOR_THE_QUARTILES.capitalize())
-    holds_wide_integers = data.dtype.kind in "iu" and data.itemsize > 4
-    request.for_differences = holds_wide_integers or data.dtype.hasobject
-    quartiles = run(data, request)
+    quartiles = _quartiles_to_subtract(data, request)
     if is_dask(data):
         dtype = _scaled_difference(np.zeros((2, 0), quartiles.dtype), data.dtype, divisor).dtype
         options = {"drop_axis": 0, "meta": quartiles._meta.astype(dtype)}
@@ -152,6 +150,16 @@ def _iqr(divisor: float, a: object, request: Request) -> Result:
     else:
         width = _scaled_difference(quartiles, data.dtype, divisor)
     return container.wrap(width, difference=True)
+
+
+def _quartiles_to_subtract(data: Array, request: Request) -> Result:
+    """An ordinary call on the bare values, but that a lane's two may be moved by the same amount.
+
+    Floats can then hold the difference of integers that are too wide for them.
+    """
+    holds_wide_integers = data.dtype.kind in "iu" and data.itemsize > 4
+    request.for_differences = holds_wide_integers or data.dtype.hasobject
+    return run(data, request)
 
 
 def _divisor(scale: object) -> float:

@@ -12,7 +12,7 @@ import numpy as np
 from quantext._base.arrays import NAN_POLICIES, Axis, NanPolicy, OneQ, Result, Scalar
 from quantext._base.messages import check_choice
 from quantext._containers import is_dask
-from quantext._containers.unwrap import unwrap
+from quantext._containers.unwrap import unwrap_data
 from quantext._core.arguments import CheckedQ, Request
 from quantext._core.methods import MethodName, check_method
 from quantext._core.route import run
@@ -118,7 +118,7 @@ def _is_single_value(a: object) -> bool:
 
 
 def _refuse_single_value(a: object) -> NoReturn:
-    unwrap(a)  # what is no value at all, such as a function, has an error of its own
+    unwrap_data(a)  # what is no value at all, such as a function, has an error of its own
     raise TypeError(f"a must have at least one dimension, but is the single value {a!r}")
 
 

@@ -15,7 +15,7 @@ from quantext._base.arrays import Scalar, first_present, is_null_object
 from quantext._containers import Foreign, is_type
 from quantext._containers.tables import column_at, dtypes_of
 from quantext._containers.times import is_time
-from quantext._containers.unwrap import unwrap
+from quantext._containers.unwrap import unwrap_data
 
 # How the three libraries start the names of the dtypes that may hold text or times as objects.
 _OF_TEXT = ("object", "str", "large_string", "category", "dictionary", "String", "Categorical")
@@ -51,7 +51,7 @@ def first_object(column: Foreign) -> Scalar:
     rows: Foreign = getattr(column, "iloc", column)
     with suppress(TypeError, ValueError):  # reading the whole table will raise it, with the names
         for length in (1, 2**10, len(column)):
-            values = unwrap(rows[:length])[0]
+            values = unwrap_data(rows[:length])[0]
             if values.dtype.kind in "OU" and (first := first_present(values)) is not None:
                 return first
     return None

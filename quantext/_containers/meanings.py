@@ -26,11 +26,14 @@ class Container:
         out[...] = result
         return out
 
-    def express(self, name: str, values: Array, source: "Container") -> Array:
-        """The `values` of the argument `name`, converted from `source` to our unit or zone."""
+    def express(self, name: str, values: Array, source: "Container", owner: str = "a") -> Array:
+        """The `values` of the argument `name`, converted from `source` to our unit or zone.
+
+        `owner` is the argument that we hold. Both names are only for errors.
+        """
         values, source = source.decoded(values)
         if source.meaning:
-            raise TypeError(f"{name} has {source.meaning}, but {measured_against(name)} has none")
+            raise TypeError(f"{name} has {source.meaning}, but {owner} has none")
         return values
 
     def matches(self, other: "Container") -> bool:
@@ -51,11 +54,6 @@ class Container:
 
 PLAIN = Container()
 Unwrapped: TypeAlias = tuple[Array, Container]
-
-
-def measured_against(name: str) -> str:
-    """The argument whose unit or zone the argument `name` must share."""
-    return "times" if name == "window" else "a"
 
 
 class Subclass(Container):
@@ -108,7 +106,7 @@ class Zoned(Container):
     def write(self, result: Array, out: Array) -> Result:
         return super().write(self.wrap(result) if out.dtype.kind == "O" else result, out)
 
-    def express(self, name: str, values: Array, source: Container) -> Array:
+    def express(self, name: str, values: Array, source: Container, owner: str = "a") -> Array:
         values, source = source.decoded(values)
         of_numpy = values.dtype.kind == "M" or all(type(x) is np.datetime64 for x in values.flat)
         if isinstance(source, Zoned) or (self.zone is None and of_numpy):
@@ -172,7 +170,7 @@ class Ordered(Container):
             found = np.where(null, np.nan, np.asarray(found, object))
         return found, self.inner
 
-    def express(self, name: str, values: Array, source: Container) -> Array:
+    def express(self, name: str, values: Array, source: Container, owner: str = "a") -> Array:
         known = self.inner.as_objects(self.categories).tolist()
         codes = {category: code for code, category in enumerate(known)}
         values, source = source.decoded(values)

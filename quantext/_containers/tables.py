@@ -71,8 +71,9 @@ def from_columns(table: Foreign, read: Reader) -> Unwrapped:
     if not columns:
         return np.empty((0, 0)), PLAIN
     # One row shows the kinds of the columns, so a long table is refused before any is copied.
+    samples_are_whole = len(table) < _MIN_SAMPLED_ROWS
     sampled = columns
-    if len(table) >= _MIN_SAMPLED_ROWS:
+    if not samples_are_whole:
         sampled = columns_of(table.iloc[:1] if _is_of_pandas(table) else table.slice(0, 1))
     samples = [*map(read, sampled)]
 
@@ -86,7 +87,9 @@ def from_columns(table: Foreign, read: Reader) -> Unwrapped:
             )
         # A column of nothing but nulls fits any other, as a single None does.
         columns = [x if filled else None for x, filled in zip(columns, is_filled, strict=True)]
-    parts = samples if sampled is columns else [*map(read, columns)]
+        parts = [*map(read, columns)]
+    else:
+        parts = samples if samples_are_whole else [*map(read, columns)]
     values, container = stack(columns, parts, "columns")
     return values.swapaxes(0, 1), container  # a nested column has further axes
 

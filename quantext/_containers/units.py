@@ -7,7 +7,7 @@ import numpy as np
 
 from quantext._base.arrays import Array, Result
 from quantext._containers import Foreign
-from quantext._containers.meanings import Container, measured_against
+from quantext._containers.meanings import Container
 from quantext._containers.nulls import all_fit_float64
 
 
@@ -43,10 +43,9 @@ class Units(Container):
     def write(self, result: Array, out: Array) -> Result:
         return self.wrap(super().write(result, out))
 
-    def express(self, name: str, values: Array, source: Container) -> Array:
+    def express(self, name: str, values: Array, source: Container, owner: str = "a") -> Array:
         values, source = source.decoded(values)
-        other = measured_against(name)
-        problem = f"{name} must have units that convert to those of {other}, {self.unit}"
+        problem = f"{name} must have units that convert to those of {owner}, {self.unit}"
         if isinstance(source, Units) and source.library == self.library:
             return source.convert(values, self.unit, problem)
         if source.meaning or values.dtype.kind not in "biufO":
@@ -143,8 +142,8 @@ class AstropyColumn(Astropy):
     def write(self, result: Array, out: Array) -> Result:
         return Container().write(result, out)
 
-    def express(self, name: str, values: Array, source: Container) -> Array:
-        return super().express(name, values, source) if source.meaning else values
+    def express(self, name: str, values: Array, source: Container, owner: str = "a") -> Array:
+        return super().express(name, values, source, owner) if source.meaning else values
 
 
 class Remasked(Container):
@@ -165,8 +164,8 @@ class Remasked(Container):
         np.positive(self.wrap(result), out=out, casting="unsafe")
         return out
 
-    def express(self, name: str, values: Array, source: Container) -> Array:
-        return self.inner.express(name, values, source)
+    def express(self, name: str, values: Array, source: Container, owner: str = "a") -> Array:
+        return self.inner.express(name, values, source, owner)
 
     def decoded(self, values: Array) -> tuple[Array, Container]:
         return values, self.inner

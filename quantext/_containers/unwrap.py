@@ -1,4 +1,4 @@
-"""Which reader a container needs, and those for plain Python, subclasses, lists and frames."""
+"""Which reader a container needs, and those for plain Python, subclasses and lists."""
 
 import array
 import inspect
@@ -47,18 +47,24 @@ from quantext._containers.wraparound import (
 )
 
 
-def unwrap(a: Foreign, name: str = "a", keep_whole: bool = False) -> Unwrapped:
-    """The ndarray, masked array, `Nullable` or foreign array inside `a`, and its container.
-
-    With `keep_whole`, integers and bools beside nulls stay `Nullable` even if floats would do.
-    """
-    if isinstance(a, Counter) and name == "a":
+def unwrap_data(a: Foreign) -> Unwrapped:
+    """`unwrap` for the argument `a`."""
+    if isinstance(a, Counter):
         raise TypeError(
             "a is a Counter, whose values are counts. Pass its keys, and the counts as fweights: "
             "quantile(list(a), q, fweights=list(a.values()))"
         )
+    return unwrap(a, "a", needs_order=True)
+
+
+def unwrap(a: Foreign, name: str, keep_whole: bool = False, needs_order: bool = False) -> Unwrapped:
+    """The ndarray, masked array, `Nullable` or foreign array inside `a`, and its container.
+
+    `name` is only for errors. With `keep_whole`, integers and bools beside nulls stay `Nullable`
+    even if floats would do. With `needs_order`, a lone object that has no order is refused.
+    """
     try:
-        return _unwrap(a, name, keep_whole)
+        return _unwrap(a, keep_whole, needs_order)
     except UnreadableError as error:
         raise TypeError(f"{name} {error}") from None
     except NoValuesError as error:
@@ -72,7 +78,7 @@ def unwrap(a: Foreign, name: str = "a", keep_whole: bool = False) -> Unwrapped:
         raise ValueError(f"{name} is a list that holds itself, or is nested too deeply") from None
 
 
-def _unwrap(a: Foreign, name: str, keep_whole: bool) -> Unwrapped:
+def _unwrap(a: Foreign, keep_whole: bool, needs_order: bool) -> Unwrapped:
     values, container = (a, PLAIN) if type(a) is np.ndarray else _read(a)
     if not (isinstance(values, np.ndarray) or is_dask(values)):
         return values, container
@@ -82,7 +88,7 @@ def _unwrap(a: Foreign, name: str, keep_whole: bool) -> Unwrapped:
         values = values if keep_whole else floats_if_exact(values)
     elif dtype.kind == "O" and isinstance(values, np.ndarray):
         # NumPy makes an array of any object. Only `a` needs an order: `y` may be a mere category.
-        if name == "a" and not values.ndim and values[()] is a and _has_no_order(a):
+        if needs_order and not values.ndim and values[()] is a and _has_no_order(a):
             raise NoValuesError(a)
         values, inner = read_time_objects(values)
     elif (standard := standard_dtype(dtype)) is not dtype:
@@ -96,12 +102,17 @@ def _has_no_order(value: Foreign) -> bool:
     return value is not None and value.__class__.__lt__ is vars(object)["__lt__"]
 
 
-def in_memory(name: str, value: object, keep_whole: bool = False) -> Unwrapped:
-    """`unwrap` for an argument other than the data."""
+def in_memory(
+    name: str, value: object, keep_whole: bool = False, meet_each_other: bool = True
+) -> Unwrapped:
+    """`unwrap` for an argument other than the data.
+
+    Unless its values `meet_each_other`, they may be times that no single unit holds.
+    """
     warn_if_set(name, value)
     values, container = unwrap(value, name, keep_whole)
     if type(values) is np.ndarray:
-        if values.dtype.hasobject and name != "y":  # `Thresholds` reads each y in its own unit
+        if values.dtype.hasobject and meet_each_other:
             refuse_clashing_objects(name, values)
         return values, container
     if is_dask(values):
@@ -207,7 +218,29 @@ def _from_sparse(a: Foreign) -> Unwrapped:
 
 
 def _from_list(items: Sequence[object]) -> Unwrapped:
-    """NumPy's own conversion would drop the masks and units of the items."""
+    """NumPy's own conversion comes last, since it would hide what the steps before it look for."""
+    leaves, shape = _flattened(items)
+    # Plain numbers are the commonest, and need none of the checks below.
+    if (numbers := from_numbers(leaves)) is not None:
+        return numbers.reshape(*shape, *numbers.shape[1:]), PLAIN
+    kinds = set(map(type, leaves))
+    # NumPy would cast times to their finest unit, in which distant ones wrap around.
+    if not kinds.isdisjoint(NUMPY_TIMES):
+        if len(kinds) == 1 and (times := from_times(leaves)) is not None:
+            return times.reshape(shape), PLAIN
+        if clash_of_times(times_among(leaves)):  # as objects they keep their own units
+            return np.array(items, object), PLAIN
+    # NumPy would drop the masks and units of the items, so each is read alone.
+    if any(map(_may_mean_more, kinds)) or (np.ndarray in kinds and _are_clashing_times(leaves)):
+        if id(items) in map(id, leaves):  # a long list would take minutes to raise this itself
+            raise RecursionError
+        values, container = stack(leaves, [*map(_read, leaves)], "items")
+        return values.reshape(*shape, *values.shape[1:]), container
+    return _converted_by_numpy(items, leaves, kinds), PLAIN
+
+
+def _flattened(items: Sequence[object]) -> tuple[Sequence[object], list[int]]:
+    """The items within lists and tuples of even length, and the shape of those."""
     shape = [len(items)]
     leaves = items
     entered = set()  # a list may hold itself
@@ -218,28 +251,22 @@ def _from_list(items: Sequence[object]) -> Unwrapped:
         entered.add(id(rows[0]))
         shape.append(len(rows[0]))
         leaves = joined(rows)
-    if (numbers := from_numbers(leaves)) is not None:
-        return numbers.reshape(*shape, *numbers.shape[1:]), PLAIN
-    kinds = set(map(type, leaves))
-    if not kinds.isdisjoint(NUMPY_TIMES):
-        if len(kinds) == 1 and (times := from_times(leaves)) is not None:
-            return times.reshape(shape), PLAIN
-        if clash_of_times(times_among(leaves)):  # as objects they keep their own units
-            return np.array(items, object), PLAIN
-    if any(map(_may_mean_more, kinds)) or (np.ndarray in kinds and _are_clashing_times(leaves)):
-        if id(items) in map(id, leaves):  # a long list would take minutes to raise this itself
-            raise RecursionError
-        values, container = stack(leaves, [*map(_read, leaves)], "items")
-        return values.reshape(*shape, *values.shape[1:]), container
+    return leaves, shape
+
+
+def _converted_by_numpy(
+    items: Sequence[object], leaves: Sequence[object], kinds: set[type]
+) -> Array:
+    """And once more as objects, where that has changed a value or left a None."""
     with np.errstate(invalid="ignore"):  # widening a signalling NaN would warn
         values = np.asarray(items)
     if len(kinds) > 1 and values.dtype.kind in "US":  # NumPy has spelt out numbers and NaN as text
         text = all(issubclass(kind, str | bytes | np.ndarray) for kind in kinds)
-        return (values if text else np.array(items, object)), PLAIN
+        return values if text else np.array(items, object)
     if type(None) in kinds or _may_hold_rounded_integers(values, leaves):
         exact = from_objects(np.array(items, object))
         values = exact if type(None) in kinds or type(exact) is Nullable else values
-    return values, PLAIN
+    return values
 
 
 def _may_hold_rounded_integers(values: Array, leaves: Sequence[Foreign]) -> bool:

@@ -15,7 +15,7 @@ from quantext._containers.alignment import warn_if_misaligned
 from quantext._containers.columns import warn_if_order_is_unused
 from quantext._containers.meanings import Container, WideNumbers
 from quantext._containers.nulls import Nullable
-from quantext._containers.unwrap import unwrap, warn_if_set
+from quantext._containers.unwrap import unwrap_data, warn_if_set
 from quantext._containers.wraparound import refuse_clashing_objects
 from quantext._core.arguments import Request, check_q
 from quantext._core.numpy_rules import refuse_blending_categories, refuse_complex
@@ -74,7 +74,7 @@ def read_data(
     if weights is not None or fweights is not None:
         warn_if_set("a", a)
         warn_if_weights_are_misaligned(a, axis, weights, fweights)
-    data, container = unwrap(a)
+    data, container = unwrap_data(a)
     if isinstance(data, np.ndarray) and data.dtype.hasobject:
         is_frame = is_type(type(a), "pandas", "DataFrame")
         for dtype in a.dtypes if is_frame else [getattr(a, "dtype", None)]:
@@ -154,10 +154,10 @@ def read_along_one_axis(
         refuse_foreign(data)
     refuse_complex(data.dtype, request)
     (axis,) = find_axes(request.axis, data.ndim).reduced
-    return fit_to_method(data, container, request), container, axis
+    return convert_or_refuse_for_method(data, container, request), container, axis
 
 
-def fit_to_method(data: Array, container: Container, request: Request) -> Array:
+def convert_or_refuse_for_method(data: Array, container: Container, request: Request) -> Array:
     """Prepare the data for a method that needs values between two, or refuse it.
 
     Integers with nulls become floats. Ordered categories have no such values.

@@ -16,8 +16,8 @@ from quantext._containers.nulls import Nullable
 from quantext._core.arguments import Request
 from quantext._core.by_column import whole_or_by_column
 from quantext._core.data import (
+    convert_or_refuse_for_method,
     explaining_objects,
-    fit_to_method,
     lanes_and_form,
     read_data,
     refuse_foreign,
@@ -58,7 +58,7 @@ def _run_on_container(a: Foreign, request: Request) -> Result:
         except TypeError:  # as objects, polars' texts have a median where other libraries' do
             data = data.astype(object)
     if container.meaning or type(container) is WideNumbers or type(data) is Nullable:
-        data = fit_to_method(data, container, request)
+        data = convert_or_refuse_for_method(data, container, request)
     if type(data) is not np.ndarray and is_foreign(data):
         return container.wrap(_run_elsewhere(data, request))
     if request.overwrite_input and not isinstance(a, np.ndarray):

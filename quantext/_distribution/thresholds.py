@@ -91,7 +91,7 @@ class Thresholds:
 
 
 def _comparable(y: object, dtype: DType, container: Container) -> Array:
-    values, source = in_memory("y", y)
+    values, source = in_memory("y", y, meet_each_other=False)
     if dtype.kind in "mM":
         values = without_spelt_nat(values)
     if not (source.meaning or values.ndim) and is_null(np.asarray(values, object)):

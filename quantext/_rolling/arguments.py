@@ -190,7 +190,8 @@ def _window_length(window: object, times: Array, container: Container) -> Fracti
     elif times.dtype.kind in "mM":
         raise TypeError(f"times holds times, so window must be a duration, not {window!r}")
     else:
-        window_length = container.express("window", *in_memory("window", window))[()]
+        given, source = in_memory("window", window)
+        window_length = container.express("window", given, source, owner="times")[()]
         if is_duration or not isinstance(window_length, Real | Decimal):
             raise TypeError(f"times holds numbers, so window must be one number, not {window!r}")
     if not window_length > 0:

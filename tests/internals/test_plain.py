@@ -40,7 +40,7 @@ DTYPES = ["i1", "i2", "i4", "i8", "i8", "u1", "u2", "u4", "u8", "f4", "f8", "f8"
 
 def outcome(a):
     try:
-        values, container = unwrap.unwrap(a)
+        values, container = unwrap.unwrap_data(a)
     except (TypeError, ValueError, OverflowError) as error:
         return repr(error)
     kinds = type(values).__name__, type(container).__name__
