@@ -1,7 +1,9 @@
-"""The core stands apart from the features, and only the tests of the internals are private."""
+"""Folders import one way, and only the tests of the internals are private."""
 
 import ast
 import re
+from collections import defaultdict
+from graphlib import TopologicalSorter
 from importlib.metadata import PackageNotFoundError, version
 from importlib.util import resolve_name
 
@@ -12,18 +14,10 @@ from tests.helpers import ROOT, run_python
 
 PACKAGE = ROOT / "quantext"
 MODULES = sorted(path.relative_to(PACKAGE).as_posix() for path in PACKAGE.rglob("*.py"))
-BASICS = ["_base"]
-CORE = ["_base", "_core", "_select", "_containers"]
-# What a part may import besides itself. Any other may import the core.
-MAY_IMPORT = {
-    "_select": BASICS,
-    "_containers": BASICS,
-    "_confidence": [*CORE, "_intervals"],
-    "_rolling": [*CORE, "_grouped"],
-    "_dask": [*CORE, "_grouped", "_rolling"],
-}
-# These import `_dask` within a function, once they have been given a Dask array.
-KNOW_OF_DASK = ["_core", "_grouped", "_rolling"]
+# A part imports only from the floors below its own. The public functions and features are
+# all on 4, where one may build on another, but never in a circle.
+FLOORS = {"_base": 1, "_select": 2, "_containers": 2, "_core": 3, "_dask": 5}
+PUBLIC_FLOOR = 4
 
 
 def imported(node, package):
@@ -35,19 +29,31 @@ def imported(node, package):
     return []
 
 
-def faults(path, source):
+def floor(part):
+    return FLOORS.get(part, PUBLIC_FLOOR)
+
+
+def imports_of(path, source):
+    """The part that imports, each name, and whether it is imported only within a function."""
     *folders, file = path.removesuffix(".py").split("/")
     part, tree = (*folders, file)[0], ast.parse(source)
+    functions = [node for node in ast.walk(tree) if isinstance(node, ast.FunctionDef)]
+    late = {node for function in functions for node in ast.walk(function)}
     for node in ast.walk(tree):
-        allowed = [part, *MAY_IMPORT.get(part, CORE)]
-        if part in KNOW_OF_DASK and node not in tree.body:
-            allowed.append("_dask")
         for name in imported(node, ".".join(["quantext", *folders])):
-            library, _, inner = name.partition(".")
-            is_allowed = any(f"{inner}.".startswith(f"{one}.") for one in allowed)
-            if library == "quantext" and not is_allowed:
-                yield name
-            if library == "dask" and part != "_dask":
+            yield part, name, node in late
+
+
+def faults(path, source):
+    for part, name, is_late in imports_of(path, source):
+        library, other, *_ = f"{name}.".split(".")
+        if library == "dask" and part != "_dask":
+            yield name
+        elif library == "quantext" and other != part:
+            # The one exception: a call that is given a Dask array goes on in `_dask`.
+            goes_on_in_dask = other == "_dask" and is_late and floor(part) >= floor("_core")
+            are_both_public = floor(other) == floor(part) == PUBLIC_FLOOR
+            if not (floor(other) < floor(part) or are_both_public or goes_on_in_dask):
                 yield name
 
 
@@ -66,12 +72,25 @@ def test_a_part_imports_only_what_it_may(path):
         ("_core/data.py", "def f(): from quantext._rolling import bounds"),
         ("_core/route.py", "from quantext._dask import lazy_quantile"),
         ("_core/route.py", "import dask.array"),
-        ("_confidence.py", "from . import plot"),
+        ("_select/choice.py", "from quantext._containers import is_type"),
+        ("_containers/nulls.py", "from quantext._core.arguments import Request"),
+        ("_containers/nulls.py", "def f(): from quantext._dask import lazy_quantile"),
+        ("_base/axes.py", "from quantext._select import tuning"),
         ("_base/arrays.py", "import quantext"),
     ],
 )
 def test_a_wrong_import_is_noticed(path, source):
     assert list(faults(path, source))
+
+
+def test_no_parts_import_each_other_on_import():
+    needs = defaultdict(set)
+    for path in set(MODULES) - {"__init__.py"}:
+        for part, name, is_late in imports_of(path, (PACKAGE / path).read_text("utf-8")):
+            if name.startswith("quantext") and not is_late:
+                needs[part] |= {f"{name}.".split(".")[1]} - {part}
+    assert "" not in set().union(*needs.values())  # the package itself imports all of them
+    assert next(iter(TopologicalSorter(needs).static_order())) == "_base"
 
 
 def test_only_the_tests_of_the_internals_import_private_names():
