@@ -55,7 +55,7 @@ def refuse_text_beside_time_objects(y: Array, objects: Array) -> None:
     first = first_present(objects)
     if (is_time(first) or isinstance(first, datetime.time)) and not isinstance(first, NUMPY_TIMES):
         raise TypeError(
-            f"y is text, but a holds objects that text cannot be compared with: pass a "
+            "y is text, which cannot be ordered among the objects of a: pass a "
             f"{type(first).__name__}, such as {first!r}"
         )
 
