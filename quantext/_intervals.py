@@ -23,7 +23,7 @@ from quantext._base.arrays import (
     Scalar,
     types_among,
 )
-from quantext._base.messages import check_choice, refuse_records, text_error
+from quantext._base.messages import CANNOT_COMBINE, check_choice, refuse_records
 from quantext._containers import is_dask
 from quantext._core.arguments import CheckedQ, Request
 from quantext._core.by_column import whole_or_by_column
@@ -141,7 +141,7 @@ def _iqr(divisor: float, a: object, request: Request) -> Result:
         refuse_records(data.dtype)
         raise TypeError(f"a has dtype {data.dtype}, whose values have no differences")
     if type(data) is np.ndarray and data.dtype.hasobject and types_among(data) == {str}:
-        raise text_error(_FOR_THE_QUARTILES.capitalize())
+        raise TypeError(f"{CANNOT_COMBINE}: it holds text. {_FOR_THE_QUARTILES.capitalize()}")
     quartiles = _quartiles_to_subtract(data, request)
     if is_dask(data):
         dtype = _scaled_difference(np.zeros((2, 0), quartiles.dtype), data.dtype, divisor).dtype
