@@ -30,7 +30,7 @@ def is_best_read_by_column(table: Foreign) -> bool:
         return True
     if is_type(type(table), "polars", "Series") and any(dtype.is_temporal() for dtype in distinct):
         return False  # only as one array does a Struct give Python's times, as polars does
-    suspects = {dtype for dtype in distinct if str(dtype).startswith(_OF_OBJECTS)}
+    suspects = {dtype for dtype in distinct if _is_among(dtype, _OF_OBJECTS)}
     for index, dtype in enumerate(dtypes):
         if dtype in suspects:
             first = first_object(column_at(table, index))
@@ -46,21 +46,20 @@ def _zone_of(dtype: Foreign) -> str:
 
 def first_object(column: Foreign) -> Scalar:
     """Its first value that is not null, if it is read as text or as objects. Otherwise None."""
-    if not str(_dtype_of(column)).startswith(_OF_OBJECTS):
+    if not _is_among(_dtype_of(column), _OF_OBJECTS):
         return None
     rows: Foreign = getattr(column, "iloc", column)
     with suppress(TypeError, ValueError):  # reading the whole table will raise it, with the names
         for length in (1, 2**10, len(column)):
             values = unwrap_data(rows[:length])[0]
-            if values.dtype.kind in "OU" and (first := first_present(values)) is not None:
-                return first
+            if (first := first_present(values)) is not None:
+                return first if values.dtype.kind in "OU" else None
     return None
 
 
 def sample_of_text(column: Foreign) -> list[str]:
     """The texts in some random rows. Empty if those have other values, or an order."""
-    dtype = _dtype_of(column)
-    if not str(dtype).startswith(_OF_TEXT) or getattr(_as_in_arrow(dtype), "ordered", False):
+    if not _is_among(_dtype_of(column), _OF_TEXT):
         return []
     # Evenly spaced rows would not show that a sorted column repeats its texts.
     rows = random.Random(0).sample(range(len(column)), 2 * math.isqrt(len(column)))
@@ -81,6 +80,11 @@ def is_column(kind: type) -> bool:
         or is_type(kind, "polars", "Series")
         or is_type(kind, "pyarrow", "Array", "ChunkedArray")
     )
+
+
+def _is_among(dtype: Foreign, names: tuple[str, ...]) -> bool:
+    """Ordered categories never are, since they are read as their codes."""
+    return str(dtype).startswith(names) and not getattr(_as_in_arrow(dtype), "ordered", False)
 
 
 def _is_of_arrow(column: Foreign) -> bool:
