@@ -1,6 +1,6 @@
 """The quick way for lists and frames of plain numbers: convert them at once, as NumPy does.
 
-Each function returns None where that might change a value, or where an item could mean more than
+Each reader returns None where that might change a value, or where an item could mean more than
 its number. `unwrap.py` then reads them with care, and would always give the same array.
 """
 

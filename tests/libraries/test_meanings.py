@@ -534,3 +534,11 @@ def test_the_order_of_unordered_categories_is_no_matter_for_labels_and_y():
     unordered = pd.Categorical(SIZES, SIZES)
     assert cdf(ordered(SIZES), unordered).tolist() == [1 / 3, 2 / 3, 1]
     assert quantext.grouped_quantile([1, 2, 3], 0.5, unordered).groups.tolist() == SIZES
+
+
+def test_the_units_of_other_libraries_are_dropped_from_y_and_window():
+    import quantities
+
+    assert cdf([1.0, 2, 3], 2 * quantities.km) == 2 / 3
+    found = quantext.rolling_quantile([1, 2, 3], 0, 2 * quantities.hour, times=[0, 1, 2])
+    assert found.tolist() == [1, 1, 2]

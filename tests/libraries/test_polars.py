@@ -162,3 +162,22 @@ def test_a_null_within_an_array_of_arrays():
     for held in (a, a.gather([None, 0, 1])):
         assert quantext.nanmedian(held, axis=0).tolist() == [[3, 4], [7, 8]]
     assert np.isnan(quantext.median(a.clear(2)))
+
+
+def test_a_struct_of_narrow_integers_with_nulls_gives_float32():
+    a = struct(x=pl.Series([1, None, 3], dtype=pl.Int16))
+    assert_same(quantext.nanquantile(a, [1], **MIN), np.float32([3]))
+
+
+def test_zoned_labels_come_back_in_utc():
+    day = pl.Series([datetime.datetime(2020, 7, 1)]).dt.replace_time_zone("Europe/Berlin")
+    for by in (day, day.to_arrow()):
+        groups = quantext.grouped_quantile([1], 0.5, by).groups
+        assert_same(groups, np.array(["2020-06-30T22"], "M8[us]"))
+
+
+def test_a_reducer_gives_a_float_only_for_a_group_of_integers_with_a_null():
+    frame = pl.DataFrame({"key": [0, 1, 0, 1], "n": [512, None, 300, 1024]})
+    p99 = quantext.reducer(percentile=99, nan_policy="omit", **MIN)
+    found = [p99(group["n"]) for group in frame.partition_by("key")]
+    assert list(map(type, found)) == [np.int64, np.float64]

@@ -355,3 +355,19 @@ def test_a_table_is_not_reordered_even_if_that_is_permitted(convert, rng):
     table = convert(pd.DataFrame(values.copy(), columns=["x"]))
     quantext.quantile(table, np.linspace(0, 1, 99), axis=0, overwrite_input=True)
     assert np.array_equal(table["x"], values[:, 0])
+
+
+def test_columns_that_make_one_array_have_its_dtype():
+    days = pd.date_range("2020-01-01", periods=2, unit="us")
+    frame = pl.DataFrame({"day": days.date.tolist(), "time": days})
+    assert quantext.median(frame["day"]) == np.datetime64("2020-01-01")
+    assert_same(quantext.median(frame, axis=0), np.array(["2020-01-01T12"] * 2, "M8[us]"))
+    found = quantext.median(pd.DataFrame({"none": np.nan, "time": days}), axis=0)
+    assert_same(found, np.array(["NaT", "2020-01-01T12"], "M8[us]"))
+
+
+def test_other_functions_take_zones_and_periods_as_one_array(rng):
+    zones = quantext.quantile_interval(make_frame(ZONED, rng), 0.5, axis=0).low
+    assert [str(time.tz) for time in zones] == ["US/Eastern"] * 2
+    frame = make_frame(["periods"], rng, 2).assign(size=[1, np.nan])
+    assert quantext.grouped_quantile(frame, 0.5, [0, 0], **MIN).values[0, 1] is pd.NaT

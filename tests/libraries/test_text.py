@@ -226,3 +226,9 @@ def test_neither_the_numbers_nor_the_texts_of_a_long_table_become_objects(make):
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 40 * n_rows  # a Python integer and a pointer to it take that much
+
+
+def test_a_list_of_texts_has_no_median_but_an_array_of_objects_has():
+    with pytest.raises(TypeError, match="no values between"):
+        quantext.median(["a", "b", "c"])
+    assert quantext.median(np.array(["a", "b", "c"], object)) == "b"
