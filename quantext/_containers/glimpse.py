@@ -11,7 +11,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from quantext._base.arrays import Scalar, first_present, is_null_object
+from quantext._base.arrays import Scalar, first_present
 from quantext._containers import Foreign, is_type
 from quantext._containers.tables import column_at, dtypes_of
 from quantext._containers.times import is_time
@@ -20,6 +20,7 @@ from quantext._containers.unwrap import unwrap_data
 # How the three libraries start the names of the dtypes that may hold text or times as objects.
 _OF_TEXT = ("object", "str", "large_string", "category", "dictionary", "String", "Categorical")
 _OF_OBJECTS = (*_OF_TEXT, "period", "date32", "date64", "time32", "time64", "Time")
+_TEXT_AND_NULLS = {"str", "NoneType", "float", "NAType"}
 
 
 def is_best_read_by_column(table: Foreign) -> bool:
@@ -69,7 +70,7 @@ def sample_of_text(column: Foreign) -> list[str]:
         sample = column.gather(rows).to_list()
     else:
         sample = column.take(rows).tolist()
-    is_text = all(type(value) is str or is_null_object(value) for value in sample)
+    is_text = {type(value).__name__ for value in sample} <= _TEXT_AND_NULLS
     return [value for value in sample if type(value) is str] if is_text else []
 
 

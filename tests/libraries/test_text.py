@@ -183,6 +183,8 @@ def test_a_rare_value_of_another_kind_in_a_long_column():
     for odd_one in (5, b"a", ["a"]):
         with pytest.raises(TypeError, match="cannot be ordered"):
             quantext.quantile(pd.Series([*["a", "b"] * LONG, odd_one]), 0.5, **MIN)
+    with pytest.raises(ValueError, match=r"^a cannot be read: it holds lists"):
+        quantext.median(pd.Series([np.arange(2)] * LONG))
     column = pd.Series([*["b", "c"] * LONG, Shouted("a")], dtype=object)
     assert type(quantext.quantile(column, 1, **MIN)) is Shouted
 
