@@ -3,6 +3,7 @@
 Along axis 0 no two columns meet, so each is reduced alone and the results stand side by side.
 """
 
+import math
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
@@ -64,7 +65,7 @@ def _along_rows(reduce: Reduce, table: Foreign, request: Request) -> Result:
         return reduce(numbers, request)
     if is_best_read_by_column(table):
         warn_if_weights_are_misaligned(table, request.axis, request.weights, request.fweights)
-        return _by_column(reduce, table, request)
+        return _by_column(reduce, table, request, fits_objects=True)
     # Only their values tell whether other columns fit one array: those of nulls always do, and a
     # distant date may not. If the table fails, its columns may work, or show which is at fault.
     try:
@@ -75,7 +76,10 @@ def _along_rows(reduce: Reduce, table: Foreign, request: Request) -> Result:
     return _by_column(reduce, table, request)
 
 
-def _by_column(reduce: Reduce, table: Foreign, request: Request) -> Array:
+def _by_column(
+    reduce: Reduce, table: Foreign, request: Request, fits_objects: bool = False
+) -> Array:
+    """If it `fits_objects`, a midpoint is NumPy's float, as it is in any array of objects."""
     columns = columns_of(table)
     # The other arguments are read first, so that no column is blamed for them.
     plan = plan_for(request, np.dtype(float), one_lane=True)
@@ -107,6 +111,11 @@ def _by_column(reduce: Reduce, table: Foreign, request: Request) -> Array:
         parts.append(found if own_out is None else own_out)
 
     results = joined_results(parts, table) if own_out is None else np.concatenate(parts, axis=-1)
+    has_times = any(part.dtype.kind in "mM" for part in parts)
+    if fits_objects and plan.blend == "mean" and results.dtype.hasobject and not has_times:
+        for place, result in np.ndenumerate(results):
+            if type(result) is float and not math.isnan(result):
+                results[place] = np.float64(result)
     if keeps_dims(request.keepdims):
         results = results[..., np.newaxis, :]
     if out is None:

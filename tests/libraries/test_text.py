@@ -234,3 +234,10 @@ def test_a_list_of_texts_has_no_median_but_an_array_of_objects_has():
     with pytest.raises(TypeError, match="no values between"):
         quantext.median(["a", "b", "c"])
     assert quantext.median(np.array(["a", "b", "c"], object)) == "b"
+
+
+def test_a_median_beside_text_is_numpys_float_as_in_an_array_of_objects():
+    frame = pd.DataFrame({"n": [1, 2, 4], "x": [0.5, np.nan, 1], "route": ["a", "b", "c"]})
+    expected = quantext.median(frame.to_numpy(), axis=0)
+    assert repr(quantext.median(frame, axis=0)) == repr(expected)
+    assert type(expected[0]) is np.float64
