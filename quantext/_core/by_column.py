@@ -79,7 +79,10 @@ def _along_rows(reduce: Reduce, table: Foreign, request: Request) -> Result:
 def _by_column(
     reduce: Reduce, table: Foreign, request: Request, fits_objects: bool = False
 ) -> Array:
-    """If it `fits_objects`, a midpoint is NumPy's float, as it is in any array of objects."""
+    """The results of each column, side by side.
+
+    `fits_objects` says that the table could also have been read as one array of objects.
+    """
     columns = columns_of(table)
     # The other arguments are read first, so that no column is blamed for them.
     plan = plan_for(request, np.dtype(float), one_lane=True)
@@ -113,6 +116,7 @@ def _by_column(
     results = joined_results(parts, table) if own_out is None else np.concatenate(parts, axis=-1)
     has_times = any(part.dtype.kind in "mM" for part in parts)
     if fits_objects and plan.blend == "mean" and results.dtype.hasobject and not has_times:
+        # The median of an array of objects has NumPy's floats, and callers may use their methods.
         for place, result in np.ndenumerate(results):
             if type(result) is float and not math.isnan(result):
                 results[place] = np.float64(result)
