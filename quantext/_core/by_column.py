@@ -65,7 +65,7 @@ def _along_rows(reduce: Reduce, table: Foreign, request: Request) -> Result:
         return reduce(numbers, request)
     if is_best_read_by_column(table):
         warn_if_weights_are_misaligned(table, request.axis, request.weights, request.fweights)
-        return _by_column(reduce, table, request, fits_objects=True)
+        return _by_column(reduce, table, request, spares_objects=True)
     # Only their values tell whether other columns fit one array: those of nulls always do, and a
     # distant date may not. If the table fails, its columns may work, or show which is at fault.
     try:
@@ -77,11 +77,11 @@ def _along_rows(reduce: Reduce, table: Foreign, request: Request) -> Result:
 
 
 def _by_column(
-    reduce: Reduce, table: Foreign, request: Request, fits_objects: bool = False
+    reduce: Reduce, table: Foreign, request: Request, spares_objects: bool = False
 ) -> Array:
     """The results of each column, side by side.
 
-    `fits_objects` says that the table could also have been read as one array of objects.
+    `spares_objects` says that the table goes by column so as not to become an array of objects.
     """
     columns = columns_of(table)
     # The other arguments are read first, so that no column is blamed for them.
@@ -114,12 +114,8 @@ def _by_column(
         parts.append(found if own_out is None else own_out)
 
     results = joined_results(parts, table) if own_out is None else np.concatenate(parts, axis=-1)
-    has_times = any(part.dtype.kind in "mM" for part in parts)
-    if fits_objects and plan.blend == "mean" and results.dtype.hasobject and not has_times:
-        # The median of an array of objects has NumPy's floats, and callers may use their methods.
-        for place, result in np.ndenumerate(results):
-            if type(result) is float and not math.isnan(result):
-                results[place] = np.float64(result)
+    if spares_objects and plan.blend == "mean" and results.dtype.hasobject:
+        _use_numpys_floats(results, parts)
     if keeps_dims(request.keepdims):
         results = results[..., np.newaxis, :]
     if out is None:
@@ -127,6 +123,15 @@ def _by_column(
     check_out(request, results.shape, plan.method, plan.blend, results.dtype)
     out[...] = results
     return out
+
+
+def _use_numpys_floats(medians: Array, parts: list[Array]) -> None:
+    """The medians of an array of objects are `np.float64`, and callers may use its methods."""
+    if any(part.dtype.kind in "mM" for part in parts):
+        return  # times and numbers never make one array, so there is none to agree with
+    for place, median in np.ndenumerate(medians):
+        if type(median) is float and not math.isnan(median):
+            medians[place] = np.float64(median)
 
 
 def _weights_of_each_column(name: str, given: object, shape: Shape) -> list[Array | None]:
