@@ -20,7 +20,9 @@ from quantext._containers.unwrap import unwrap_data
 # How the three libraries start the names of the dtypes that may hold text or times as objects.
 _OF_TEXT = ("object", "str", "large_string", "category", "dictionary", "String", "Categorical")
 _OF_OBJECTS = (*_OF_TEXT, "period", "date32", "date64", "time32", "time64", "Time")
-_TEXT_AND_NULLS = {"str", "NoneType", "float", "NAType"}
+
+# The types of text, None, NaN and pandas' NA. They go by name, since pandas may not be imported.
+_TYPES_OF_TEXT_AND_NULLS = {"str", "NoneType", "float", "NAType"}
 
 
 def is_best_read_by_column(table: Foreign) -> bool:
@@ -70,7 +72,8 @@ def sample_of_text(column: Foreign) -> list[str]:
         sample = column.gather(rows).to_list()
     else:
         sample = column.take(rows).tolist()
-    is_text = {type(value).__name__ for value in sample} <= _TEXT_AND_NULLS
+    # `is_null_object` would raise for a row that holds an array, and not name the argument.
+    is_text = {type(value).__name__ for value in sample} <= _TYPES_OF_TEXT_AND_NULLS
     return [value for value in sample if type(value) is str] if is_text else []
 
 
