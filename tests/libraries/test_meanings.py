@@ -15,6 +15,7 @@ import polars as pl
 import pyarrow as pa
 import pyarrow.compute as pc
 import pytest
+import quantities
 import unyt
 import xarray as xr
 from astropy.coordinates import Longitude
@@ -537,8 +538,6 @@ def test_the_order_of_unordered_categories_is_no_matter_for_labels_and_y():
 
 
 def test_the_units_of_other_libraries_are_dropped_from_y_and_window():
-    import quantities
-
     assert cdf([1.0, 2, 3], 2 * quantities.km) == 2 / 3
     found = quantext.rolling_quantile([1, 2, 3], 0, 2 * quantities.hour, times=[0, 1, 2])
     assert found.tolist() == [1, 1, 2]
