@@ -39,8 +39,6 @@ def quantile(
         array gives a lazy result.
     q : array_like
         Shares between 0 and 1, in at most two dimensions. `Fraction` and `Decimal` work too.
-        Make a grid of q with `np.linspace`, since the rounding errors of `np.arange` add up, and
-        can put even an empirical method a rank off.
     axis : int or tuple of int, optional
         The axes to reduce. By default, all of them.
     out : ndarray, optional
@@ -82,7 +80,8 @@ def quantile(
 
     The three differ only where ``p * n`` is whole, and ranks are clamped to 1...n. The first and
     the last are types 1 and 2 of [1]_. Unlike in NumPy's forms of those types, the rounding of p
-    costs no rank: a float p within ``2**-50`` of some ``k / n`` is taken to mean exactly that.
+    costs no rank: a p that is some ``k / n`` but for rounding means exactly that, whether it was
+    typed, comes from `np.arange` or is a float32.
 
     References
     ----------
@@ -129,8 +128,6 @@ def percentile(
         array gives a lazy result.
     q : array_like
         Percentages between 0 and 100, in at most two dimensions. `Fraction` and `Decimal` work too.
-        Make a grid of q with `np.linspace`, since the rounding errors of `np.arange` add up, and
-        can put even an empirical method a rank off.
     axis : int or tuple of int, optional
         The axes to reduce. By default, all of them.
     out : ndarray, optional
@@ -172,7 +169,8 @@ def percentile(
 
     The three differ only where ``p * n`` is whole, and ranks are clamped to 1...n. The first and
     the last are types 1 and 2 of [1]_. Unlike in NumPy's forms of those types, the rounding of p
-    costs no rank: a float p within ``2**-50`` of some ``k / n`` is taken to mean exactly that.
+    costs no rank: a p that is some ``k / n`` but for rounding means exactly that, whether it was
+    typed, comes from `np.arange` or is a float32.
 
     References
     ----------
@@ -219,8 +217,6 @@ def nanquantile(
         array gives a lazy result.
     q : array_like
         Shares between 0 and 1, in at most two dimensions. `Fraction` and `Decimal` work too.
-        Make a grid of q with `np.linspace`, since the rounding errors of `np.arange` add up, and
-        can put even an empirical method a rank off.
     axis : int or tuple of int, optional
         The axes to reduce. By default, all of them.
     method : str, optional
@@ -275,8 +271,6 @@ def nanpercentile(
         array gives a lazy result.
     q : array_like
         Percentages between 0 and 100, in at most two dimensions. `Fraction` and `Decimal` work too.
-        Make a grid of q with `np.linspace`, since the rounding errors of `np.arange` add up, and
-        can put even an empirical method a rank off.
     axis : int or tuple of int, optional
         The axes to reduce. By default, all of them.
     method : str, optional

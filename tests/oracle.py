@@ -1,6 +1,7 @@
 """The definitions, slowly and obviously: sorted() and Fraction. Ranks start at 1."""
 
 import math
+from bisect import bisect, bisect_left
 from fractions import Fraction
 from functools import lru_cache
 from itertools import accumulate
@@ -10,6 +11,7 @@ import numpy as np
 EMPIRICAL = ("empirical_min", "empirical_max", "midpoint_empirical")
 TEXTBOOK = ("casella_berger", "mendenhall_sincich")
 TOLERANCE = Fraction(1, 2**50)
+DRIFT = Fraction(1, 2**40)
 HALF = Fraction(1, 2)
 
 
@@ -17,12 +19,18 @@ def meant(q, n):
     """The fraction that `q` stands for, in a slice of `n`."""
     if not isinstance(q, float):
         return Fraction(q)
-    k = round(Fraction(q) * n)
-    return (
-        Fraction(k, n)
-        if 0 < k < n and abs(Fraction(q) - Fraction(k, n)) <= TOLERANCE
-        else Fraction(q)
-    )
+    for reading in readings(q):
+        k = round(reading * n)
+        if 0 < k < n and abs(reading - Fraction(k, n)) <= TOLERANCE:
+            return Fraction(k, n)
+    return Fraction(q)
+
+
+def readings(q):
+    """A float as it is, and then as the decimal of six places from which it may have drifted."""
+    decimal = round(Fraction(q), 6)
+    has_drifted = 0 < decimal < 1 and abs(Fraction(q) - decimal) <= DRIFT
+    return [Fraction(q), Fraction(float(decimal))] if has_drifted else [Fraction(q)]
 
 
 @lru_cache(maxsize=2**14, typed=True)
@@ -63,14 +71,16 @@ def weighted_quantile(values, weights, q, method, omit=False):
     if not present or (len(present) < len(pairs) and not omit):
         return math.nan
     *steps, total = accumulate(in_proportion([weight for _, weight in present]))
-    # Scaled by the denominator of q, the target and every step are whole numbers.
-    target, scale = Fraction(q).numerator * total, Fraction(q).denominator
-    steps = [step * scale for step in steps]
-    nearest = min(steps, key=lambda step: abs(step - target), default=2 * total * scale)
-    if isinstance(q, float) and 0 < q < 1 and abs(nearest - target) <= TOLERANCE * total * scale:
-        target = nearest
-    low = present[sum(step < target for step in steps)][0]
-    high = present[sum(step <= target for step in steps)][0]
+    target = Fraction(q) * total
+    for reading in readings(q) if isinstance(q, float) and 0 < q < 1 else []:
+        place = bisect(steps, reading * total)
+        neighbours = steps[max(place - 1, 0) : place + 1]
+        nearest = min(neighbours, key=lambda step: abs(step - reading * total), default=2 * total)
+        if abs(nearest - reading * total) <= TOLERANCE * total:
+            target = nearest
+            break
+    low = present[bisect_left(steps, target)][0]
+    high = present[bisect(steps, target)][0]
     return {"empirical_min": low, "empirical_max": high}.get(method, mean(low, high))
 
 

@@ -28,6 +28,7 @@ class Case:
     container: str | None = None  # "list" or "Series"
     never_repeats: str | None = None  # "length" or "q"
     one_array: bool = False
+    q_dtype: str | None = None
 
     def calls(self, draw=0):
         """A case and its data for each call. A branch predictor learns one array by heart.
@@ -126,6 +127,15 @@ HEADLINE = {
     "1e7 values, 10% NaN": Case((10**7,), nan_share=0.1),
     "1e8 values": Case((10**8,)),
     "1e6 values, 1,001 q": Case((10**6,), tuple(np.linspace(0, 1, 1001).tolist())),
+    **{
+        f"5,000 values, 1,001 float32 q {name}": Case(
+            (5000,), tuple(q.tolist()), method="empirical_min", q_dtype="float32"
+        )
+        for name, q in [
+            ("on a grid", np.linspace(0, 1, 1001)),
+            ("at random", np.random.default_rng(0).random(1001)),
+        ]
+    },
     "(5, 800000), axis 0": Case((5, 800_000), axis=0),
     "(100, 20000), 10% NaN, axis 0": Case((100, 20_000), axis=0, nan_share=0.1),
     "a year of hourly rainfall, p99": Case((8706,), 0.99, pattern="precip"),

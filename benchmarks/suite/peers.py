@@ -58,7 +58,9 @@ def _like_numpy(library, case, a, method):
         keyword = "fweights" if case.weights == "counts" and library is not np else "weights"
         options[keyword] = case.make_weights()
     q = np.multiply(case.q, 100).tolist() if name == "percentile" else case.q
-    return partial(function, a, np.array(q) if np.size(q) > 8 else q, method=method, **options)
+    if np.size(q) > 8 or case.q_dtype:
+        q = np.array(q, case.q_dtype)
+    return partial(function, a, q, method=method, **options)
 
 
 def with_quantext(case, a, library=quantext):

@@ -3,8 +3,8 @@
 import array
 import inspect
 import sys
-from collections import Counter
-from collections.abc import Callable, Iterable, Mapping, Sequence, Sized
+from collections import Counter, deque
+from collections.abc import Callable, Iterable, Mapping, Sequence, Sized, ValuesView
 from functools import lru_cache, partial
 from typing import cast
 
@@ -45,6 +45,8 @@ from quantext._containers.wraparound import (
     refuse_clashing_objects,
     times_among,
 )
+
+LISTS = (list, tuple, deque, ValuesView)  # each of their items has a type of its own
 
 
 def unwrap_data(a: Foreign) -> Unwrapped:
@@ -219,7 +221,7 @@ def _from_sparse(a: Foreign) -> Unwrapped:
 
 def _from_list(items: Sequence[object]) -> Unwrapped:
     """NumPy's own conversion comes last, since it would hide what the steps before it look for."""
-    leaves, shape = _flattened(items)
+    leaves, shape = flattened(items)
     # Plain numbers are the commonest, and need none of the checks below.
     if (numbers := from_numbers(leaves)) is not None:
         return numbers.reshape(*shape, *numbers.shape[1:]), PLAIN
@@ -239,7 +241,7 @@ def _from_list(items: Sequence[object]) -> Unwrapped:
     return _converted_by_numpy(items, leaves, kinds), PLAIN
 
 
-def _flattened(items: Sequence[object]) -> tuple[Sequence[object], list[int]]:
+def flattened(items: Sequence[object]) -> tuple[Sequence[object], list[int]]:
     """The items within lists and tuples of even length, and the shape of those."""
     shape = [len(items)]
     leaves = items

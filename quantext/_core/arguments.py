@@ -7,10 +7,14 @@ from numbers import Rational, Real
 
 import numpy as np
 
-from quantext._base.arrays import Array, Axis, Scalar, greatest, least
+from quantext._base.arrays import Array, Axis, DType, Scalar, greatest, least
 from quantext._base.messages import check_exponent
-from quantext._base.ranks import TOLERANCE
-from quantext._containers.unwrap import as_numbers
+from quantext._base.printing import as_printed
+from quantext._base.ranks import TOLERANCE, Float32Q, read_narrow_float
+from quantext._containers.unwrap import LISTS, as_numbers, flattened
+
+_NARROW_FLOATS = (np.float32, np.float16)
+_MAX_READ_ONE_BY_ONE = 12  # up to here Python's arithmetic beats NumPy's
 
 
 @dataclass(slots=True)
@@ -48,24 +52,43 @@ class CheckedQ:
         self.percent = percent
         self._column = given.reshape(-1, 1)
         self.as_given = self._from_percent(self._column)
+        # NumPy gives all the items of a list one dtype, which hides how precise each was.
+        self._mixed_items = None
+        if given.ndim and given.dtype.char in "fdg" and isinstance(q, LISTS):
+            self._mixed_items = _items_if_mixed(name, list(q), percent, given.dtype)
 
     def copy_of_q(self) -> object:
         """A q that means the same, and that the caller cannot change."""
+        if self._mixed_items:
+            return np.array(self._mixed_items, object).reshape(self.shape).tolist()
         return self._column.item() if self.weak else self._column.reshape(self.shape)
 
     def widened(self) -> Array:
         return self._from_percent(self._column.astype(np.float64))
 
     def as_meant(self) -> Array:
-        """The numbers that the exact methods read: float64, or objects if any is a Fraction."""
+        """The shares that the exact methods read: float64, or objects if any is a Fraction."""
+        meant = self.for_exact_methods()
+        return meant.share if isinstance(meant, Float32Q) else meant
+
+    def for_exact_methods(self) -> Array | Float32Q:
+        """Those shares, and if a float32 among them could be some k/n, what is known of it."""
         column = self._column
-        if column.dtype.char == "d" and column.dtype.isnative:
-            return self.as_given
-        if column.dtype.kind == "O":
-            return self._from_percent(np.asarray(np.frompyfunc(_as_meant, 1, 1)(column)))
-        if column.dtype.kind == "f" and column.itemsize < 8:
-            column = np.array([_as_meant(q) for q in column.flat]).reshape(column.shape)
-        return self._from_percent(column.astype(np.float64))
+        if self._mixed_items is None and column.dtype.char not in "efO":
+            is_ready = column.dtype.char == "d" and column.dtype.isnative
+            return self.as_given if is_ready else self.widened()
+        top = 100 if self.percent else 1
+        is_of_objects = column.dtype.hasobject
+        if column.size > _MAX_READ_ONE_BY_ONE and not (self._mixed_items or is_of_objects):
+            with np.errstate(under="ignore"):
+                meant = read_narrow_float(column, top)
+            return meant if np.any(meant.radius != TOLERANCE) else meant.share
+        each = [_read_one(q, top) for q in self._mixed_items or column.flat]
+        dtype = object if is_of_objects else np.float64
+        if all(one.radius == TOLERANCE for one in each):
+            return np.array([one.share for one in each], dtype)[:, np.newaxis]
+        fields = np.array([*map(tuple, each)], dtype)
+        return Float32Q(fields[:, 0:1], fields[:, 1:2], fields[:, 2:3])
 
     def as_decimals(self) -> Array:
         """Fractions, with each float read as the decimal that it means."""
@@ -90,16 +113,29 @@ def _copied(name: str, q: object, percent: bool) -> Array:
     return np.array(values)
 
 
-def _as_meant(q: Scalar) -> float | Fraction:
-    if isinstance(q, np.floating):
-        return float(np.format_float_scientific(q))
-    return Fraction(q) if isinstance(q, Rational | Decimal) else float(q)
+def _items_if_mixed(name: str, q: list[object], percent: bool, dtype: DType) -> list[Scalar] | None:
+    """Each number in its own type, if any of those is a float that is narrower than `dtype`."""
+    leaves, _ = flattened(q)
+    if set(map(type, leaves)) <= {int, float, dtype.type}:
+        return None
+    items: list[Scalar] = []
+    for leaf in leaves:
+        items.extend([leaf] if np.isscalar(leaf) else _copied(name, leaf, percent).flat)
+    narrow_types = set(map(type, items)).intersection(_NARROW_FLOATS)
+    return items if narrow_types - {dtype.type} else None
+
+
+def _read_one(q: Scalar, top: int) -> Float32Q:
+    if isinstance(q, _NARROW_FLOATS):
+        return read_narrow_float(q, top)
+    share = (Fraction(q) if isinstance(q, Rational | Decimal) else float(q)) / top
+    return Float32Q(share, share, TOLERANCE)
 
 
 def _as_decimal(q: Scalar) -> Fraction:
     if isinstance(q, Fraction | Decimal):
         return Fraction(q)
-    q = float(_as_meant(q))
+    q = as_printed(q)[0] if isinstance(q, _NARROW_FLOATS) else float(q)
     # Twelve places hide the rounding in 99.9 / 100, which is 0.9990000000000001.
     short = round(q, 12)
     return Fraction(str(short if abs(short - q) <= TOLERANCE * q else q))

@@ -13,7 +13,7 @@ import numpy as np
 
 from quantext._base.arrays import Array, DType, Scalar, greatest, least, types_among
 from quantext._base.messages import ADVICE_TO_PICK, text_error
-from quantext._base.ranks import Numbers
+from quantext._base.ranks import Numbers, either
 
 # Gamma as NumPy applies it: whether to start from the upper value, and the signed fraction of the
 # difference to add to that start.
@@ -35,7 +35,7 @@ def from_nearer(gamma: Numbers) -> Gamma:
 def lerp(low: Numbers, high: Numbers, gamma: Gamma) -> Numbers:
     """`low + (high - low) * gamma`, for scalars or arrays whose difference does not overflow."""
     from_high, fraction = gamma
-    return _either(from_high, high, low) + (high - low) * fraction
+    return either(from_high, high, low) + (high - low) * fraction
 
 
 def interpolate(pairs: Array, gamma: Gamma, dtype: DType, out_dtype: DType) -> Array:
@@ -61,7 +61,7 @@ def _interpolate_arrays(
     times = dtype.kind in "mM"
     if times:
         low, high = low.view(np.int64), high.view(np.int64)
-    start = _either(from_high, high, low)
+    start = either(from_high, high, low)
     difference = high - low
     distance = difference * fraction.astype(np.float64 if times else dtype, copy=False)
     distance = distance.astype(np.int64) if times else distance
@@ -181,12 +181,6 @@ def _mean_of_inexact(low: Array, high: Array) -> Array:
     if np.count_nonzero(overflowed):
         result[overflowed] = low[overflowed] / 2 + high[overflowed] / 2
     return result
-
-
-def _either(condition: Numbers, chosen: Numbers, other: Numbers) -> Numbers:
-    if type(condition) is np.ndarray:
-        return np.where(condition, chosen, other)
-    return chosen if condition else other
 
 
 def _despite_overflow(

@@ -11,7 +11,7 @@ Kernels call only `ranks`, which chooses between the last two.
 """
 
 import copy
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple, TypeVar
@@ -19,7 +19,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from quantext._base.arrays import Array, Count, DType, greatest, least, native, types_among
-from quantext._base.ranks import Numbers
+from quantext._base.ranks import Float32Q, Numbers
 from quantext._core.arguments import CheckedQ, Request
 from quantext._core.interpolate import (
     Gamma,
@@ -62,6 +62,7 @@ class Plan:
         ranked_by = METHODS["empirical_min"] if weighted and not method.exact else method
         self.ranker = Ranker(ranked_by, checked, blend, dtype)
         self.q = self.ranker.q
+        self.meant = self.ranker.meant
         self.ends = method.ends[:1] if blend == "pick" else method.ends
         few_q = self.q.ravel().tolist() if self.ranker.suits_lists else []
         self.in_tail = bool(few_q) and min(max(few_q), 1 - min(few_q)) < tuning.MAX_TAIL
@@ -129,12 +130,15 @@ class Ranker:
         self._blend = blend
         self._into_objects = dtype.hasobject
         # A Decimal does not mix with floats, so it stays one only where no float takes part.
-        q = checked.as_given
-        if method.exact or (q.dtype.hasobject and not (dtype.hasobject and method.rational)):
-            q = checked.as_meant()
-        if q.dtype.kind in "biu":
-            q = q.astype(np.float64)
-        self.q = q
+        meant: Array | Float32Q = checked.as_given
+        if method.exact:
+            meant = checked.for_exact_methods()
+        elif checked.as_given.dtype.hasobject and not (dtype.hasobject and method.rational):
+            meant = checked.as_meant()
+        elif checked.as_given.dtype.kind in "biu":
+            meant = checked.as_given.astype(np.float64)
+        self.meant = meant  # as the method takes it
+        self.q = q = meant.share if isinstance(meant, Float32Q) else meant
         # On a few plain q, Python's arithmetic is several times quicker than NumPy's. Intervals are
         # left out, because the ranks of a confidence interval come from SciPy as arrays.
         few = 0 < q.size <= tuning.MAX_LISTED_Q
@@ -145,7 +149,7 @@ class Ranker:
         lows = []
         highs = []
         gammas = []
-        for (q,) in self.q.tolist():
+        for q in self._listed_q():
             low, high, gamma = self._method.locate(n, q)
             lows.append(0 if low < 0 else low if low < n else n - 1)
             if self._blend != "pick":
@@ -153,13 +157,23 @@ class Ranker:
                 gammas.append(from_nearer(gamma))
         return lows + highs, gammas
 
+    def _listed_q(self) -> Sequence[float | Float32Q]:
+        if isinstance(self.meant, Float32Q):
+            share, centre, radius = self.meant
+            return [
+                Float32Q(share.item(i), centre.item(i), radius.item(i)) for i in range(share.size)
+            ]
+        shares: list[float] = self.q.ravel().tolist()
+        return shares
+
     def as_arrays(self, n: Count) -> Positions:
         """The same for any q, and for one `n` or an array of them."""
         q = self.q
         if isinstance(n, int) and self.suits_lists:
             return self._from_lists(*self.as_lists(n))
         if q.dtype.char not in "ef":
-            ranks, gamma = self._locate(np.asarray(n, object) if q.dtype.hasobject else n, q, n)
+            n_as_operand = np.asarray(n, object) if q.dtype.hasobject else n
+            ranks, gamma = self._locate(n_as_operand, self.meant, n)
         else:  # NumPy computes ranks in the dtype of q, which works only while that can hold n
             limit = 2 << np.finfo(q.dtype).nmant
             # With counts as weights, `n` may be beyond the default integer of a 32-bit build.
@@ -184,7 +198,7 @@ class Ranker:
         return Positions(column, (from_high, fraction))
 
     @np.errstate(under="ignore")
-    def _locate(self, n_as_operand: Count, q: Array, n: Count) -> tuple[Array, Numbers]:
+    def _locate(self, n_as_operand: Count, q: Array | Float32Q, n: Count) -> tuple[Array, Numbers]:
         low, high, gamma = self._method.locate(n_as_operand, q)
         ranks = low if self._blend == "pick" else np.concatenate([low, high])
         if self._blend == "interpolate" and type(gamma) is not np.ndarray:
@@ -265,7 +279,7 @@ def _remember(memory: dict[Key, Entry], key: Key, entry: Entry, size: int) -> En
 # With the bounds on what each plan remembers, the cache stays below 16 MB.
 MAX_PLANS = 128
 _MAX_REMEMBERED_Q = 128
-_PLAIN_NUMBERS = {int, float, np.float64}
+_PLAIN_NUMBERS = {int, float, np.float64, np.float32}
 
 remembered_plans: dict[Hashable, Plan] = {}
 
@@ -287,8 +301,8 @@ def plan_for(request: Request, dtype: DType, one_lane: bool) -> Plan:
     key = q_key, name, request.percent, request.for_differences, weighted, each_lane_alone, spelling
     plan = remembered_plans.get(key)
     if plan is None:
-        if q_key is not None and type(q) in (list, tuple):
-            q = np.array(q)  # its items are known to be plain, so it needs no careful reading
+        if q_key is not None and isinstance(q, (list, tuple)) and np.float32 not in map(type, q):
+            q = np.array(q)  # its items are float64 or integers, which need no careful reading
         checked = CheckedQ(q, request.percent, has_percent_form=True)
         numpy_uses_scalars = each_lane_alone and not checked.shape
         plan = Plan(method, checked, dtype, weighted, numpy_uses_scalars, request.for_differences)
@@ -304,8 +318,9 @@ def _key_of(q: object) -> Hashable:
     if type(q) is int:
         return int, q
     if type(q) is list or type(q) is tuple:
-        types = frozenset(map(type, q))
-        return (types, *q) if types <= _PLAIN_NUMBERS and len(q) <= _MAX_REMEMBERED_Q else None
+        types = tuple(map(type, q))
+        is_plain = len(q) <= _MAX_REMEMBERED_Q and _PLAIN_NUMBERS.issuperset(types)
+        return (types, *q) if is_plain else None
     if type(q) is np.ndarray or isinstance(q, np.number):
         plain = q.dtype.kind in "iuf" and q.size <= _MAX_REMEMBERED_Q
         return (q.dtype, q.shape, q.tobytes()) if plain else None

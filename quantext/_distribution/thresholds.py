@@ -12,9 +12,10 @@ import numpy as np
 
 from quantext._base.arrays import Array, DType, Scalar, is_null, native
 from quantext._base.messages import check_exponent
+from quantext._base.printing import as_printed
 from quantext._containers.meanings import Container, Zoned
 from quantext._containers.times import in_ticks, refuse_text_beside_time_objects, without_spelt_nat
-from quantext._containers.unwrap import in_memory
+from quantext._containers.unwrap import LISTS, flattened, in_memory
 from quantext._containers.wraparound import NUMPY_TIMES, refuse_clashing_objects
 from quantext._distribution.counting import Cuts
 from quantext._select.lanes import Lanes, comparing_dtype
@@ -44,9 +45,8 @@ class Thresholds:
         with np.errstate(all="ignore"):
             if dtype.kind in "mM":
                 self._round_to_whole(in_ticks("y", values, dtype), np.dtype(np.int64))
-            elif dtype.kind == "f":  # as in `a <= y`, a Python float takes the data's precision
-                values = values.astype(dtype) if type(y) is float else values
-                self._round_to_floats(_numbers(values), dtype)
+            elif dtype.kind == "f":
+                self._round_to_floats(_numbers(_in_precision_of(dtype, values, y)), dtype)
             elif dtype.kind in "biu":
                 self._round_to_whole(_numbers(values), comparing_dtype(dtype))
             else:
@@ -105,6 +105,26 @@ def _comparable(y: object, dtype: DType, container: Container) -> Array:
         values, source = source.decoded(values)
         return source.as_objects(values)
     return container.express("y", values, source)
+
+
+def _in_precision_of(dtype: DType, values: Array, y: object) -> Array:
+    """The `values` of `y`. As in `a <= y`, a Python float takes the precision of the data.
+
+    One in a list may well have been computed, so it does only if it then prints the same.
+    """
+    if type(y) is float:
+        return values.astype(dtype)
+    if not (dtype.itemsize < 8 and isinstance(y, LISTS) and values.dtype.kind in "fO"):
+        return values
+    leaves, _ = flattened(list(y))
+    places = [place for place, leaf in enumerate(leaves) if type(leaf) is float]
+    if not places:
+        return values
+    typed = values[places].astype(np.float64)
+    rounded = typed.astype(dtype)
+    values = values.copy()
+    values[places] = np.where(as_printed(rounded)[0] == typed, rounded, typed)
+    return values
 
 
 def _as_integer_if_wide(y: Scalar) -> Scalar:

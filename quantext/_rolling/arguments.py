@@ -13,6 +13,7 @@ import numpy as np
 
 from quantext._base.arrays import Array, Scalar, as_ticks, is_null
 from quantext._base.messages import check_choice, check_exponent
+from quantext._base.printing import as_printed
 from quantext._containers import Foreign, is_type
 from quantext._containers.meanings import PLAIN, Container, Zoned, in_utc
 from quantext._containers.times import in_ticks
@@ -191,6 +192,8 @@ def _window_length(window: object, times: Array, container: Container) -> Fracti
         raise TypeError(f"times holds times, so window must be a duration, not {window!r}")
     else:
         given, source = in_memory("window", window)
+        if given.dtype.char in "ef":
+            given = np.asarray(as_printed(np.asarray(given))[0])
         window_length = container.express("window", given, source, owner="times")[()]
         if is_duration or not isinstance(window_length, Real | Decimal):
             raise TypeError(f"times holds numbers, so window must be one number, not {window!r}")

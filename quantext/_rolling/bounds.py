@@ -3,15 +3,19 @@
 import math
 from bisect import bisect_left, bisect_right
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from quantext._base.arrays import Array, Count
+from quantext._base.ranks import Numbers
 from quantext._grouped.groups import Groups
 from quantext._select.sort import search_ranges, search_side
 
 FIRST_TIME_SEARCH = 31  # how many positions either way to search first, within a group
+# Evenly spaced times that come from `linspace` or a running sum are off by less than this share
+# of a window.
+DRIFT_OF_TIMES = 1e-10
 
 
 class CountedReach(NamedTuple):
@@ -43,36 +47,47 @@ class TimedReach(NamedTuple):
 
     def bounds(self, own: Array, lower: Count, upper: Count) -> tuple[Array, Array]:
         now = self.times[own]
-        distance = self.window_length / 2 if self.center else self.window_length
-        earliest = self._furthest(now, distance, -1, self.holds_start)
+        earliest = self._furthest(now, self.window_length, -1, self.holds_start)
         starts = self._search(earliest, own, lower, upper, inclusive=False)
         if self.holds_end and not self.center:
             return starts, own + 1  # later positions of the same time are not there yet
         if self.center:
-            latest = self._furthest(now, distance, 1, self.holds_end)
+            latest = self._furthest(now, self.window_length, 1, self.holds_end)
             return starts, self._search(latest, own, lower, upper, inclusive=True)
         present = now if now.dtype.kind != "f" else self._furthest(now, Fraction(0), -1, True)
         return starts, np.maximum(self._search(present, own, lower, upper, inclusive=False), starts)
 
     @np.errstate(all="ignore")
-    def _furthest(self, now: Array, distance: Fraction, sign: int, closed: bool) -> Array:
-        """The last time in the direction `sign` that still belongs to each window."""
+    def _furthest(self, now: Array, length: Fraction, sign: int, closed: bool) -> Array:
+        """The last time in the direction `sign` that still belongs to each window of `length`."""
         if now.dtype.kind != "f":
-            whole_distance = math.floor(distance) if closed else math.ceil(distance) - 1
-            return _shifted(now, sign * whole_distance)
-        wide = np.finfo(np.result_type(now, np.float64))
-        coarser = float(np.finfo(now.dtype).eps) / float(wide.eps)
-        now = now.astype(wide.dtype)
-        end = now + sign * float(distance)
-        # Decimal times are not exact as floats, so a time within two units in the last place of
-        # an end lies on that end.
-        magnitude = np.maximum(np.maximum(np.abs(now), np.abs(end)), float(self.window_length))
-        tolerance = np.spacing(np.minimum(magnitude, wide.max / 2)) * (2 * coarser)
+            return _shifted(now, sign * self._whole_distance(length, closed))
+        precision = np.finfo(now.dtype)
+        now = now.astype(np.result_type(now, np.float64))
+        end = now + sign * float(length / 2 if self.center else length)
+        # Decimal times are not exact as floats, so a time that is near enough lies on the end.
+        tolerance = _tolerance(np.maximum(np.abs(now), np.abs(end)), float(length), precision)
         if closed:
-            return np.asarray(end + sign * tolerance)
-        inside = np.nextafter(end - sign * tolerance, -sign * np.inf)
-        # However short a window is, it holds the times that equal its own.
-        return np.asarray(np.maximum(inside, now) if sign > 0 else np.minimum(inside, now))
+            last = end + sign * tolerance
+        else:
+            inside = np.nextafter(end - sign * tolerance, -sign * np.inf)
+            # However short a window is, it holds the times that equal its own.
+            last = np.maximum(inside, now) if sign > 0 else np.minimum(inside, now)
+
+        # Whole times are exact, so among themselves they get the windows that integers would.
+        whole = np.flatnonzero(np.floor(now) == now)
+        whole = whole[np.abs(now[whole]) <= 2.0 ** (precision.nmant + 1)]
+        if abs(length - round(length)) <= _tolerance(np.float64(0), float(length), precision):
+            length = Fraction(round(length)) or length
+        last_whole = now[whole] + sign * float(self._whole_distance(length, closed))
+        short_of_next = np.nextafter(last_whole + sign, last_whole)
+        between = (last_whole, short_of_next) if sign > 0 else (short_of_next, last_whole)
+        last[whole] = np.clip(last[whole], *between)
+        return np.asarray(last)
+
+    def _whole_distance(self, length: Fraction, closed: bool) -> int:
+        distance = length / 2 if self.center else length
+        return math.floor(distance) if closed else math.ceil(distance) - 1
 
     def _search(
         self, targets: Array, own: Array, lower: Count, upper: Count, inclusive: bool
@@ -112,6 +127,14 @@ class Windows(NamedTuple):
         group = self.groups.stops.searchsorted(own, "right")
         upper = self.groups.stops.take(group)
         return self.reach.bounds(own, upper - self.groups.sizes.take(group), upper)
+
+
+def _tolerance(size_of_times: Numbers, length: float, precision: "np.finfo[Any]") -> Numbers:
+    """Two units in the last place of the times or of the window's `length`, or else its drift."""
+    wide = np.finfo(size_of_times.dtype)
+    size = np.minimum(np.maximum(size_of_times, length), wide.max / 2)
+    last_place = np.spacing(size) * (float(precision.eps) / float(wide.eps))
+    return np.maximum(2 * last_place, DRIFT_OF_TIMES * length)
 
 
 def _shifted(times: Array, by: int) -> Array:

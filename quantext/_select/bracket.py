@@ -13,7 +13,8 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from quantext._base.arrays import Array, Scalar, greatest
+from quantext._base.arrays import Array, Count, Scalar, greatest
+from quantext._base.ranks import FLOAT64_REACH, furthest_from_its_jump
 from quantext._select import Picked, Query, tuning
 from quantext._select._threads import for_each
 from quantext._select.choice import Choice, random_shares
@@ -28,7 +29,13 @@ from quantext._select.lanes import (
     sorting_dtype,
 )
 from quantext._select.partition import pick_flat
-from quantext._select.weighted import exact_places, plain_places, split_exactly, whole_places
+from quantext._select.weighted import (
+    blur_of,
+    exact_places,
+    plain_places,
+    split_exactly,
+    whole_places,
+)
 
 # The first and the last place of a bracket in the sorted sample. A place beyond it is an open end.
 Span: TypeAlias = tuple[int, int]
@@ -90,7 +97,7 @@ def by_bracket(lane: Lanes, query: Query, choice: Choice) -> Picked | None:
             if lane.weights is None:
                 found |= _find_ranks(one, query.ranks(counts.n).ravel().tolist())
             else:
-                found |= _find_by_weight(one, total, lane, query, choice.block_size)
+                found |= _find_by_weight(one, total, counts.n, lane, query, choice.block_size)
         if lane.weights_are_counts:
             counts = Counts(int(total))
         elif lane.weights is not None and split is None:
@@ -98,6 +105,8 @@ def by_bracket(lane: Lanes, query: Query, choice: Choice) -> Picked | None:
             split = partial(split_exactly, total=total, length=lane.length)
         if len(found) == len(shares):
             return np.array([[found[row]] for row in range(len(shares))], dtype), counts
+        if split is not None and np.any(_reach(lane, query, counts.n) > FLOAT64_REACH):
+            return None  # a float32 is read by whether the weights are whole, which a sort will see
     return None
 
 
@@ -331,7 +340,7 @@ _FIRST_KEPT = 2  # in the condensed lane below
 
 
 def _find_by_weight(
-    filtered: Filtered, total: Amount, lane: Lanes, query: Query, block_size: int
+    filtered: Filtered, total: Amount, n: Count, lane: Lanes, query: Query, block_size: int
 ) -> dict[int, Scalar]:
     """The results that the bracket holds, by their row.
 
@@ -357,7 +366,7 @@ def _find_by_weight(
     first = _FIRST_KEPT if low is None else 0
     last = after_kept - 1 if high is None else after_kept + 1
     n_additions = block_size + lane.length // block_size + kept.size
-    places = _find_places(running[..., first:], last - first, n_additions, lane, query)
+    places = _find_places(running[..., first:], last - first, n_additions, n, lane, query)
     found = {}
     for row, place in enumerate([] if places is None else (first + places).ravel().tolist()):
         if _FIRST_KEPT <= place < after_kept:
@@ -368,12 +377,16 @@ def _find_by_weight(
 
 
 def _find_places(
-    running: Array, last: int, n_additions: int, lane: Lanes, query: Query
+    running: Array, last: int, n_additions: int, n: Count, lane: Lanes, query: Query
 ) -> Array | None:
     """Where each result lies in `running`. None if the rounding of the sums could decide that."""
     assert lane.weights is not None
     if running.ndim > 1:  # a coarse and a fine sum, neither of which was rounded
-        return exact_places(running.sum(axis=0, keepdims=True), query, last)
+        return exact_places(running.sum(axis=0, keepdims=True), query, last, n)
     if lane.weights_are_counts or lane.weights.dtype.kind in "biu":
         return whole_places(running[np.newaxis], query, last)
-    return plain_places(running[np.newaxis], query, last, n_additions)
+    return plain_places(running[np.newaxis], query, last, n_additions, _reach(lane, query, n))
+
+
+def _reach(lane: Lanes, query: Query, n: Count) -> Amount:
+    return furthest_from_its_jump(query.meant, n, blur_of(lane, n))

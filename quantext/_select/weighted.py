@@ -11,11 +11,21 @@ import numpy as np
 
 from quantext._base.arrays import Array, Count, Scalar, greatest, least
 from quantext._base.messages import check_exponent
-from quantext._base.ranks import MAX_LENGTH, TOLERANCE, stands_for
+from quantext._base.ranks import (
+    MAX_LENGTH,
+    TOLERANCE,
+    Numbers,
+    furthest_from_its_jump,
+    position_meant,
+)
 from quantext._select import Picked, Query
 from quantext._select.choice import Choice
 from quantext._select.lanes import Counts, Lanes, load_rows
 from quantext._select.sort import search_rows, take_ranks
+
+# float32 weights that are not whole were rounded, which blurs each share s by this times s(1 - s).
+FLOAT32_BLUR = 2.0**-22
+MAX_BLURRED_LENGTH = 2**12  # the shares of more values lie too close together for that
 
 
 def by_weighted_sorting(lanes: Lanes, query: Query, choice: Choice) -> Picked:
@@ -24,15 +34,17 @@ def by_weighted_sorting(lanes: Lanes, query: Query, choice: Choice) -> Picked:
     rows, order, weights, counts = sort_with_weights(lanes, as_fractions)
     running = np.add.accumulate(weights, axis=1)
     last = counts.n - (counts.n > 0)
+    blur = blur_of(lanes, counts.n)
     places: Array | None
     if as_fractions:
-        places = exact_places(running, query, last)
+        places = exact_places(running, query, last, *_length_and_blur(weights, counts.n, blur))
     elif lanes.weights_are_counts or lanes.weights.dtype.kind in "biu":
         places = whole_places(running, query, last)
     else:
-        places = plain_places(running, query, last, lanes.length)
+        reach = furthest_from_its_jump(query.meant, counts.n, blur)
+        places = plain_places(running, query, last, lanes.length, reach)
     if places is None:
-        places = _near_a_jump(weights, query, last)
+        places = _near_a_jump(weights, query, last, counts.n, blur)
     if lanes.weights_are_counts:
         counts = Counts(whole_totals(running), counts.has_nan)
     return rows.take(take_ranks(order, places)), counts
@@ -59,15 +71,33 @@ def load_weights(lanes: Lanes, gaps: Array | None, as_fractions: bool = False) -
     return np.asarray(np.frompyfunc(_as_rational, 1, 1)(weights)) if as_fractions else weights
 
 
-def _near_a_jump(weights: Array, query: Query, last: Count) -> Array:
+def blur_of(lanes: Lanes, n: Count) -> Numbers:
+    """The blur of the shares in lanes of `n` values, unless their weights turn out to be whole."""
+    assert lanes.weights is not None
+    is_float32 = lanes.weights.dtype.char == "f" and not lanes.weights_are_counts
+    return FLOAT32_BLUR * (n <= MAX_BLURRED_LENGTH) if is_float32 else 0
+
+
+def _near_a_jump(weights: Array, query: Query, last: Count, n: Count, blur: Numbers) -> Array:
     """Whole or equal weights are the usual cause, and those are quicker to sum without drift."""
-    is_heaviest = weights == greatest(weights)
-    are_equal = np.count_nonzero(is_heaviest) == np.count_nonzero(weights)
-    if are_equal or not np.count_nonzero(np.floor(weights) != weights):
-        running = np.add.accumulate(is_heaviest if are_equal else weights, 1, np.float64)
+    repeats = None
+    if not np.count_nonzero(np.floor(weights) != weights):
+        repeats = weights
+    elif not np.count_nonzero(blur):
+        is_heaviest = weights == greatest(weights)
+        if np.count_nonzero(is_heaviest) == np.count_nonzero(weights):
+            repeats = is_heaviest
+    if repeats is not None:
+        running = np.add.accumulate(repeats, 1, np.float64)
         if (places := whole_places(running, query, last)) is not None:
             return places
-    return exact_places(exact_running(weights), query, last)
+    return exact_places(exact_running(weights), query, last, *_length_and_blur(weights, n, blur))
+
+
+def _length_and_blur(weights: Array, n: Count, blur: Numbers) -> tuple[Array, Array]:
+    """Those of each row. Whole weights are repeated values, and were not rounded."""
+    is_whole = (np.floor(weights) == weights).all(axis=1)
+    return np.where(is_whole, weights.sum(axis=1), n), np.where(is_whole, 0, blur)
 
 
 def _as_rational(weight: Scalar) -> int | Fraction:
@@ -89,15 +119,18 @@ def whole_totals(running: Array) -> Count:
     return int(running.item(-1)) if len(running) == 1 else running[:, -1].astype(np.int64)
 
 
-def plain_places(running: Array, query: Query, last: Count, n_additions: int) -> Array | None:
-    """From an ordinary sum of floats. None if some q is so near a jump that its drift matters."""
+def plain_places(
+    running: Array, query: Query, last: Count, n_additions: int, reach: Numbers
+) -> Array | None:
+    """From an ordinary sum of floats. None if a jump could lie within `reach` of some q."""
     q = query.q
     total = _totals(running)
     lightest, heaviest = (total, total) if len(running) == 1 else (least(total), greatest(total))
     if lightest < 1e-250 or heaviest > 1e300:  # the products below could underflow or overflow
         return None
     drift = (n_additions + 2) * TOLERANCE  # each addition is off by at most an eighth of that
-    places = search_rows(running, np.concatenate([q - drift, q + drift]) * total, inclusive=False)
+    margin = drift + reach
+    places = search_rows(running, np.concatenate([q - margin, q + margin]) * total, inclusive=False)
     places = np.minimum(places, last)
     if np.count_nonzero(places[: len(q)] != places[len(q) :]):
         return None
@@ -105,16 +138,18 @@ def plain_places(running: Array, query: Query, last: Count, n_additions: int) ->
 
 
 @np.errstate(under="ignore")
-def exact_places(running: Array, query: Query, last: Count) -> Array:
+def exact_places(running: Array, query: Query, last: Count, n: Numbers, blur: Numbers = 0) -> Array:
     """From a running total that has no drift, by the rule for which q is meant."""
     q = query.q
     total = _totals(running)
-    target = q * total
-    places = np.minimum(search_rows(running, target, inclusive=False), running.shape[1] - 1)
-    above = take_ranks(running, places)
-    below = take_ranks(running, places - 1) * (places > 0)
-    nearest_jump = np.where(target - below < above - target, below, above)
-    target = np.where(stands_for(q, nearest_jump, total), nearest_jump, target)
+
+    def nearest_jump(target: Array) -> Array:
+        places = np.minimum(search_rows(running, target, inclusive=False), running.shape[1] - 1)
+        above = take_ranks(running, places)
+        below = take_ranks(running, places - 1) * (places > 0)
+        return np.where(target - below < above - target, below, above)
+
+    target = position_meant(query.meant, total, n, nearest_jump, blur)
     ends = np.array([search_rows(running, target, inclusive=end == 1) for end in query.ends])
     # At 0 and 1, a weight too small to show in the running total still counts.
     ends = np.minimum(np.maximum(ends, (q == 1) * last), (q != 0) * last)

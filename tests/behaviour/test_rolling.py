@@ -95,7 +95,7 @@ def test_the_flights_as_pandas_rolls_them(flights, window):
 def sizes(window, times, **options):
     """How many positions each window holds, from the least and the greatest position in it."""
     low, high = rolling_quantile(np.arange(len(times)), [0, 1], window, times=times, **options)
-    return (high - low + 1).tolist()
+    return np.nan_to_num(high - low + 1).tolist()
 
 
 def test_times_and_windows_in_any_form():
@@ -201,9 +201,55 @@ def test_evenly_spaced_decimal_times_give_windows_of_one_size(dtype, first, per_
     assert rolling_quantile(np.arange(10), 0, 0.3, times=np.arange(10) / 10)[7] == 5
 
 
-def test_a_time_three_units_in_the_last_place_from_an_end_is_not_on_it():
-    unit = np.spacing(3.0)
-    assert sizes(1, [2 + 2 * unit, 2 + 3 * unit, 3.0])[-1] == 2
+def test_where_the_tolerance_of_an_end_stops():
+    unit = np.spacing(3e6)
+    assert sizes(0.5, [3e6 - 0.5 + 2 * unit, 3e6 - 0.5 + 3 * unit, 3e6])[-1] == 2
+    assert sizes(1, [2 + 0.9e-10, 2 + 1.1e-10, 3.0])[-1] == 2
+
+
+every_closed = pytest.mark.parametrize("closed", ["right", "left", "both", "neither"])
+
+
+@every_closed
+@pytest.mark.parametrize("center", [False, True])
+def test_times_that_have_drifted_give_windows_of_one_size(center, closed):
+    options = {"center": center, "closed": closed}
+    for times, step in [
+        (np.linspace(-1, 1, 201), 0.01),
+        (np.cumsum(np.full(850, 0.02)), 0.02),
+        (np.arange(95, 100, 0.01), 0.01),
+    ]:
+        for count in (5, 50, 100):
+            expected = sizes(count, np.arange(times.size), **options)
+            for window in (round(count * step, 2), count * (times[1] - times[0])):
+                assert sizes(window, times, **options) == expected
+            assert sizes(np.float32(round(count * step, 2)), times, **options) == expected
+
+
+@every_closed
+@pytest.mark.parametrize("center", [False, True])
+@pytest.mark.parametrize(
+    ("dtype", "last"),
+    [("f2", 2**11), ("f4", 10**7), ("f4", 2**24), ("f8", 2**53), ("f8", -99)],
+)
+def test_whole_float_times_have_the_windows_of_integers(dtype, last, center, closed):
+    whole = last - np.array([12, 11, 10, 10, 8, 7, 4, 3, 2, 1, 0])
+    for window in (0.5, 1, 2.5, 3, 4, np.inf):
+        expected = sizes(window, whole, center=center, closed=closed)
+        assert sizes(window, whole.astype(dtype), center=center, closed=closed) == expected
+
+
+def test_whole_times_stay_exact_in_a_long_window_and_beside_others():
+    assert sizes(1e12, [0.0, 1.0, 1e12]) == [1, 2, 2]
+    assert sizes(3, np.float32([0.5, *range(10**7, 10**7 + 4)])) == [1, 1, 2, 3, 3]
+
+
+@pytest.mark.parametrize("window", [np.inf, 1e20])
+@pytest.mark.parametrize("dtype", ["f4", "f8"])
+def test_an_endless_window_may_leave_out_the_present(dtype, window):
+    times = (np.arange(5) * 0.05).astype(dtype)
+    found = rolling_quantile(np.arange(5.0), 1, window, times=times, closed="left")
+    assert_same(found, np.array([np.nan, 0, 1, 2, 3]))
 
 
 def test_nan_in_a_masked_array_is_not_masked():

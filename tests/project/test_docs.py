@@ -14,7 +14,7 @@ from examples import flights as flights_example
 from tests import oracle
 from tests.helpers import METHODS, ROOT, need
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted((ROOT / "docs").glob("*.md"))]
 FUNCTIONS = [getattr(quantext, name) for name in quantext.__all__ if name != "plot"]
 FUNCTIONS += [quantext.plot.compare_methods]
 

@@ -10,6 +10,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import quantext
 from quantext import array_api
+from tests import grids
 from tests.helpers import BESIDE_INFINITY, IGNORE_ALL_NAN, METHODS, PICKING, awkward
 
 pytestmark = pytest.mark.filterwarnings(IGNORE_ALL_NAN, "ignore::DeprecationWarning:torch")
@@ -127,3 +128,17 @@ def test_a_grid_computed_in_float32_can_be_a_rank_off():
     assert np.count_nonzero(found != a[:99]) == 13
     in_float64 = torch.linspace(0.01, 0.99, 99, dtype=torch.float64)
     assert_array_equal(quantext.quantile(a, in_float64, method="empirical_min"), a[:99])
+
+
+@pytest.mark.parametrize("dtype", [torch.float32, torch.float64], ids=str)
+def test_grids_of_q_that_torch_made_give_the_ranks_that_were_meant(dtype):
+    for grid in grids.COARSE_GRIDS if dtype is torch.float32 else grids.GRIDS:
+        name = "percentile" if grid[3] == 100 else "quantile"
+        for n in grids.LENGTHS:
+            a, expected = torch.arange(1, n + 1), np.mean(grids.ranks(grids.meant(grid), n), 0)
+            for q in grids.ways_to_write(torch, grid, dtype):
+                call = partial(getattr(quantext, name), a, method="midpoint_empirical")
+                assert_array_equal(call(q), expected)
+                assert_array_equal(call([0, *q[:20]])[1:], expected[:20])
+                on_device = getattr(array_api, name)(a, q.numpy(), method="midpoint_empirical")
+                assert_array_equal(on_device, expected)
