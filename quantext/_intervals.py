@@ -23,7 +23,7 @@ from quantext._base.arrays import (
     Scalar,
     types_among,
 )
-from quantext._base.messages import CANNOT_COMBINE, check_choice, refuse_records
+from quantext._base.messages import check_choice, refuse_records
 from quantext._containers import is_dask
 from quantext._core.arguments import CheckedQ, Request
 from quantext._core.by_column import whole_or_by_column
@@ -34,7 +34,7 @@ from quantext._core.data import (
     read_data,
     refuse_foreign,
 )
-from quantext._core.interpolate import quiet_decimals, subtraction_for
+from quantext._core.interpolate import quiet_decimals, refuse_text, subtraction_for
 from quantext._core.methods import BOTH_ENDS, Method, MethodName
 from quantext._core.plan import Plan
 from quantext._core.results import (
@@ -140,8 +140,9 @@ def _iqr(divisor: float, a: object, request: Request) -> Result:
     if data.dtype.kind not in "biufcmMO":
         refuse_records(data.dtype)
         raise TypeError(f"a has dtype {data.dtype}, whose values have no differences")
-    if type(data) is np.ndarray and data.dtype.hasobject and types_among(data) == {str}:
-        raise TypeError(f"{CANNOT_COMBINE}: it holds text. {_FOR_THE_QUARTILES.capitalize()}")
+    if type(data) is np.ndarray and data.dtype.hasobject:
+        with explaining_type_errors():
+            refuse_text(types_among(data), _FOR_THE_QUARTILES.capitalize())
     quartiles = _quartiles_to_subtract(data, request)
     if is_dask(data):
         dtype = _scaled_difference(np.zeros((2, 0), quartiles.dtype), data.dtype, divisor).dtype

@@ -58,8 +58,18 @@ def greatest(values: Array) -> Scalar:
     return values.item(values.argmax()) if is_small else np.maximum.reduce(values, None)
 
 
+_MAX_VIEWED_OBJECTS = 2**28
+
+
 def types_among(objects: Array) -> set[type]:
     objects = np.asarray(objects)
+    # Every reading of objects starts here. This loop cannot be interrupted, and a view that
+    # repeats its memory, as `np.broadcast_to` makes, could keep it busy for hours.
+    if objects.size > _MAX_VIEWED_OBJECTS and not objects.flags.forc:
+        raise MemoryError(
+            f"a view of {objects.size:,} objects is too large, since each is read on its own. "
+            "Convert what it views to numbers, or pass each value once, with fweights"
+        )
     in_memory_order = objects.T if objects.flags.f_contiguous else objects
     return set(map(type, in_memory_order.flat))
 

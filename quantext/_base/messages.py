@@ -11,11 +11,10 @@ from typing import Any
 import numpy as np
 
 _MAX_EXPONENT = 100_000
-_HOLDS_TEXT = "a holds text"
 CANNOT_COMBINE = "a has values that cannot be ordered or combined"
 ADVICE_TO_PICK = (
-    "Convert a to numbers, or pick one with method='empirical_min'; for a median, in "
-    "quantile(a, 0.5)"
+    "Convert a to numbers, or pick one with method='empirical_min', 'empirical_max', 'lower', "
+    "'higher' or 'nearest'; for a median, in quantile(a, 0.5)"
 )
 
 
@@ -45,13 +44,11 @@ class ListsError(ValueError):
         )
 
 
-def text_error(advice: str = ADVICE_TO_PICK) -> TypeError:
-    return TypeError(f"{_HOLDS_TEXT}, with no values between its values. {advice}")
+class TextError(TypeError):
+    """For text, where a value between two is needed. Its argument is the advice."""
 
-
-def is_about_objects(error: TypeError) -> bool:
-    """Whether it says that `a` has text, or other objects that cannot be combined."""
-    return str(error).startswith((_HOLDS_TEXT, CANNOT_COMBINE))
+    def __str__(self) -> str:
+        return f"a holds text, with no values between its values. {self.args[0]}"
 
 
 def check_choice(

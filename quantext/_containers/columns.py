@@ -10,8 +10,16 @@ import numpy as np
 from quantext._base.arrays import Array, is_null
 from quantext._base.messages import ListsError, warn
 from quantext._containers import Foreign, is_type
-from quantext._containers.meanings import PLAIN, Container, Ordered, Zoned, decode
-from quantext._containers.nulls import Nullable, floats_if_exact, with_nulls
+from quantext._containers.meanings import (
+    PLAIN,
+    Container,
+    Ordered,
+    Reader,
+    Unwrapped,
+    Zoned,
+    decode,
+)
+from quantext._containers.nulls import floats_if_exact, with_nulls
 from quantext._containers.units import PintColumn
 
 
@@ -23,11 +31,13 @@ class Categories(NamedTuple):
     arranged: bool  # their order was chosen, and is not merely that of their first appearance
 
 
-def from_pandas(column: Foreign) -> tuple[Array, Container]:
+def from_pandas(column: Foreign) -> Unwrapped:
     dtype = column.dtype
     if isinstance(dtype, np.dtype) and dtype.kind != "O":
         return np.asarray(getattr(column, "values", column)), PLAIN
     array: Foreign = column if hasattr(column, "levels") else getattr(column, "array", column)
+    if dtype.name == "str":  # its nulls are NaN already, and it has no other meaning
+        return np.asarray(array), PLAIN
     if (categories := categories_of(array)) is not None:
         return _from_categories(categories)
     if is_type(type(array), "pint_pandas", "PintArray"):
@@ -45,22 +55,25 @@ def from_pandas(column: Foreign) -> tuple[Array, Container]:
             return column.to_numpy(dtype.numpy_dtype), PLAIN
         filler = dtype.numpy_dtype.type(0).item()
         return with_nulls(column.to_numpy(dtype.numpy_dtype, na_value=filler), null), PLAIN
-    if _is_arrow_list(arrow_type):
-        return from_arrow(array.__arrow_array__())
+    if hasattr(arrow_type, "value_field"):  # as only Arrow's lists have
+        raise ListsError
     return with_null_objects(np.asarray(column)), PLAIN
 
 
-def from_polars(series: Foreign) -> tuple[Array, Container]:
+def from_polars(series: Foreign) -> Unwrapped:
     polars = sys.modules["polars"]
     dtype = series.dtype
     if dtype == polars.Enum and (categories := categories_of(series)) is not None:
         return _from_categories(categories)
+    if dtype == polars.List:
+        raise ListsError
     if str(dtype) in ("Int128", "UInt128"):  # NumPy has no such dtype
         return np.array(series.to_list(), object), PLAIN
-    if dtype.is_integer() and series.null_count():
+    if (dtype.is_integer() or dtype == polars.Boolean) and series.null_count():
         return with_nulls(*_integers_and_nulls(series)), PLAIN
     zoned = getattr(dtype, "time_zone", None)
-    return with_null_objects(np.asarray(series)), Zoned() if zoned else PLAIN
+    # `np.asarray` would pad every text to the length of the longest.
+    return with_null_objects(series.to_numpy()), Zoned() if zoned else PLAIN
 
 
 def _integers_and_nulls(series: Foreign) -> tuple[Array, Array]:
@@ -68,7 +81,32 @@ def _integers_and_nulls(series: Foreign) -> tuple[Array, Array]:
     return series.fill_null(strategy="zero").to_numpy(), series.is_null().to_numpy()
 
 
-def from_arrow(array: Foreign) -> tuple[Array, Container]:
+def from_polars_arrays(series: Foreign, read: Reader) -> Unwrapped:
+    """An Array column is the array of its items, with further axes."""
+    values, container = read(series.reshape((-1,)))
+    values = values.reshape(len(series), *series.dtype.shape, *values.shape[1:])
+    # polars 1 shows whatever lies beneath a null row.
+    is_null_row = _null_rows(series)
+    if is_null_row.any():
+        null = np.zeros(values.shape, bool)
+        null[is_null_row] = True
+        values = with_nulls(values, null)
+    return values, container
+
+
+def _null_rows(series: Foreign) -> Array:
+    """Which of the innermost arrays are null, or lie within one that is."""
+    outer_shape = series.dtype.shape[:-1]
+    null = np.ones((len(series), *outer_shape), bool)
+    is_present = series.is_not_null().to_numpy() if series.has_nulls() else slice(None)
+    null[is_present] = False
+    if outer_shape and not null.all():
+        inner = _null_rows(series.drop_nulls().explode())
+        null[is_present] = inner.reshape(-1, *outer_shape)
+    return null
+
+
+def from_arrow(array: Foreign) -> Unwrapped:
     arrow = sys.modules["pyarrow"]
     if isinstance(array, arrow.Scalar):
         values, container = from_arrow(arrow.repeat(array, 1))
@@ -76,51 +114,40 @@ def from_arrow(array: Foreign) -> tuple[Array, Container]:
     if (categories := categories_of(array)) is not None:
         return _from_categories(categories)
     if arrow.types.is_run_end_encoded(array.type):
-        array = _arrow_compute().run_end_decode(array)
+        array = import_module("pyarrow.compute").run_end_decode(array)
     if arrow.types.is_integer(array.type) and array.null_count:
         return with_nulls(np.asarray(array.fill_null(0)), np.asarray(array.is_null())), PLAIN
-    if _is_arrow_list(array.type):
-        items = _arrow_compute().list_flatten(array)
-        if has_meaning_to_lose(*from_arrow(items)):
-            raise ListsError
+    if hasattr(array.type, "value_field"):
+        raise ListsError
     zoned = getattr(array.type, "tz", None)
     return with_null_objects(np.asarray(array)), Zoned() if zoned else PLAIN
-
-
-def _is_arrow_list(arrow_type: Foreign) -> bool:
-    return hasattr(arrow_type, "value_field")
-
-
-def _arrow_compute() -> Foreign:
-    return import_module("pyarrow.compute")  # which importing pyarrow leaves out
-
-
-def has_meaning_to_lose(values: Array, container: Container) -> bool:
-    """Whether a library's own conversion of these would lose an order, a zone or an integer."""
-    return bool(container.meaning) or type(floats_if_exact(values)) is Nullable
 
 
 def categories_of(column: Foreign, encode_text: bool = False) -> Categories | None:
     """The codes of a categorical column. With `encode_text`, its library encodes text too."""
     kind = type(column)
+    if is_type(kind, "pandas", "Categorical"):
+        return Categories(column.codes, *from_pandas(column.categories), column.ordered, True)
     if is_type(kind, "polars", "Series"):
         polars = sys.modules["polars"]
-        ordered = column.dtype == sys.modules["polars"].Enum
+        ordered = column.dtype == polars.Enum
         if not ordered:
             if not (encode_text and column.dtype in (polars.String, polars.Categorical)):
                 return None
             column = column.cast(polars.String)
             column = column.cast(polars.Enum(column.drop_nulls().unique()))
-        codes, null = _integers_and_nulls(column.to_physical().cast(polars.Int32))
-        codes = np.where(null, -1, codes)
+        physical = column.to_physical()
+        if physical.has_nulls():
+            codes, null = _integers_and_nulls(physical)
+            codes = np.where(null, np.int32(-1), codes)
+        else:
+            codes = physical.to_numpy().astype(np.int32)
         return Categories(codes, column.dtype.categories.to_numpy(), PLAIN, ordered, ordered)
     if is_type(kind, "pyarrow", "Array", "ChunkedArray"):
         text = encode_text and "string" in str(column.type).partition("<")[0]
         return _arrow_categories(column.dictionary_encode() if text else column)
     if is_type(kind, "pandas", "Series", "CategoricalIndex"):
         return categories_of(column.array, encode_text)
-    if is_type(kind, "pandas", "Categorical"):
-        return Categories(column.codes, *from_pandas(column.categories), column.ordered, True)
     if is_type(kind, "pandas.arrays", "ArrowExtensionArray"):
         return categories_of(column.__arrow_array__(), encode_text)
     return None
@@ -158,7 +185,10 @@ def _arrow_categories(array: Foreign) -> Categories | None:
         if ordered and not all(other.equals(first) for other in others):
             raise ValueError("the chunks of an ordered dictionary array list different categories")
         array = array.unify_dictionaries().combine_chunks()
-    codes = np.asarray(array.indices.cast(arrow.int64()).fill_null(-1))
+    indices = array.indices
+    if indices.null_count:
+        indices = indices.cast(arrow.int64()).fill_null(-1)
+    codes = np.asarray(indices).astype(np.int64, copy=False)
     values, container = from_arrow(array.dictionary)
     if array.dictionary.null_count:
         valid = np.asarray(array.dictionary.is_valid())
@@ -167,7 +197,7 @@ def _arrow_categories(array: Foreign) -> Categories | None:
     return Categories(codes, values, container, ordered, ordered)
 
 
-def _from_categories(categories: Categories) -> tuple[Array, Container]:
+def _from_categories(categories: Categories) -> Unwrapped:
     codes, values, container, ordered, _ = categories
     if ordered and values.size:
         try:
@@ -176,7 +206,8 @@ def _from_categories(categories: Categories) -> tuple[Array, Container]:
             natural = False
         # Numbers and times in their natural order have values between them, as any others do.
         if not natural or isinstance(values[0], str):
-            return with_nulls(codes, codes < 0), Ordered(values, container, natural)
+            null = codes < 0
+            return with_nulls(codes, null), Ordered(values, container, natural, bool(null.all()))
     return decode(codes, values), container
 
 

@@ -2,6 +2,7 @@
 
 import sys
 from bisect import bisect
+from collections.abc import Callable
 from contextlib import suppress
 from datetime import UTC, datetime
 from typing import TypeAlias
@@ -10,7 +11,7 @@ import numpy as np
 
 from quantext._base.arrays import Array, DType, Result, Scalar, Shape, is_null
 from quantext._containers import Foreign, is_dask
-from quantext._containers.nulls import all_fit_float64, floats_if_exact, with_nulls
+from quantext._containers.nulls import floats_if_exact, with_nulls
 
 
 class Container:
@@ -54,6 +55,7 @@ class Container:
 
 PLAIN = Container()
 Unwrapped: TypeAlias = tuple[Array, Container]
+Reader: TypeAlias = Callable[[Foreign], Unwrapped]
 
 
 class Subclass(Container):
@@ -144,17 +146,17 @@ class Ordered(Container):
 
     meaning = "an order of its own"
 
-    def __init__(self, categories: Array, inner: Container, natural: bool) -> None:
+    def __init__(self, categories: Array, inner: Container, natural: bool, all_null: bool) -> None:
         self.categories = categories
         self.inner = inner
         self.natural = natural  # the order is the values' own, so any other value has a place
+        self.all_null = all_null  # then every method gives NaN
 
     def wrap(self, result: Result, difference: bool = False) -> Result:
         codes = np.asarray(result)
         values = self.decoded(codes)[0]
-        is_open = np.isinf(codes)
-        if is_open.any() and values.dtype.kind not in "mM":
-            values = np.where(is_open, codes, values)
+        if codes.dtype.kind == "f" and values.dtype.kind not in "mM" and np.isinf(codes).any():
+            values = np.where(np.isinf(codes), codes, values)  # the open ends of intervals
         return self.inner.wrap(values if isinstance(result, np.ndarray) else values[()])
 
     def write(self, result: Array, out: Array) -> Result:
@@ -164,6 +166,8 @@ class Ordered(Container):
         return isinstance(other, Ordered) and np.array_equal(self.categories, other.categories)
 
     def decoded(self, values: Array) -> tuple[Array, Container]:
+        if type(values) is np.ndarray and values.dtype.kind == "i":  # so there is no null
+            return floats_if_exact(decode(values, self.categories)), self.inner
         null = ~np.isfinite(values)
         found = floats_if_exact(decode(np.where(null, -1, values).astype(np.intp), self.categories))
         if np.ma.isMaskedArray(found):
@@ -189,9 +193,10 @@ class Ordered(Container):
         return np.asarray(np.frompyfunc(code_of, 2, 1)(objects, is_null(objects)), np.float64)
 
     def refuse_values_between(self, need: str, advice: str) -> None:
-        raise TypeError(
-            f"ordered categories have no values between them, which {need} needs: {advice}"
-        )
+        if not self.all_null:
+            raise TypeError(
+                f"ordered categories have no values between them, which {need} needs: {advice}"
+            )
 
 
 def decode(codes: Array, categories: Array) -> Array:
@@ -199,17 +204,10 @@ def decode(codes: Array, categories: Array) -> Array:
     if not categories.size:
         return np.full(codes.shape, np.nan)
     values = np.asarray(categories).take(codes.reshape(-1)).reshape(codes.shape)
-    return with_nulls(values, (codes < 0) | np.ma.getmaskarray(categories)[codes])
-
-
-class WideNumbers(Container):
-    """Numbers that are objects since floats would round some. Results are floats if they can be."""
-
-    def wrap(self, result: Result, difference: bool = False) -> Result:
-        values = np.asanyarray(result)
-        if result is np.ma.masked or not all_fit_float64(np.ma.compressed(values).astype(object)):
-            return result
-        return values.astype(np.float64)[()]
+    null = codes < 0
+    if type(categories) is not np.ndarray:
+        null = null | np.ma.getmaskarray(categories)[codes]
+    return with_nulls(values, null)
 
 
 _USER_DEFINED = 2  # as `dtype.isbuiltin` reports it

@@ -31,15 +31,6 @@ def with_nulls(values: Array, null: Array) -> Array:
     return np.where(null, np.nan, values if values.dtype.kind in "fc" else values.astype(object))
 
 
-def are_all_null(values: Array) -> bool:
-    """False if there are none, since then only their dtype says what they are."""
-    if type(values) is Nullable:
-        null = np.ma.getmaskarray(values)
-    else:
-        null = is_null(values) if values.dtype.hasobject else values != values
-    return bool(values.size and null.all())
-
-
 def floats_if_exact(values: Array) -> Array:
     if type(values) is Nullable and all_fit_float64(np.asarray(values)):
         return values.as_floats()

@@ -88,8 +88,11 @@ def from_table_of_numbers(table: Foreign) -> Array | None:
 @np.errstate(invalid="ignore")  # widening a signalling NaN would warn
 def _from_pandas_numbers(frame: Foreign) -> Array | None:
     dtypes = frame.dtypes.tolist()
+    # Their types are asked first, since the dtypes of categories are slow to hash.
+    if not all(issubclass(kind, np.dtype) for kind in set(map(type, dtypes))):
+        return None
     distinct = set(dtypes)
-    if not all(isinstance(dtype, np.dtype) and dtype.kind != "O" for dtype in distinct):
+    if np.dtype(object) in distinct:
         return None
     if len(distinct) <= 1:
         return np.asarray(frame.to_numpy())

@@ -6,9 +6,9 @@ import numpy as np
 
 from quantext._base.arrays import Array, DType, is_null
 from quantext._base.messages import UnreadableError
-from quantext._containers.meanings import PLAIN, Unwrapped, WideNumbers
+from quantext._containers.meanings import PLAIN, Unwrapped
 from quantext._containers.nulls import Nullable, all_fit_float64, floats_if_exact, with_nulls
-from quantext._containers.units import Astropy, PintColumn, Remasked, Unyt
+from quantext._containers.units import Astropy, Remasked, Unyt
 from quantext._containers.wraparound import clash_of_times
 
 
@@ -17,11 +17,9 @@ def stack(items: Sequence[object], parts: list[Unwrapped], what: str) -> Unwrapp
     """Join `items`, read as `parts`, in the unit of the first. A null or masked one fits any."""
     blank = list(map(_is_blank, items, parts))
     real = [part for part, is_blank in zip(parts, blank, strict=True) if not is_blank]
-    if not are_alike(real):
+    if not _are_alike(real):
         found = {f"{part.dtype} {c.meaning and 'with ' + c.meaning}".strip() for part, c in real}
         raise UnreadableError(f"has {what} that cannot be compared: {sorted(found)}")
-    if _need_their_own_units(real):
-        real = [(container.as_objects(values), PLAIN) for values, container in real]
     first = real[0][1] if real and real[0][1].meaning else PLAIN
     arrays = [np.asanyarray(values) for values, _ in real]
     if clash := clash_of_times(arrays):
@@ -50,27 +48,16 @@ def stack(items: Sequence[object], parts: list[Unwrapped], what: str) -> Unwrapp
     values = floats_if_exact(values)
     if type(values) is Nullable:  # it has only one mask, so objects have to hold the nulls
         values = np.where(np.ma.getmaskarray(values), np.nan, np.asarray(values, object))
-        first = first if first.meaning else WideNumbers()
     if type(first) in (Astropy, Unyt):  # their quantities would drop the mask of a result
         first = Remasked(first, np.ma.MaskedArray)
     return np.ma.MaskedArray(values, masked), first
 
 
-def are_alike(parts: list[Unwrapped]) -> bool:
+def _are_alike(parts: list[Unwrapped]) -> bool:
     """Whether they can stand in one array, as far as their dtypes and meanings tell."""
     if len({values.dtype.kind if values.dtype.kind in "mM" else "" for values, _ in parts}) > 1:
         return False
-    containers = [container for _, container in parts]
-    if _need_their_own_units(parts):
-        return all(container.meaning in ("", "units") for container in containers)
-    return all(containers[0].matches(container) for container in containers)
-
-
-def _need_their_own_units(parts: list[Unwrapped]) -> bool:
-    """NumPy sees pandas columns of pint's as objects, so they need not have the same unit."""
-    if not (parts and isinstance(first := parts[0][1], PintColumn)):
-        return False
-    return any(getattr(container, "unit", None) != first.unit for _, container in parts)
+    return all(parts[0][1].matches(container) for _, container in parts)
 
 
 def _common_dtype(arrays: list[Array]) -> DType:

@@ -1,157 +1,132 @@
-"""A pandas or polars frame, an Arrow table or a polars Struct: its columns, and their one array."""
+"""A pandas or polars frame, an Arrow table or a polars Struct. Its dtypes decide how it is read."""
 
 import sys
 from collections import defaultdict
-from collections.abc import Callable
+from functools import cached_property
 from itertools import compress
-from typing import TypeAlias
 
 import numpy as np
 
 from quantext._base.arrays import Array
 from quantext._base.messages import UnreadableError
 from quantext._containers import Foreign, is_type
-from quantext._containers.meanings import PLAIN, Unwrapped
-from quantext._containers.nulls import are_all_null
-from quantext._containers.stacking import are_alike, stack
+from quantext._containers.kinds import Kind, is_all_null, kind_of
+from quantext._containers.meanings import PLAIN, Reader, Unwrapped
+from quantext._containers.stacking import stack
 from quantext._containers.wraparound import clash_of_times
 
-Reader: TypeAlias = Callable[[Foreign], Unwrapped]
-_MIN_SAMPLED_ROWS = 2**15  # reading a first row as well would be much of a shorter table's call
 _MAX_NAMES = 4  # of each dtype, in a message
+_NEVER_MIXED = {Kind.NUMBERS, Kind.TIMES, Kind.ZONED_TIMES, Kind.DURATIONS}
 
 
 def is_table(a: Foreign) -> bool:
-    if is_type(type(a), "polars", "Series"):
+    kind = type(a)
+    if is_type(kind, "polars", "Series"):
         return type(a.dtype).__name__ == "Struct"
-    return _is_of_pandas(a) or _is_of_arrow(a) or is_type(type(a), "polars", "DataFrame")
+    is_frame = is_type(kind, "pandas", "DataFrame") or is_type(kind, "polars", "DataFrame")
+    return is_frame or is_type(kind, "pyarrow", "Table", "RecordBatch")
 
 
-def is_nested(column: Foreign) -> bool:
-    """Whether it is read as a table of its own, with several values in a row."""
-    is_of_polars = is_type(type(column), "polars", "Series")
-    return is_of_polars and type(column.dtype).__name__ in ("Array", "Struct")
+class Table:
+    """The same view of a table from any library. A Struct is the frame of its fields."""
 
+    def __init__(self, source: Foreign, read: Reader) -> None:
+        if is_type(type(source), "polars", "Series"):
+            source = source.struct.unnest()
+        self._source = source
+        self._read = read
+        self._is_of_pandas = is_type(type(source), "pandas", "DataFrame")
+        self._is_of_arrow = is_type(type(source), "pyarrow", "Table", "RecordBatch")
+        self._dtypes = list(source.schema.types if self._is_of_arrow else source.dtypes)
+        self.kinds = list(map(kind_of, self._dtypes))
 
-def _is_of_pandas(table: Foreign) -> bool:
-    return is_type(type(table), "pandas", "DataFrame")
+    @cached_property
+    def columns(self) -> list[Foreign]:
+        if self._is_of_pandas:
+            return [column for _, column in self._source.items()]
+        return list(self._source.columns if self._is_of_arrow else self._source)
 
+    @cached_property
+    def names(self) -> list[object]:
+        return list(self._source.column_names if self._is_of_arrow else self._source.columns)
 
-def _is_of_arrow(table: Foreign) -> bool:
-    return is_type(type(table), "pyarrow", "Table", "RecordBatch")
+    def goes_by_column(self) -> bool:
+        """Whether along axis 0 each column is reduced alone. Otherwise the table is one array."""
+        if Kind.NESTED in self.kinds:  # their items are a further axis of that array
+            return False
+        for index, kind in enumerate(self.kinds):
+            if kind in (Kind.OBJECTS, Kind.ORDERED) and not is_all_null(self.columns[index]):
+                return True
+        kinds = set(compress(self.kinds, self._which_count))
+        if len(kinds) > 1:
+            return True
+        if Kind.ZONED_TIMES in kinds and self._is_of_pandas:  # each result keeps its own zone
+            return True
+        return bool(self._clash_of_units(self._which_count))
 
+    def as_one_array(self) -> Unwrapped:
+        if not self.columns:
+            return np.empty((0, 0)), PLAIN
+        if len(_NEVER_MIXED.intersection(compress(self.kinds, self._which_count))) > 1:
+            raise self._with_advice("has columns that cannot be compared, as they differ in kind")
+        pairs = zip(self.columns, self._which_count, strict=True)
+        columns = [column if counts else None for column, counts in pairs]
+        parts = list(map(self._read, columns))
+        if len({values.shape for values, _ in compress(parts, self._which_count)}) > 1:
+            raise self._with_advice("has columns that cannot be compared, as some are nested")
+        try:
+            values, container = stack(columns, parts, "columns")
+        except UnreadableError as error:
+            raise self._with_advice(str(error)) from None
+        return values.swapaxes(0, 1), container
 
-def columns_of(table: Foreign) -> list[Foreign]:
-    if _is_of_pandas(table):
-        return [column for _, column in table.items()]
-    if _is_of_arrow(table):
-        return list(table.columns)
-    return list(table.struct.unnest() if is_type(type(table), "polars", "Series") else table)
+    @cached_property
+    def _which_count(self) -> list[bool]:
+        """A column of nothing but nulls fits any other, so it has no say if the dtypes differ."""
+        every = [True] * len(self.kinds)
+        kinds = set(self.kinds)
+        if len(kinds) <= 1 and kinds <= _NEVER_MIXED and not self._clash_of_units(every):
+            return every
+        has_values = [not is_all_null(column) for column in self.columns]
+        return has_values if any(has_values) else [True, *has_values[1:]]
 
+    def _clash_of_units(self, chosen: list[bool]) -> str:
+        """Why no single unit holds the times of the `chosen` columns. Empty if one does."""
+        if Kind.NUMBERS in compress(self.kinds, chosen):
+            return ""
+        if len(set(compress(self._dtypes, chosen))) <= 1:
+            return ""
+        return clash_of_times(self._read(column)[0] for column in compress(self.columns, chosen))
 
-def column_at(table: Foreign, index: int) -> Foreign:
-    if is_type(type(table), "polars", "Series"):
-        table = table.struct.unnest()
-    if _is_of_pandas(table):
-        return table.iloc[:, index]
-    return table.column(index) if _is_of_arrow(table) else table.to_series(index)
+    def _with_advice(self, problem: str) -> UnreadableError:
+        message = f"{problem}. Its columns are {self.describe()}. Pass one such column at a time"
+        if Kind.NESTED not in self.kinds:
+            message += ", or use axis=0 in the quantile functions, the medians, a reducer or iqr"
+        return UnreadableError(message)
 
+    def describe(self) -> str:
+        """The names of the columns by dtype, in the words of their own library."""
+        by_dtype = defaultdict(list)
+        for name, dtype in zip(self.names, self._dtypes, strict=True):
+            by_dtype[str(dtype)].append(repr(name))
+        groups = []
+        for dtype, names in by_dtype.items():
+            more = f" and {len(names) - _MAX_NAMES} more" if len(names) > _MAX_NAMES else ""
+            groups.append(f"{', '.join(names[:_MAX_NAMES])}{more} ({dtype})")
+        return "; ".join(groups)
 
-def dtypes_of(table: Foreign) -> list[Foreign]:
-    if is_type(type(table), "polars", "Series"):
-        return [field.dtype for field in table.dtype.fields]
-    if _is_of_pandas(table):
-        return list(table.dtypes.to_numpy())
-    return list(table.schema.types if _is_of_arrow(table) else table.dtypes)
+    def how_to_keep_numbers(self) -> str:
+        if self._is_of_pandas:
+            return "a.select_dtypes('number')"
+        return "a.select(their_names)" if self._is_of_arrow else "a.select(pl.selectors.numeric())"
 
-
-def from_columns(table: Foreign, read: Reader) -> Unwrapped:
-    """The table as one array, from columns that are each `read` with their meaning."""
-    columns = columns_of(table)
-    if not columns:
-        return np.empty((0, 0)), PLAIN
-    # One row shows the kinds of the columns, so a long table is refused before any is copied.
-    samples_are_whole = len(table) < _MIN_SAMPLED_ROWS
-    sampled = columns
-    if not samples_are_whole:
-        sampled = columns_of(table.iloc[:1] if _is_of_pandas(table) else table.slice(0, 1))
-    samples = [*map(read, sampled)]
-
-    if _clash(columns, samples, read):
-        is_filled = _which_have_values(columns, samples, read)
-        if clash := _clash([*compress(columns, is_filled)], [*compress(samples, is_filled)], read):
-            raise UnreadableError(
-                f"has columns that cannot be compared: {describe_columns(table, columns)}. This "
-                f"call takes one such column at a time, since {clash}. Pass one column, or use "
-                "axis=0 in quantile, percentile, median, their nan forms, a reducer or iqr"
-            )
-        # A column of nothing but nulls fits any other, as a single None does.
-        columns = [x if filled else None for x, filled in zip(columns, is_filled, strict=True)]
-        parts = [*map(read, columns)]
-    else:
-        parts = samples if samples_are_whole else [*map(read, columns)]
-    values, container = stack(columns, parts, "columns")
-    return values.swapaxes(0, 1), container  # a nested column has further axes
-
-
-def _clash(columns: list[Foreign], samples: list[Unwrapped], read: Reader) -> str:
-    """Why the columns cannot stand in one array. Empty if they can."""
-    if not are_alike(samples):
-        return "they differ in kind, in their order, or in having a unit or a zone"
-    if len({values.shape[1:] for values, _ in samples}) > 1:
-        return "they are not all nested alike"
-    time_dtypes = {values.dtype for values, _ in samples if values.dtype.kind in "mM"}
-    return clash_of_times(read(column)[0] for column in columns) if len(time_dtypes) > 1 else ""
-
-
-def _which_have_values(
-    columns: list[Foreign], samples: list[Unwrapped], read: Reader
-) -> list[bool]:
-    """If none has, the first passes for one, to give the array its shape."""
-    is_filled = []
-    for column, (sample, _) in zip(columns, samples, strict=True):
-        is_filled.append(not (are_all_null(sample) and are_all_null(read(column)[0])))
-    return is_filled if any(is_filled) else [True, *is_filled[1:]]
-
-
-def describe_columns(table: Foreign, columns: list[Foreign]) -> str:
-    """Their names by dtype, in the words of their own library."""
-    by_dtype = defaultdict(list)
-    for index, column in enumerate(columns):
-        dtype = column.type if _is_of_arrow(table) else column.dtype
-        by_dtype[str(dtype)].append(name_of(table, columns, index))
-    groups = []
-    for dtype, names in by_dtype.items():
-        more = f" and {len(names) - _MAX_NAMES} more" if len(names) > _MAX_NAMES else ""
-        groups.append(f"{', '.join(names[:_MAX_NAMES])}{more} ({dtype})")
-    return "; ".join(groups)
-
-
-def name_of(table: Foreign, columns: list[Foreign], index: int) -> str:
-    return repr(table.field(index).name if _is_of_arrow(table) else columns[index].name)
-
-
-def joined_results(parts: list[Array], table: Foreign) -> Array:
-    """As objects; but a polars frame of nothing but text has NumPy's dtype for it on any axis."""
-    is_all_text = all(part.dtype.kind == "U" for part in parts)
-    if not (is_all_text and is_type(type(table), "polars", "DataFrame")):
-        parts = [_as_objects(part, table) for part in parts]
-    return np.concatenate(parts, axis=-1)
-
-
-def how_to_keep_numbers(table: Foreign) -> str:
-    if _is_of_pandas(table):
-        return "a.select_dtypes('number')"
-    return "a.select(their_names)" if _is_of_arrow(table) else "a.select(pl.selectors.numeric())"
-
-
-def _as_objects(results: Array, table: Foreign) -> Array:
-    """Times stay times, where `astype(object)` would make integers of nanoseconds."""
-    if results.dtype.kind not in "mM":
-        return results.astype(object)
-    times = list(results.flat)
-    if _is_of_pandas(table):
-        pandas = sys.modules["pandas"]
-        own_type = pandas.Timestamp if results.dtype.kind == "M" else pandas.Timedelta
-        times = list(map(own_type, times))
-    return np.fromiter(times, object).reshape(results.shape)
+    def as_objects(self, results: Array) -> Array:
+        """Those of one column. `astype(object)` would make integers of times in nanoseconds."""
+        if results.dtype.kind not in "mM":
+            return results.astype(object)
+        times = list(results.flat)
+        if self._is_of_pandas:
+            pandas = sys.modules["pandas"]
+            own_type = pandas.Timestamp if results.dtype.kind == "M" else pandas.Timedelta
+            times = list(map(own_type, times))
+        return np.fromiter(times, object).reshape(results.shape)

@@ -2,7 +2,6 @@
 
 import datetime
 import re
-import string
 import sys
 from fractions import Fraction
 from typing import TypeAlias
@@ -118,6 +117,15 @@ _DECIMAL_UNITS = ["s", "ms", "us", "ns", "ps", "fs", "as"]
 _SECONDS = {"W": Fraction(7 * 86400), "D": Fraction(86400), "h": Fraction(3600), "m": Fraction(60)}
 _SECONDS |= {unit: Fraction(1, 1000**power) for power, unit in enumerate(_DECIMAL_UNITS)}
 _NAT_SPELLINGS = ("nat", "", b"nat", b"")
+# NumPy alone would take any digits for a year, even those of "20200131", "10.00" or "31-01-20".
+_ISO_TIME = re.compile(
+    r"""
+    (?P<whole> [-+]? \d{3,7} -\d\d (-\d\d ([T ]\d\d (:\d\d (:\d\d)?)?)?)? | [-+]? \d{4} )
+    ( (?<=:\d\d:\d\d) (?P<fraction> \.\d*) )?
+    (?P<zone> Z | [-+]\d\d (:?\d\d)? )?
+    """,
+    re.VERBOSE | re.ASCII,
+)
 _MONTHS = {"Y": Fraction(12), "M": Fraction(1)}
 
 
@@ -175,43 +183,27 @@ def _one_in_ticks(name: str, time: Scalar, dtype: DType, owner: str) -> Fraction
     if isinstance(time, datetime.timedelta):  # the longest have more microseconds than int64
         rest = time.seconds * 10**6 + time.microseconds
         return ticks(np.timedelta64(time.days, "D")) + ticks(np.timedelta64(rest, "us"))
-    if dtype.kind == "M" and _starts_with_no_year(time):
-        raise _wrong_kind(name, time, dtype, owner)
-    # NumPy would take text or a number for a count of ticks. Only 0 is the same in every unit.
-    if dtype.kind == "m" and not isinstance(time, NUMPY_TIMES) and time != 0:
-        raise _wrong_kind(name, time, dtype, owner)
-    given = time
-    digits = ""
-    if isinstance(time, str) and dtype.kind == "M":
-        time_of_day = time.replace(" ", "T").partition("T")[2]
-        if time.endswith("Z") or "+" in time_of_day or "-" in time_of_day:
-            raise TypeError(f"{name} has a time zone, but {owner} has none")
-        time, _, digits = time.partition(".")  # nanoseconds reach only a few centuries
-    try:
-        whole = time if isinstance(time, NUMPY_TIMES) else dtype.type(time)
-    except ValueError:
-        raise _wrong_kind(name, given, dtype, owner) from None
-    # NumPy reads the start of "2020.01.10" as a year, and that of ".0" as NaT.
-    if np.isnat(whole) or (digits.strip("0") and ":" not in time):
-        raise _wrong_kind(name, given, dtype, owner)
-    # Fraction would also read an exponent, and a point anywhere but after the seconds is no time.
-    if digits.strip(string.digits) or (digits.strip("0") and time.count(":") != 2):
-        raise ValueError(f"{name} has '{time}.{digits}', which ends in no fraction of a second")
-    part = Fraction(f"0.{digits}0")
-    return ticks(whole) + (part and part * (ticks(whole + np.timedelta64(1, "s")) - ticks(whole)))
-
-
-def _starts_with_no_year(time: Scalar) -> bool:
-    """NumPy takes any digits for a year, even those of "20200131", "10.00" or "31-01-20"."""
+    if isinstance(time, NUMPY_TIMES):
+        return ticks(time)
+    if dtype.kind == "M" and isinstance(time, datetime.date):
+        return ticks(np.datetime64(time))
+    if dtype.kind == "m" and time == 0:  # no other number is the same duration in every unit
+        return Fraction(0)
     text = time.decode("latin-1") if isinstance(time, bytes) else time
-    start = re.match(r"\s*[-+]?(\d+)(-?)", text) if isinstance(text, str) else None
-    if start is None:
-        return False
-    digits, has_month = start.groups()
-    if not has_month:
-        return len(digits) != 4
-    # Fewer than three are a day or a month, and eight are a whole date, as in "20200131-10".
-    return len(digits) < 3 or len(digits) == 8
+    match = isinstance(text, str) and dtype.kind == "M" and _ISO_TIME.fullmatch(text.strip())
+    if not match:
+        raise _wrong_kind(name, time, dtype, owner)
+    if match["zone"]:
+        raise TypeError(f"{name} has a time zone, but {owner} has none")
+    try:
+        whole = np.datetime64(match["whole"])
+    except ValueError:  # such as a thirteenth month
+        raise _wrong_kind(name, time, dtype, owner) from None
+    if not match["fraction"]:
+        return ticks(whole)
+    # NumPy would read nine digits as nanoseconds, which reach only a few centuries.
+    one_second = ticks(whole + np.timedelta64(1, "s")) - ticks(whole)
+    return ticks(whole) + Fraction(f"0{match['fraction']}") * one_second
 
 
 def _wrong_kind(name: str, time: Scalar, dtype: DType, owner: str) -> TypeError:

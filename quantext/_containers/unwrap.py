@@ -4,7 +4,7 @@ import array
 import inspect
 import sys
 from collections import Counter, deque
-from collections.abc import Callable, Iterable, Mapping, Sequence, Sized, ValuesView
+from collections.abc import Iterable, Mapping, Sequence, Sized, ValuesView
 from functools import lru_cache, partial
 from typing import cast
 
@@ -13,15 +13,15 @@ import numpy as np
 from quantext._base.arrays import Array
 from quantext._base.messages import ListsError, NoValuesError, UnreadableError, warn
 from quantext._containers import Foreign, is_dask, is_foreign, is_tensor, is_type
-from quantext._containers.columns import from_arrow, from_pandas, from_polars
+from quantext._containers.columns import from_arrow, from_pandas, from_polars, from_polars_arrays
 from quantext._containers.meanings import (
     PLAIN,
     Narrow,
+    Reader,
     Subclass,
     Unwrapped,
     standard_dtype,
 )
-from quantext._containers.nested import from_nested
 from quantext._containers.nulls import (
     Nullable,
     floats_if_exact,
@@ -35,7 +35,7 @@ from quantext._containers.plain import (
     joined,
 )
 from quantext._containers.stacking import stack
-from quantext._containers.tables import columns_of, describe_columns, from_columns, is_table
+from quantext._containers.tables import Table, is_table
 from quantext._containers.times import read_time_objects
 from quantext._containers.units import Astropy, AstropyColumn, Remasked, Units, Unyt
 from quantext._containers.wraparound import (
@@ -47,6 +47,7 @@ from quantext._containers.wraparound import (
 )
 
 LISTS = (list, tuple, deque, ValuesView)  # each of their items has a type of its own
+_NEGLIGIBLE_PADDING = 2**20  # characters
 
 
 def unwrap_data(a: Foreign) -> Unwrapped:
@@ -74,8 +75,10 @@ def unwrap(a: Foreign, name: str, keep_whole: bool = False, needs_order: bool = 
     except ListsError as error:
         message = f"{name} cannot be read: {error}"
         if is_table(a):
-            message += f". Its columns are {describe_columns(a, columns_of(a))}"
+            message += f". Its columns are {as_table(a).describe()}"
         raise ValueError(message) from None
+    except MemoryError as error:
+        raise MemoryError(f"{name} cannot be read: {error}") from None
     except RecursionError:
         raise ValueError(f"{name} is a list that holds itself, or is nested too deeply") from None
 
@@ -136,6 +139,10 @@ def refuse_set(name: str, value: object) -> object:
     return value
 
 
+def as_table(source: Foreign) -> Table:
+    return Table(source, _read)
+
+
 def as_numbers(name: str, value: object, unit: str | None) -> Array:
     """Plain or masked numbers, in a dimensionless `unit`. With None, any unit is dropped."""
     values, container = in_memory(name, value)
@@ -153,7 +160,7 @@ def _read(a: Foreign) -> Unwrapped:
 
 
 @lru_cache(maxsize=256)
-def _reader(kind: type) -> Callable[[Foreign], Unwrapped]:
+def _reader(kind: type) -> Reader:
     for module, names, reader in _READERS:
         if is_type(kind, module, *names.split()):
             return reader
@@ -260,15 +267,23 @@ def _converted_by_numpy(
     items: Sequence[object], leaves: Sequence[object], kinds: set[type]
 ) -> Array:
     """And once more as objects, where that has changed a value or left a None."""
+    # NumPy would spell out numbers and NaN beside text, and pad each text to the longest.
+    is_text = [issubclass(kind, str | bytes) for kind in kinds]
+    if any(is_text) and not (all(is_text) and _needs_little_padding(leaves)):
+        return np.array(items, object)
     with np.errstate(invalid="ignore"):  # widening a signalling NaN would warn
         values = np.asarray(items)
-    if len(kinds) > 1 and values.dtype.kind in "US":  # NumPy has spelt out numbers and NaN as text
-        text = all(issubclass(kind, str | bytes | np.ndarray) for kind in kinds)
-        return values if text else np.array(items, object)
+    if values.dtype.kind in "US" and len(kinds) > 1 and not all(is_text):  # beside arrays of text
+        return np.array(items, object)
     if type(None) in kinds or _may_hold_rounded_integers(values, leaves):
         exact = from_objects(np.array(items, object))
         values = exact if type(None) in kinds or type(exact) is Nullable else values
     return values
+
+
+def _needs_little_padding(texts: Sequence[Foreign]) -> bool:
+    lengths = list(map(len, texts))
+    return max(lengths) * len(lengths) <= 8 * sum(lengths) + _NEGLIGIBLE_PADDING
 
 
 def _may_hold_rounded_integers(values: Array, leaves: Sequence[Foreign]) -> bool:
@@ -300,11 +315,14 @@ def _may_mean_more(kind: Foreign) -> bool:
 
 def _from_table(table: Foreign) -> Unwrapped:
     numbers = from_table_of_numbers(table)
-    return from_columns(table, _read) if numbers is None else (numbers, PLAIN)
+    return as_table(table).as_one_array() if numbers is None else (numbers, PLAIN)
 
 
 def _from_polars_series(series: Foreign) -> Unwrapped:
-    return from_nested(series, _read) if series.dtype.is_nested() else from_polars(series)
+    if is_table(series):
+        return _from_table(series.struct.unnest())
+    is_of_arrays = type(series.dtype).__name__ == "Array"
+    return from_polars_arrays(series, _read) if is_of_arrays else from_polars(series)
 
 
 def _from_masked(a: Foreign) -> Unwrapped:
@@ -320,13 +338,14 @@ def _from_column(column: Foreign) -> Unwrapped:
     return values, PLAIN if getattr(column, "unit", None) is None else AstropyColumn(column)
 
 
-_READERS: list[tuple[str, str, Callable[[Foreign], Unwrapped]]] = [
+_READERS: list[tuple[str, str, Reader]] = [
     ("builtins", "list tuple", _from_list),
     ("scipy.sparse", "sparray spmatrix", _from_sparse),
     ("pandas", "Series Index", from_pandas),
     ("pandas.api.extensions", "ExtensionArray", from_pandas),
     ("polars", "Series", _from_polars_series),
     ("pyarrow", "Array ChunkedArray Scalar", from_arrow),
+    (Table.__module__, "Table", Table.as_one_array),
     ("pandas", "DataFrame", _from_table),
     ("polars", "DataFrame", _from_table),
     ("pyarrow", "Table RecordBatch", _from_table),

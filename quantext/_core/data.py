@@ -8,12 +8,12 @@ import numpy as np
 
 from quantext._base.arrays import NAN_POLICIES, Array, Axis, Shape, as_ticks
 from quantext._base.axes import Axes, find_axes
-from quantext._base.messages import CANNOT_COMBINE, check_choice, is_about_objects, warn
+from quantext._base.messages import CANNOT_COMBINE, TextError, check_choice, warn
 from quantext._base.ranks import MAX_LENGTH
 from quantext._containers import Foreign, is_dask, is_foreign, is_tensor, is_type
 from quantext._containers.alignment import warn_if_misaligned
 from quantext._containers.columns import warn_if_order_is_unused
-from quantext._containers.meanings import Container, WideNumbers
+from quantext._containers.meanings import Container
 from quantext._containers.nulls import Nullable
 from quantext._containers.unwrap import unwrap_data, warn_if_set
 from quantext._containers.wraparound import refuse_clashing_objects
@@ -53,11 +53,12 @@ def explaining_objects(lanes: Lanes) -> AbstractContextManager[None]:
 
 @contextmanager
 def explaining_type_errors() -> Iterator[None]:
+    """Each error that this raises has the one that it explains as its cause."""
     try:
         yield
+    except TextError as error:
+        raise TypeError(str(error)) from error
     except TypeError as error:
-        if is_about_objects(error):
-            raise
         raise TypeError(f"{CANNOT_COMBINE}, with each other, q or y: {error}") from error
 
 
@@ -165,6 +166,4 @@ def convert_or_refuse_for_method(data: Array, container: Container, request: Req
     if plan_for(request, data.dtype, one_lane=False).blend == "pick":
         return data
     refuse_blending_categories(container, request)
-    if type(container) is WideNumbers:
-        return data.astype(np.float64)
     return data.as_floats() if type(data) is Nullable and not request.for_differences else data

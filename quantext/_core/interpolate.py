@@ -12,7 +12,7 @@ from typing import TypeAlias
 import numpy as np
 
 from quantext._base.arrays import Array, DType, Scalar, greatest, least, types_among
-from quantext._base.messages import ADVICE_TO_PICK, text_error
+from quantext._base.messages import ADVICE_TO_PICK, TextError
 from quantext._base.ranks import Numbers, either
 
 # Gamma as NumPy applies it: whether to start from the upper value, and the signed fraction of the
@@ -23,7 +23,7 @@ _HALF = np.array(0.5)  # NumPy multiplies by a 0-d array faster than by a Python
 _MIN_WIDE_INTEGER = 2**48  # below this, float64 has room for sixteenths between two integers
 _WHOLE_TYPES = (int, np.integer, np.bool)
 _FLOAT_TYPES = (float, np.floating)
-_TEXT_TYPES = (str, bytes, np.str_, np.bytes_)
+_TEXT_TYPES = (str, bytes)
 
 
 def from_nearer(gamma: Numbers) -> Gamma:
@@ -126,11 +126,15 @@ def subtraction_for(
     Text is refused, with the `advice`.
     """
     kinds = set().union(*map(types_among, objects))
-    if not kinds.isdisjoint(_TEXT_TYPES):
-        raise text_error(advice)
+    refuse_text(kinds, advice)
     may_wrap = any(issubclass(kind, np.integer | np.bool) for kind in kinds)
     may_refuse = len(kinds) > 1 and any(issubclass(kind, Decimal) for kind in kinds)
     return _subtract_with_care if may_wrap or may_refuse else operator.sub
+
+
+def refuse_text(kinds: set[type], advice: str = ADVICE_TO_PICK) -> None:
+    if any(issubclass(kind, _TEXT_TYPES) for kind in kinds):
+        raise TextError(advice)
 
 
 def _subtract_with_care(high: Scalar, low: Scalar) -> Scalar:
@@ -155,6 +159,7 @@ def mean(pairs: Array, dtype: DType) -> Array:
     half = len(pairs) // 2
     kind = pairs.dtype.kind
     if dtype.hasobject:
+        refuse_text(types_among(pairs))  # also where both are the same, as for an odd count
         with np.errstate(all="ignore"):
             return np.asarray(np.frompyfunc(_midpoint, 2, 1)(pairs[:half], pairs[half:]))
     if kind in "biu":
@@ -250,8 +255,6 @@ def _midpoint(low: Scalar, high: Scalar) -> Scalar:
         try:
             return low + (high - low) / 2  # dates have differences, but no sums
         except TypeError:
-            if type(low) in _TEXT_TYPES and low != high:
-                raise text_error() from None
             return low if low == high else (low + high) / 2
     if is_of_numpy:
         low, high = np.asarray(low).item(), np.asarray(high).item()

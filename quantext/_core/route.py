@@ -10,8 +10,7 @@ import numpy as np
 
 from quantext._base.arrays import Array, Result
 from quantext._containers import Foreign, is_dask, is_foreign
-from quantext._containers.glimpse import is_column
-from quantext._containers.meanings import PLAIN, Container, WideNumbers
+from quantext._containers.meanings import PLAIN, Container
 from quantext._containers.nulls import Nullable
 from quantext._core.arguments import Request
 from quantext._core.by_column import whole_or_by_column
@@ -48,16 +47,9 @@ def run(a: object, request: Request) -> Result:
 
 
 def _run_on_container(a: Foreign, request: Request) -> Result:
-    is_a_column = is_column(a.__class__)
-    if is_a_column:
-        a, request = with_text_counted(a, request)
+    a, request = with_text_counted(a, request)
     data, container = read_data(a, request.axis, request.weights, request.fweights)
-    if is_a_column and data.dtype.kind == "U":
-        try:
-            plan_for(request, data.dtype, one_lane=True)
-        except TypeError:  # as objects, polars' texts have a median where other libraries' do
-            data = data.astype(object)
-    if container.meaning or type(container) is WideNumbers or type(data) is Nullable:
+    if container.meaning or type(data) is Nullable:
         data = convert_or_refuse_for_method(data, container, request)
     if type(data) is not np.ndarray and is_foreign(data):
         return container.wrap(_run_elsewhere(data, request))

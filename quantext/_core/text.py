@@ -1,5 +1,7 @@
 """A long column of text stands for its distinct texts and their counts, which are far fewer."""
 
+import math
+import random
 from collections import Counter
 from contextlib import suppress
 from dataclasses import replace
@@ -7,30 +9,55 @@ from dataclasses import replace
 import numpy as np
 
 from quantext._base.arrays import Array
-from quantext._base.messages import text_error
-from quantext._containers import Foreign
+from quantext._base.axes import find_axes
+from quantext._base.messages import ADVICE_TO_PICK, TextError
+from quantext._containers import Foreign, is_type
 from quantext._containers.columns import categories_of, warn_if_order_is_unused
-from quantext._containers.glimpse import sample_of_text
+from quantext._containers.kinds import Kind, kind_of
 from quantext._core.arguments import Request
+from quantext._core.data import explaining_type_errors
 from quantext._core.plan import plan_for
 
 _MIN_COUNTED_LENGTH = 2**14  # on fewer, taking the sample is too much of a call
 _MAX_SHARE_OF_DISTINCT = 1 / 8  # sorting more of them takes much of the time that is saved
+# The types of text, None, NaN and pandas' NA. They go by name, since pandas may not be imported.
+_TYPES_OF_TEXT_AND_NULLS = {"str", "NoneType", "float", "NAType"}
 
 
-def with_text_counted(column: Foreign, request: Request) -> tuple[object, Request]:
+def with_text_counted(a: Foreign, request: Request) -> tuple[object, Request]:
     """Data and a request that give the same result sooner, or else those that were given."""
-    if len(column) < _MIN_COUNTED_LENGTH or not (sample := sample_of_text(column)):
-        return column, request
+    has_weights = request.weights is not None or request.fweights is not None
+    if has_weights or not (sample := _sample_of_text(a)):
+        return a, request
     plan = plan_for(request, np.dtype(object), one_lane=True)
-    if plan.blend == "interpolate" and plan.size:  # which would fail only after all the work
-        raise text_error()
-    has_few = _estimate_distinct(sample) <= len(column) * _MAX_SHARE_OF_DISTINCT
-    if has_few and request.weights is request.fweights is None:
+    if plan.blend != "pick" and plan.size:  # which would fail only after all the work
+        with explaining_type_errors():
+            raise TextError(ADVICE_TO_PICK)
+    has_few = _estimate_distinct(sample) <= len(a) * _MAX_SHARE_OF_DISTINCT
+    if has_few and find_axes(request.axis, 1).reduced:
         with suppress(TypeError):  # the sample may have missed a value that has no hash
-            texts, counts = _count(column)
+            texts, counts = _count(a)
             return texts, replace(request, fweights=counts)
-    return column, request
+    return a, request
+
+
+def _sample_of_text(a: Foreign) -> list[str]:
+    """The texts in some random rows. Empty unless it is a long column, and they are all text."""
+    kind = type(a)
+    is_of_pandas = is_type(kind, "pandas", "Series", "Index", "Categorical")
+    is_of_arrow = is_type(kind, "pyarrow", "Array", "ChunkedArray")
+    if not (is_of_pandas or is_of_arrow or is_type(kind, "polars", "Series")):
+        return []
+    if len(a) < _MIN_COUNTED_LENGTH or kind_of(a.type if is_of_arrow else a.dtype) != Kind.OBJECTS:
+        return []
+    # Evenly spaced rows would not show that a sorted column repeats its texts.
+    rows = random.Random(0).sample(range(len(a)), 2 * math.isqrt(len(a)))
+    if is_of_arrow:  # its own `take` would join the chunks first
+        sample = [a[row].as_py() for row in rows]
+    else:
+        sample = a.take(rows).tolist() if is_of_pandas else a.gather(rows).to_list()
+    is_text = {type(value).__name__ for value in sample} <= _TYPES_OF_TEXT_AND_NULLS
+    return [value for value in sample if type(value) is str] if is_text else []
 
 
 def _estimate_distinct(sample: list[str]) -> float:
@@ -45,10 +72,7 @@ def _count(column: Foreign) -> tuple[Array, Array]:
     if categories is None:
         counter = Counter(np.asarray(column))
         return np.fromiter(counter, object), np.fromiter(counter.values(), np.int64)
-    dtype = getattr(column, "dtype", None)
-    warn_if_order_is_unused(dtype)
+    warn_if_order_is_unused(getattr(column, "dtype", None))
     counts = np.bincount(categories.codes + np.intp(1))  # a null's code is -1
     used = np.flatnonzero(counts)
-    texts = np.append(np.array(None), categories.values)[used]
-    is_plain_polars = str(dtype) == "String" and not counts[0]  # which has NumPy's dtype for text
-    return (texts.astype(str) if is_plain_polars else texts), counts[used]
+    return np.append(np.array(None), categories.values)[used], counts[used]

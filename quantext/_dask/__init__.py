@@ -13,7 +13,7 @@ import numpy as np
 from quantext._base.arrays import Array
 from quantext._base.axes import Axes, find_axes, keeps_dims
 from quantext._core.arguments import Request
-from quantext._core.data import check_length
+from quantext._core.data import check_length, explaining_objects
 from quantext._core.plan import plan_for
 from quantext._dask.chunks import (
     check_lazy,
@@ -78,7 +78,7 @@ def _should_join(a: Any, axes: Axes, length: float) -> bool:
 def reduce_whole_lanes(call: LazyCall, chunk: Array) -> Array:
     lanes = call.lanes(chunk)
     plan = call.plan()
-    with serial():
+    with serial(), explaining_objects(lanes):
         values, counts = select(lanes, plan)
     form = call.form(lanes.kept_shape, has_values=lanes.length > 0)
     return form.finish(values, counts, plan.checked_q.shape)

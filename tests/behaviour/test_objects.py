@@ -217,7 +217,7 @@ def test_the_iqr_of_quartiles_of_different_types():
     assert quantext.iqr(a) == quantext.iqr([-x for x in a]) == 5
     assert quantext.iqr(a, scale=2) == 2.5
     for unlike in (["a", "b"], [Fraction(1, 3), Decimal(2)]):
-        with pytest.raises(TypeError, match="a has values that cannot be ordered or combined"):
+        with pytest.raises(TypeError, match=r"^a (has values that cannot be ordered|holds text)"):
             quantext.iqr(np.array(unlike, object), **PICK)
 
 
@@ -232,3 +232,14 @@ def test_only_arrows_scalars_are_null_for_being_invalid():
     assert quantext.quantile(readings, 0.5, **PICK) == Reading(2)
     assert quantext.cdf(readings, Reading(1)) == 1 / 3
     assert quantext.grouped_quantile([5, 6, 7], 0.5, readings).values.tolist() == [6, 7, 5]
+
+
+def test_a_huge_view_of_objects_is_refused_at_once():
+    repeated = np.broadcast_to(np.array(1, object), 2**40)
+    windows = np.lib.stride_tricks.sliding_window_view(np.ones(2**20, object), 2**19)
+    for view in (repeated, np.ma.MaskedArray(repeated), windows):
+        for call in (quantext.median, quantext.iqr, lambda a: quantext.nanquantile(a, 0.5, -1)):
+            with pytest.raises(MemoryError, match=r"^a cannot be read: a view of .* objects"):
+                call(view)
+        with pytest.raises(MemoryError, match=r"^y cannot be read"):
+            quantext.cdf([1], view)

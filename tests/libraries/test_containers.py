@@ -168,7 +168,7 @@ ROWS = [[1, 2], [3, 4]]
 COLUMNS_OF_LISTS = {
     "polars": pl.Series(ROWS),
     "polars frame": pl.DataFrame({"x": ROWS}),
-    "polars struct": pl.DataFrame({"x": np.array(ROWS)}).to_struct(),
+    "polars struct": pl.DataFrame({"x": ROWS}).to_struct(),
     "Arrow": pa.array(ROWS),
     "Arrow, of one length": pa.array(ROWS, pa.list_(pa.int8(), 2)),
     "Arrow table": pa.table({"x": ROWS}),

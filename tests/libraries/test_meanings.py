@@ -466,42 +466,19 @@ def test_a_nested_column_has_the_meaning_of_what_it_holds(make):
 @pytest.mark.parametrize("dtype", [pl.Int8, pl.Int64, pl.Float32, pl.String, pl.Date])
 @pytest.mark.parametrize("last", [2, None])
 @pytest.mark.filterwarnings("ignore:a holds text")
-def test_nested_plain_values_are_read_as_polars_converts_them(make, dtype, last):
-    a = make(pl.Series([3, 1, last]).cast(dtype))
-    assert_same(nanquantile(a, 1, axis=1, **MIN), nanquantile(a.to_numpy(), 1, axis=1, **MIN))
+def test_nested_values_are_read_as_in_a_column(make, dtype, last):
+    column = pl.Series([3, 1, last]).cast(dtype)
+    assert_same(nanquantile(make(column), [1], **MIN), nanquantile(column, [1], **MIN))
 
 
-@pytest.mark.parametrize("other", [["b", "a", "a"], ["b", "a", None], [*map(Decimal, "211")]])
-@pytest.mark.parametrize("dtype", [pl.Date, pl.Datetime("us"), pl.Duration("ms")])
-def test_a_struct_of_times_and_objects_gives_pythons_times(dtype, other):
-    times = pl.Series([1, None, 3]).cast(dtype)
-    a = pl.DataFrame({"time": times, "other": other}).to_struct()
-    assert repr(nanquantile(a, 1, axis=0, **MIN).tolist()) == repr([times[2], other[0]])
-    grouped = quantext.grouped_quantile(a, 1, [0, 1, 1], **MIN, **OMIT)
-    assert grouped.values.tolist() == [[times[0], other[0]], [times[2], other[1]]]
-
-
-def test_a_struct_of_dates_and_text_that_is_all_null():
-    day = datetime.date(2020, 1, 2)
-    a = pl.DataFrame({"day": [day], "note": pl.Series([None], dtype=pl.String)}).to_struct()
-    assert repr(nanquantile(a, 1, **MIN)) == repr(day)
-
-
-def test_times_of_a_struct_that_python_cannot_hold_stay_times():
-    for time in (np.datetime64(1, "ns"), np.datetime64("12020-01-01")):
-        a = pl.DataFrame({"time": np.array([time]), "other": ["a"]}).to_struct()
-        assert_same(nanquantile(a, 1, axis=0, **MIN)[0], time)
-
-
-def test_lists_of_one_item_are_refused_where_they_would_lose_their_meaning():
+def test_lists_of_one_item_are_refused_like_any_others():
     sizes = pl.Series([[size] for size in SIZES], dtype=pl.List(pl.Enum(SIZES)))
     wide = pa.array([[2**53 + 1], [None]])
     ordered = pa.array(pd.Categorical(SIZES, SIZES, ordered=True))
     sizes_of_arrow = pa.ListArray.from_arrays(range(len(SIZES) + 1), ordered)
-    for a in (sizes, sizes_of_arrow, wide, arrow_backed(wide)):
+    for a in (sizes, sizes_of_arrow, wide, arrow_backed(wide), pl.Series([[1.0], [3.0]])):
         with pytest.raises(ValueError, match="a cannot be read: it holds lists"):
             nanquantile(a, 1, **MIN)
-    assert median(pl.Series([[1.0], [3.0]])) == median(pa.array([[1], [3]])) == 2
 
 
 UNORDERED = {

@@ -115,7 +115,7 @@ def test_numbers_read_as_text_get_one_warning(call, container):
 def test_numbers_as_text_in_medians_bytes_and_dask():
     need("pandas", "dask")
     with pytest.warns(UserWarning, match="spelling"):
-        assert quantext.median(pd.Series(DIGITS)) == "8.5"
+        assert quantext.quantile(pd.Series(DIGITS), 0.5, **PICK) == "8.5"
     with pytest.warns(UserWarning, match="spelling"):
         assert quantext.quantile(np.array(DIGITS, "S"), 0.5, **PICK) == b"8.5"
     with pytest.warns(UserWarning, match="spelling"):
@@ -153,7 +153,7 @@ def test_digits_with_an_order_of_their_own_get_no_warning():
 )
 def test_numbers_as_a_spreadsheet_or_a_log_writes_them(text):
     with pytest.warns(UserWarning, match="compared by spelling"):
-        assert quantext.median(np.array([text] * 3, object)) == text
+        assert quantext.quantile(np.array([text] * 3, object), 0, **PICK) == text
 
 
 @pytest.mark.parametrize(
@@ -164,7 +164,7 @@ def test_numbers_as_a_spreadsheet_or_a_log_writes_them(text):
     ],
 )
 def test_dates_and_codes_are_not_taken_for_numbers(text):
-    assert quantext.median(np.array([text] * 3, object)) == text
+    assert quantext.quantile(np.array([text] * 3, object), 0, **PICK) == text
 
 
 @pytest.mark.parametrize(

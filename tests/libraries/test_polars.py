@@ -1,9 +1,11 @@
 """The frames of polars, its nested columns, and what reading them costs."""
 
 import datetime
+import re
 import tracemalloc
 from decimal import Decimal
 from functools import partial
+from itertools import product
 
 import numpy as np
 import polars as pl
@@ -11,7 +13,7 @@ import pyarrow as pa
 import pytest
 
 import quantext
-from tests.helpers import assert_same, run_python
+from tests.helpers import ROOT, assert_same, run_python
 
 MIN = {"method": "empirical_min"}
 # tracemalloc does not see polars' copies. A forked process starts with a peak of its own.
@@ -60,25 +62,49 @@ def struct(**fields):
     return pl.DataFrame(fields).to_struct()
 
 
-BESIDE_FLOATS = {  # and the narrowest float that polars 2 makes of each
-    "Decimals": (pl.Series([Decimal("1.5"), Decimal("2.25"), Decimal(7)]), "f8"),
-    "Decimals with a null": (pl.Series([Decimal("1.5"), None, Decimal(7)]), "f8"),
-    "bools with a null": (pl.Series([True, None, False]), "f4"),
-    "Int128": (pl.Series([1, 5, 3], dtype=pl.Int128), "f8"),
-    "Int128 with a null": (pl.Series([1, None, 3], dtype=pl.Int128), "f8"),
-    "int16 with a null": (pl.Series([1, None, 3], dtype=pl.Int16), "f4"),
-    "int32 with a null": (pl.Series([1, None, 3], dtype=pl.Int32), "f8"),
-}
+FIELDS = [
+    pl.Series([0.5, 1.5, 9]),
+    pl.Series([0.5, 1.5, 9], dtype=pl.Float32),
+    pl.Series([Decimal("1.5"), None, Decimal("12345678901234567.89")]),
+    pl.Series([True, None, False]),
+    pl.Series([1, None, 3], dtype=pl.Int128),
+    pl.Series([1, None, 3], dtype=pl.Int16),
+    pl.Series(["b", None, "a"]),
+    pl.Series([None] * 3, dtype=pl.String),
+    pl.Series([1, None, 3]).cast(pl.Date),
+    pl.Series([1, 2, 3]).cast(pl.Datetime("ns", "UTC")),
+    pl.Series([1, 2, 3]).cast(pl.Duration("ms")),
+]
 
 
-@pytest.mark.parametrize(("field", "narrowest"), BESIDE_FLOATS.values(), ids=BESIDE_FLOATS)
-@pytest.mark.parametrize("floats", ["f4", "f8"])
-def test_a_struct_of_floats_and_other_numbers_gives_floats(field, narrowest, floats):
-    weights = np.array([0.5, 1.5, 9], floats)
-    same = np.array([field.to_list(), weights], np.result_type(narrowest, floats)).T
-    for call in (quantext.nanmedian, partial(quantext.nanquantile, q=[0, 0.3], **MIN)):
-        assert_same(call(struct(x=field, w=weights), axis=0), call(same, axis=0))
-        assert_same(call(struct(w=weights, x=field), axis=0), call(same[:, ::-1], axis=0))
+def outcome(call, a):
+    try:
+        return repr(call(a))
+    except TypeError as error:
+        return str(error)
+
+
+@pytest.mark.parametrize("axis", [0, 1, None])
+@pytest.mark.filterwarnings("ignore:All-NaN")
+def test_a_struct_gives_what_the_frame_of_its_fields_gives(axis):
+    for first, second in product(FIELDS, repeat=2):
+        frame = pl.DataFrame({"x": first, "y": second})
+        for call in (quantext.nanmedian, partial(quantext.nanquantile, q=[0, 1], **MIN)):
+            call = partial(call, axis=axis)
+            assert outcome(call, frame.to_struct()) == outcome(call, frame)
+
+
+def test_a_struct_rounds_no_decimal_beside_floats():
+    found = quantext.nanquantile(struct(x=FIELDS[2], y=FIELDS[0]), 1, axis=0, **MIN)
+    assert found.tolist() == [Decimal("12345678901234567.89"), 9]
+
+
+def test_a_struct_is_taken_apart_once_however_many_fields_it_has(spy):
+    empty = {f"note {i}": pl.Series([None] * 3, dtype=pl.String) for i in range(50)}
+    a = struct(x=FIELDS[0], **empty)
+    calls = spy(type(a.struct), "unnest")
+    assert_same(quantext.quantile(a, 1, axis=0, **MIN), np.array([9] + [np.nan] * 50))
+    assert len(calls) == 1
 
 
 @pytest.mark.parametrize(("wide", "dtype"), [(2**53 + 1, pl.Int64), (-(2**70) - 1, pl.Int128)])
@@ -87,7 +113,7 @@ def test_a_struct_keeps_wide_integers_whatever_stands_beside_them(wide, dtype, o
     a = struct(x=pl.Series([wide, None, wide], dtype=dtype), y=other)
     assert quantext.nanquantile(a, 1, axis=0, **MIN).tolist() == [wide, other[-1]]
     if isinstance(other[0], float):
-        assert_same(quantext.nanmedian(a, axis=0), np.array([float(wide), 1.5]))
+        assert quantext.nanmedian(a, axis=0).tolist() == [float(wide), 1.5]
 
 
 def test_a_struct_is_converted_once(rng):
@@ -132,10 +158,9 @@ def test_the_rows_of_a_frame_of_nested_columns_are_its_axis_0(nested):
 def test_a_nested_column_beside_another_kind_is_named(nested, other):
     frame = pl.DataFrame({"a": nested, "b": other})
     for call in (quantext.median, quantext.iqr, partial(quantext.quantile, q=[0, 1], **MIN)):
-        with pytest.raises(TypeError, match=r"^in column 'a': it is nested"):
-            call(frame, axis=0)
-        with pytest.raises(TypeError, match=r"cannot be compared: 'a' \(.*'b' \("):
-            call(frame, axis=1)
+        for axis in (0, 1):
+            with pytest.raises(TypeError, match=r"cannot be compared.*'a' \(.*'b' \(.*at a time$"):
+                call(frame, axis=axis)
 
 
 @pytest.mark.parametrize("shape", [(2,), (2, 1), (1, 1, 2)])
@@ -164,11 +189,6 @@ def test_a_null_within_an_array_of_arrays():
     assert np.isnan(quantext.median(a.clear(2)))
 
 
-def test_a_struct_of_narrow_integers_with_nulls_gives_float32():
-    a = struct(x=pl.Series([1, None, 3], dtype=pl.Int16))
-    assert_same(quantext.nanquantile(a, [1], **MIN), np.float32([3]))
-
-
 def test_zoned_labels_come_back_in_utc():
     day = pl.Series([datetime.datetime(2020, 7, 1)]).dt.replace_time_zone("Europe/Berlin")
     for by in (day, day.to_arrow()):
@@ -181,3 +201,20 @@ def test_a_reducer_gives_a_float_only_for_a_group_of_integers_with_a_null():
     p99 = quantext.reducer(percentile=99, nan_policy="omit", **MIN)
     found = [p99(group["n"]) for group in frame.partition_by("key")]
     assert list(map(type, found)) == [np.int64, np.float64]
+
+
+def test_the_manuals_recipe_puts_times_of_any_unit_back_into_polars():
+    moment = pl.Series([datetime.datetime(2026, 7, 1, 1, 2, 3, 4000)])
+    frame = pl.DataFrame({"text": ["a"], "day": moment.dt.date(), "whole": [2**60 + 1]})
+    for unit in ("ms", "us", "ns"):
+        times = moment.dt.cast_time_unit(unit)
+        zoned = times.dt.replace_time_zone("Europe/Berlin")
+        waits = times - times.dt.truncate("1d")
+        frame = frame.with_columns(**{unit: times, f"zoned {unit}": zoned, f"wait {unit}": waits})
+    manual = (ROOT / "docs/recipes.md").read_text("utf-8")
+    recipe = re.search(r">>> (columns = .*)\n>>> (p50, p99 = .*)", manual)
+    for table in (frame, frame[["ns", "us"]]):
+        report = quantext.percentile(table, [50, 99], axis=0, **MIN)
+        names = {"np": np, "pl": pl, "frame": table, "report": report}
+        exec("\n".join(recipe.groups()), names)
+        assert names["p99"] == table.row(0)

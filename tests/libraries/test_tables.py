@@ -177,7 +177,7 @@ def test_columns_with_units_beside_others():
         found = quantext.quantile(frame[list(names)], 1, axis=0, **MIN)
         assert found.tolist() == [expected[name] for name in names]
     frame = pd.DataFrame({"none": pd.NaT, "m": lengths, "s": pint_pandas.PintArray([1.0] * 3, "s")})
-    assert list(map(str, quantext.median(frame, axis=0))) == ["nan", "2.0 meter", "1.0 second"]
+    assert list(map(str, quantext.median(frame, axis=0))) == ["NaT", "2.0 meter", "1.0 second"]
 
 
 @every_library
@@ -212,7 +212,7 @@ def test_out(convert):
 )
 def test_other_calls_say_which_columns_differ(kinds, n_rows, convert, rng):
     table = convert(make_frame(kinds, rng, n_rows))
-    message = "a has columns that cannot be compared: '{}'.*'{}'.*one such column at a time.*axis=0"
+    message = "^a has .* that cannot be compared.*'{}'.*'{}'.*one such column at a time.*axis=0"
     for call in [
         quantext.median,
         partial(quantext.quantile, q=0.5, axis=1, **MIN),
@@ -251,8 +251,10 @@ def test_an_error_names_its_column_and_no_other(convert):
 @every_library
 def test_a_column_of_lists_is_named(convert):
     table = convert(LOG.assign(hops=[np.arange(2)] * 3))
-    with pytest.raises(ValueError, match=r"it holds lists.*; 'hops' \("):
+    with pytest.raises(ValueError, match=r"^in column 'hops': .*it holds lists"):
         quantext.median(table, axis=0)
+    with pytest.raises(ValueError, match=r"it holds lists.*; 'hops' \("):
+        quantext.median(convert(LOG[["size"]].assign(hops=[np.arange(2)] * 3)))
 
 
 @pytest.mark.parametrize("as_dtype", [None, "category", "timestamp[us, tz={}][pyarrow]"])
@@ -346,7 +348,7 @@ def test_memory_is_that_of_one_column(rng):
 @pytest.mark.parametrize("numbers", [pl.Float64, pl.Float32, pl.Int64])
 def test_a_struct_of_numbers_and_times_that_are_all_null_gives_floats(numbers, nulls):
     fields = pl.DataFrame({"x": [1, 2], "never": [None, None]}, {"x": numbers, "never": nulls})
-    assert_same(quantext.nanmedian(fields.to_struct(), axis=1), np.array([1.0, 2.0]))
+    assert_same(quantext.nanmedian(fields.to_struct(), axis=1), quantext.median(fields[["x"]], 1))
 
 
 @every_library
@@ -371,3 +373,31 @@ def test_other_functions_take_zones_and_periods_as_one_array(rng):
     assert [str(time.tz) for time in zones] == ["US/Eastern"] * 2
     frame = make_frame(["periods"], rng, 2).assign(size=[1, np.nan])
     assert quantext.grouped_quantile(frame, 0.5, [0, 0], **MIN).values[0, 1] is pd.NaT
+
+
+@every_library
+@pytest.mark.parametrize("beside", ["times", "durations", "dates", "floats", "sizes reversed"])
+def test_an_empty_ordered_category_gives_nan_by_any_method(beside, convert, rng):
+    frame = make_frame([beside], rng).assign(none=pd.Categorical([None] * 9, SIZES, ordered=True))
+    table = convert(frame)
+    options = MIN if beside == "sizes reversed" else {}
+    with pytest.warns(RuntimeWarning, match="All-NaN"):
+        found = quantext.nanquantile(table, 0.5, axis=0, **options)
+    assert pd.isna(found).tolist() == [False, True]
+    assert np.isnan([quantext.median(table["none"]), quantext.iqr(table["none"])]).all()
+
+
+@every_library
+def test_the_dtype_of_a_result_follows_the_schema(convert):
+    numbers = pd.DataFrame({"x": [1, 2, 4], "y": [0.5, 1.5, 2.5]})
+    for frame in (numbers, numbers.astype("category"), numbers.assign(note=None)):
+        assert quantext.quantile(convert(frame), 0.5, axis=0).dtype == np.float64
+    for other in ([Decimal(1)] * 3, ["a", None, None], [None, None, "a"]):
+        assert quantext.quantile(convert(numbers.assign(z=other)), 1, 0, **MIN).dtype == object
+
+
+def test_a_column_of_nulls_is_not_converted(spy):
+    frame = pl.DataFrame({"note": pl.Series([None] * 3, dtype=pl.String), "x": [1.0, 2, 4]})
+    calls = spy(pl.Series, "to_numpy")
+    assert_same(quantext.median(frame, axis=0), np.array([np.nan, 2]))
+    assert [column.name for column, *_ in calls] == ["x"]

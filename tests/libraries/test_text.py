@@ -98,8 +98,6 @@ def test_a_long_column_gives_the_types_that_a_short_one_does(make, last):
         partial(quantext.nanquantile, q=1),
         partial(quantext.nanquantile, q=np.array([0, 1]), method="midpoint_empirical"),
         partial(quantext.nanquantile, q=[0, 1], out=np.empty(2, object), **MIN),
-        quantext.median,
-        quantext.nanmedian,
     ]:
         assert repr(call(long)) == repr(call(short))
     if last is None:
@@ -109,11 +107,20 @@ def test_a_long_column_gives_the_types_that_a_short_one_does(make, last):
 
 @every_column
 @pytest.mark.parametrize("repeats", [1, LONG + 1])
-def test_the_median_of_an_odd_count_or_of_equal_texts(make, repeats):
+def test_the_median_of_text_is_refused_whatever_the_count(make, repeats):
     for values in (["c", "a", "b"], ["c", "a", None, "b"], ["b", "c", "a", "b"]):
         column = make(values * repeats)
-        assert quantext.nanmedian(column) == "b"
-        assert quantext.nanmedian(beside_numbers(column), axis=0)[1] == "b"
+        by = np.zeros(len(column))
+        for call in [
+            quantext.median,
+            quantext.nanmedian,
+            partial(quantext.nanquantile, q=0.3, method="casella_berger"),
+            partial(quantext.grouped_quantile, q=0.3, by=by, method="midpoint_empirical"),
+            partial(quantext.rolling_quantile, q=0.3, window=1, method="midpoint_empirical"),
+            lambda column: quantext.nanmedian(np.array(column, object)),
+        ]:
+            with pytest.raises(TypeError, match=r"^a holds text.*empirical_min.*lower"):
+                call(column)
 
 
 @every_column
@@ -189,13 +196,6 @@ def test_a_rare_value_of_another_kind_in_a_long_column():
     assert type(quantext.quantile(column, 1, **MIN)) is Shouted
 
 
-@pytest.mark.parametrize("repeats", [1, LONG])
-def test_polars_gives_numpys_dtype_for_a_frame_of_nothing_but_text(repeats):
-    frame = pl.DataFrame({"x": ["a", "ccc"] * repeats, "y": ["bb", "b"] * repeats})
-    assert_same(quantext.quantile(frame, 0, axis=0, **MIN), np.array(["a", "b"], "U3"))
-    assert_same(quantext.quantile(frame.to_struct(), 0, 0, **MIN), np.array(["a", "b"], object))
-
-
 @every_column
 def test_a_column_of_text_that_is_all_null_fits_any_other(make):
     table = beside_numbers(make(["a", None, None])[1:])
@@ -230,14 +230,37 @@ def test_neither_the_numbers_nor_the_texts_of_a_long_table_become_objects(make):
     assert peak < 40 * n_rows  # a Python integer and a pointer to it take that much
 
 
-def test_a_list_of_texts_has_no_median_but_an_array_of_objects_has():
-    with pytest.raises(TypeError, match="no values between"):
-        quantext.median(["a", "b", "c"])
-    assert quantext.median(np.array(["a", "b", "c"], object)) == "b"
+@pytest.mark.parametrize(
+    "make",
+    [
+        *COLUMNS.values(),
+        list,
+        lambda values: [*values, None],
+        lambda values: [np.nan, *values],
+        lambda values: pl.DataFrame({"x": values, "y": values}),
+        lambda values: pl.Series(values).reshape((-1, 1)),
+    ],
+)
+def test_one_long_text_does_not_pad_the_others(make):
+    values = [f"id{i}" for i in range(1000)] + ["z" * 50_000]
+    a = make(values)
+    tracemalloc.start()
+    found = quantext.nanquantile(a, [0.5, 1], **MIN)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert found.tolist() == sorted(values)[500::500]
+    assert peak < 5e6  # padding takes 200 MB
 
 
-def test_a_median_beside_text_is_numpys_float_as_in_an_array_of_objects():
-    frame = pd.DataFrame({"n": [1, 2, 4], "x": [0.5, np.nan, 1], "route": ["a", "b", "c"]})
-    expected = quantext.median(frame.to_numpy(), axis=0)
-    assert repr(quantext.median(frame, axis=0)) == repr(expected)
-    assert type(expected[0]) is np.float64
+@every_column
+def test_a_long_column_is_not_counted_if_no_axis_is_reduced(make):
+    values = ["b", "a"] * LONG
+    assert quantext.quantile(make(values), 0.5, axis=(), **MIN).tolist() == values
+
+
+@pytest.mark.parametrize("length", [LONG - 1, LONG])
+def test_text_without_weight_does_not_count(length):
+    column = pd.Series(np.resize(np.array([1.0, "n/a", 2.0, 4.0], object), length))
+    counts = (column != "n/a").to_numpy()
+    assert quantext.quantile(column, 0.5, fweights=counts) == 2
+    assert quantext.quantile(column, 0.5, weights=counts, method="midpoint_empirical") == 2

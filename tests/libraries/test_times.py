@@ -110,7 +110,7 @@ def test_windows_over_the_zoned_times_of_polars():
 @pytest.mark.parametrize("ending", [":00.1e1", ":00.1e999999999", ":00.1_0", ".5"])
 def test_only_the_digits_of_a_second_may_follow_a_point(ending):
     text, times = f"2020-01-01T00:00{ending}", np.array(["2020-01-01"], "M8[s]")
-    with pytest.raises(ValueError, match=r"y has .* no fraction of a second"):
+    with pytest.raises(TypeError, match=r"y must .* no ISO date"):
         quantext.cdf(times, text)
 
 
