@@ -57,8 +57,8 @@ def confidence_interval(
     Returns
     -------
     low, high : scalar or ndarray
-        Values of `a`, as floats for integer data. An end that is not asked for, or for which the
-        sample is too small, is open: -inf or inf, or NaT for times.
+        Values of `a`, as floats for integer data unless that would change one. An end that is not
+        asked for, or for which the sample is too small, is open: -inf or inf, or NaT for times.
     coverage : float or ndarray
         The probability that these ranks enclose the quantile: exact for a continuous
         distribution, and a lower bound otherwise.

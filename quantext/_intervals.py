@@ -40,7 +40,6 @@ from quantext._core.plan import Plan
 from quantext._core.results import (
     ResultForm,
     missing_value,
-    warn_of_numbers_as_text,
     with_room_for_nan,
 )
 from quantext._core.route import run
@@ -77,8 +76,9 @@ def quantile_interval(
     Returns
     -------
     low, high : scalar or ndarray
-        The ``"empirical_min"`` and ``"empirical_max"`` quantiles, as floats for integer data.
-        `low` is open at q = 0 and `high` at q = 1: -inf or inf, or NaT for times.
+        The ``"empirical_min"`` and ``"empirical_max"`` quantiles, as floats for integer data
+        unless that would change one. `low` is open at q = 0 and `high` at q = 1: -inf or inf, or
+        NaT for times.
 
     Examples
     --------
@@ -215,8 +215,7 @@ def select_ends(
         values, counts = select(lanes, plan)
     counts = counts._replace(n=np.broadcast_to(counts.n, values.shape[1]))
     form.report(counts)
-    values = with_room_for_nan(values, exact_where=form.nullable & ~counts.undefined)
-    warn_of_numbers_as_text(values[:, ~counts.undefined])
+    values = with_room_for_nan(values, exact_where=~counts.undefined)
     return values.reshape(2, checked.size, values.shape[1]), counts
 
 

@@ -17,6 +17,7 @@ from quantext._base.arrays import Array, Axis, QLike
 from quantext._base.axes import find_axes
 from quantext._base.messages import check_choice
 from quantext._containers import Foreign, is_dask, is_type
+from quantext._containers.unwrap import unwrap
 from quantext._core.arguments import Request
 from quantext._core.data import check_length
 from quantext._core.methods import MethodName
@@ -136,6 +137,8 @@ def _checked_namespace(a: Foreign, request: Request) -> Foreign:
     is_plain = array_api_compat.is_array_api_obj(a) and not (is_dask(a) or np.ma.isMaskedArray(a))
     if not is_plain or hasattr(a, "get_mask") or (hasattr(a, "mask") and np.any(a.mask)):
         raise TypeError(f"a must be a plain array, not {type(a).__name__}: use quantext.quantile")
+    if isinstance(a, np.ndarray) and unwrap(a, "a")[1].foreign_unit is not None:
+        raise TypeError("a has a unit that the result would lose: pass its bare numbers")
     _check_q(request.q)
     xp = array_api_compat.array_namespace(a)
     if not xp.isdtype(a.dtype, ("real floating", "integral")):

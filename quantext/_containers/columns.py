@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from quantext._base.arrays import Array, is_null
-from quantext._base.messages import ListsError, warn
+from quantext._base.messages import ListsError, UnreadableError
 from quantext._containers import Foreign, is_type
 from quantext._containers.meanings import (
     PLAIN,
@@ -35,7 +35,8 @@ def from_pandas(column: Foreign) -> Unwrapped:
     dtype = column.dtype
     if isinstance(dtype, np.dtype) and dtype.kind != "O":
         return np.asarray(getattr(column, "values", column)), PLAIN
-    array: Foreign = column if hasattr(column, "levels") else getattr(column, "array", column)
+    is_multi_index = is_type(type(column), "pandas", "MultiIndex")
+    array: Foreign = column if is_multi_index else getattr(column, "array", column)
     if dtype.name == "str":  # its nulls are NaN already, and it has no other meaning
         return np.asarray(array), PLAIN
     if (categories := categories_of(array)) is not None:
@@ -48,15 +49,15 @@ def from_pandas(column: Foreign) -> Unwrapped:
         times = np.dtype(f"{dtype.kind}8[{arrow_type.unit}]")
         values = column.to_numpy(times, na_value=times.type("NaT", arrow_type.unit))
         zone = getattr(arrow_type, "tz", None)
-        return values, PLAIN if zone is None else Zoned(zone)
+        return values, PLAIN if zone is None else Zoned(zone, of_pandas=True)
     if dtype.kind in "biuf" and hasattr(dtype, "numpy_dtype"):
         null = np.asarray(array.isna())
         if not null.any():
             return column.to_numpy(dtype.numpy_dtype), PLAIN
         filler = dtype.numpy_dtype.type(0).item()
         return with_nulls(column.to_numpy(dtype.numpy_dtype, na_value=filler), null), PLAIN
-    if hasattr(arrow_type, "value_field"):  # as only Arrow's lists have
-        raise ListsError
+    if hasattr(arrow_type, "value_field") or str(arrow_type) == "time64[ns]":
+        return from_arrow(array.__arrow_array__())  # which refuses what pandas would get wrong
     return with_null_objects(np.asarray(column)), PLAIN
 
 
@@ -71,9 +72,11 @@ def from_polars(series: Foreign) -> Unwrapped:
         return np.array(series.to_list(), object), PLAIN
     if (dtype.is_integer() or dtype == polars.Boolean) and series.null_count():
         return with_nulls(*_integers_and_nulls(series)), PLAIN
-    zoned = getattr(dtype, "time_zone", None)
+    if dtype == polars.Time:
+        _refuse_nanoseconds(_integers_and_nulls(series.to_physical())[0])
+    zone = getattr(dtype, "time_zone", None)
     # `np.asarray` would pad every text to the length of the longest.
-    return with_null_objects(series.to_numpy()), Zoned() if zoned else PLAIN
+    return with_null_objects(series.to_numpy()), Zoned(zone) if zone else PLAIN
 
 
 def _integers_and_nulls(series: Foreign) -> tuple[Array, Array]:
@@ -117,10 +120,20 @@ def from_arrow(array: Foreign) -> Unwrapped:
         array = import_module("pyarrow.compute").run_end_decode(array)
     if arrow.types.is_integer(array.type) and array.null_count:
         return with_nulls(np.asarray(array.fill_null(0)), np.asarray(array.is_null())), PLAIN
-    if hasattr(array.type, "value_field"):
+    if hasattr(array.type, "value_field"):  # as only lists have
         raise ListsError
-    zoned = getattr(array.type, "tz", None)
-    return with_null_objects(np.asarray(array)), Zoned() if zoned else PLAIN
+    if array.type == arrow.time64("ns"):
+        _refuse_nanoseconds(np.asarray(array.cast(arrow.int64()).fill_null(0)))
+    zone = getattr(array.type, "tz", None)
+    return with_null_objects(np.asarray(array)), Zoned(zone) if zone else PLAIN
+
+
+def _refuse_nanoseconds(ticks: Array) -> None:
+    if (ticks % 1000).any():
+        raise UnreadableError(
+            "has times of day with nanoseconds, which Python's time cannot hold. Cast them to "
+            "durations or to integers"
+        )
 
 
 def categories_of(column: Foreign, encode_text: bool = False) -> Categories | None:
@@ -149,21 +162,23 @@ def categories_of(column: Foreign, encode_text: bool = False) -> Categories | No
     if is_type(kind, "pandas", "Series", "CategoricalIndex"):
         return categories_of(column.array, encode_text)
     if is_type(kind, "pandas.arrays", "ArrowExtensionArray"):
-        return categories_of(column.__arrow_array__(), encode_text)
+        categories = categories_of(column.__arrow_array__(), encode_text)
+        if categories and isinstance(categories.container, Zoned):
+            return categories._replace(container=Zoned(categories.container.zone, of_pandas=True))
+        return categories
     return None
 
 
-def warn_if_order_is_unused(dtype: Foreign) -> None:
-    """Text listed as low, mid, high was probably meant to be ordered. Only pandas can tell."""
+def refuse_unused_order(dtype: Foreign) -> None:
+    """Text listed as low, mid, high may have been meant to be ordered. Only pandas can tell."""
     if not is_type(type(dtype), "pandas", "CategoricalDtype") or dtype.ordered:
         return
     listed = dtype.categories
     if listed.inferred_type == "string" and not listed.is_monotonic_increasing:
-        warn(
-            f"a has the categories {reprlib.repr(listed.tolist())}, which are not ordered, so they "
-            "are compared by spelling. To use their order, make them with ordered=True, or call "
-            ".cat.as_ordered()",
-            UserWarning,
+        raise TypeError(
+            f"a lists the categories {reprlib.repr(listed.tolist())} in an order of their own, but "
+            "they are not ordered. To use that order, make them with ordered=True or call "
+            ".cat.as_ordered(). To compare them by spelling, call .astype(object)"
         )
 
 
@@ -180,20 +195,27 @@ def _arrow_categories(array: Foreign) -> Categories | None:
     if not arrow.types.is_dictionary(array.type):
         return None
     ordered = array.type.ordered
-    if isinstance(array, arrow.ChunkedArray):
-        first, *others = [chunk.dictionary for chunk in array.chunks] or [None]
-        if ordered and not all(other.equals(first) for other in others):
-            raise ValueError("the chunks of an ordered dictionary array list different categories")
-        array = array.unify_dictionaries().combine_chunks()
-    indices = array.indices
+    chunks = getattr(array, "chunks", [array]) or [arrow.array([], array.type)]
+    # A chunk without values may list any categories.
+    with_values = [chunk for chunk in chunks if chunk.null_count < len(chunk)] or chunks[:1]
+    dictionary, *others = [chunk.dictionary for chunk in with_values]
+    if not all(other.equals(dictionary) for other in others):
+        if ordered:
+            raise UnreadableError(
+                "is an ordered dictionary whose chunks list different categories. Give them all "
+                "the same"
+            )
+        # `unify_dictionaries` fails on nulls, and where the indices are too narrow for all.
+        return _arrow_categories(array.cast(array.type.value_type).dictionary_encode())
+    indices = arrow.chunked_array([chunk.indices for chunk in chunks])
     if indices.null_count:
         indices = indices.cast(arrow.int64()).fill_null(-1)
     codes = np.asarray(indices).astype(np.int64, copy=False)
-    values, container = from_arrow(array.dictionary)
-    if array.dictionary.null_count:
-        valid = np.asarray(array.dictionary.is_valid())
+    values, container = from_arrow(dictionary)
+    if dictionary.null_count:
+        valid = np.asarray(dictionary.is_valid())
         codes = np.append(np.where(valid, valid.cumsum() - 1, -1), [-1])[codes]
-        values = from_arrow(array.dictionary.drop_null())[0]
+        values = from_arrow(dictionary.drop_null())[0]
     return Categories(codes, values, container, ordered, ordered)
 
 

@@ -1,5 +1,7 @@
 """What a container says beyond its bare values: a class, a zone, an order or a narrow dtype."""
 
+import copy
+import inspect
 import sys
 from bisect import bisect
 from collections.abc import Callable
@@ -9,7 +11,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from quantext._base.arrays import Array, DType, Result, Scalar, Shape, is_null
+from quantext._base.arrays import Array, DType, Result, Scalar, Shape, is_null, types_among
 from quantext._containers import Foreign, is_dask
 from quantext._containers.nulls import floats_if_exact, with_nulls
 
@@ -19,6 +21,8 @@ class Container:
 
     # For messages: what it adds to the bare values, if that matters for comparing them.
     meaning = ""
+    # The unit of a library that we have no reader for. It can be compared, but not converted.
+    foreign_unit: Foreign = None
 
     def wrap(self, result: Result, difference: bool = False) -> Result:
         return result
@@ -58,6 +62,38 @@ Unwrapped: TypeAlias = tuple[Array, Container]
 Reader: TypeAlias = Callable[[Foreign], Unwrapped]
 
 
+def foreign_unit_of(value: Foreign) -> Foreign:
+    """Its `unit` or `units`, unless that is mere text. Otherwise None."""
+    for name in ("unit", "units"):
+        unit = getattr(value, name, None)
+        if not (unit is None or isinstance(unit, str | bytes) or inspect.isroutine(unit)):
+            return unit
+    return None
+
+
+def with_foreign_unit(container: Container, unit: Foreign) -> Container:
+    if unit is None:
+        return container
+    container = copy.copy(container)
+    container.foreign_unit = unit
+    return container
+
+
+def have_same_foreign_unit(first: Container, second: Container) -> bool:
+    if first.foreign_unit is None or second.foreign_unit is None:
+        return first.foreign_unit is second.foreign_unit
+    return bool(np.all(first.foreign_unit == second.foreign_unit))
+
+
+def refuse_other_unit(name: str, source: Container, owner: str, container: Container) -> None:
+    """Refuse a foreign unit on the argument `name`, unless that of `owner` is the same."""
+    if source.foreign_unit is not None and not have_same_foreign_unit(source, container):
+        raise TypeError(
+            f"{name} has the unit {source.foreign_unit}, of a library that cannot be read here. "
+            f"Convert it to the unit of {owner}, and pass its bare numbers"
+        )
+
+
 class Subclass(Container):
     def __init__(self, original: Array) -> None:
         self.original = original
@@ -87,15 +123,16 @@ class Subclass(Container):
 
 
 class Zoned(Container):
-    """Times with a zone are reduced in UTC. With `zone`, results are pandas' Timestamps in it."""
+    """Times with a zone are reduced in UTC. Those of pandas come back as its Timestamps."""
 
     meaning = "a time zone"
 
-    def __init__(self, zone: Foreign = None) -> None:
-        self.zone = zone
+    def __init__(self, zone: Foreign, of_pandas: bool = False) -> None:
+        self.zone = zone  # polars and Arrow give only its name
+        self.of_pandas = of_pandas
 
     def wrap(self, result: Result, difference: bool = False) -> Result:
-        if self.zone is None:
+        if not self.of_pandas:
             return result
         pandas = sys.modules["pandas"]
         flat = np.ravel(result)
@@ -111,15 +148,30 @@ class Zoned(Container):
     def express(self, name: str, values: Array, source: Container, owner: str = "a") -> Array:
         values, source = source.decoded(values)
         of_numpy = values.dtype.kind == "M" or all(type(x) is np.datetime64 for x in values.flat)
-        if isinstance(source, Zoned) or (self.zone is None and of_numpy):
+        if isinstance(source, Zoned) or (of_numpy and not self.of_pandas):
             return values
         return in_utc(name, values)
 
     def as_objects(self, values: Array) -> Array:
         if "pandas" in sys.modules:
-            return np.asarray(Zoned(UTC).wrap(values), object)
-        aware = np.frompyfunc(lambda time: time and time.replace(tzinfo=UTC), 1, 1)
-        return np.asarray(aware(values.astype("M8[us]")), object)
+            return np.asarray(Zoned(UTC, of_pandas=True).wrap(values), object)
+        return self.as_datetimes("y", values)
+
+    def as_datetimes(self, name: str, times: Array) -> Array:
+        """Python's, in our zone. `name` is only for errors."""
+        naive = times.astype("M8[us]")
+        objects = naive.astype(object)  # years beyond 9999 become integers
+        if ((naive != times) & ~np.isnat(times)).any() or int in types_among(objects):
+            raise ValueError(
+                f"{name} has times with a zone that Python's datetime cannot hold, such as "
+                "nanoseconds. Round them, or pass them without their zone"
+            )
+        from zoneinfo import ZoneInfo  # which is slow to import
+
+        is_offset = self.zone.startswith(("+", "-"))
+        zone = datetime.strptime(self.zone, "%z").tzinfo if is_offset else ZoneInfo(self.zone)
+        aware = np.frompyfunc(lambda time: time and time.replace(tzinfo=UTC).astimezone(zone), 1, 1)
+        return np.asarray(aware(objects), object)
 
 
 def in_utc(name: str, times: Array) -> Array:

@@ -6,7 +6,12 @@ import numpy as np
 
 from quantext._base.arrays import Array, DType, is_null
 from quantext._base.messages import UnreadableError
-from quantext._containers.meanings import PLAIN, Unwrapped
+from quantext._containers.meanings import (
+    PLAIN,
+    Unwrapped,
+    have_same_foreign_unit,
+    with_foreign_unit,
+)
 from quantext._containers.nulls import Nullable, all_fit_float64, floats_if_exact, with_nulls
 from quantext._containers.units import Astropy, Remasked, Unyt
 from quantext._containers.wraparound import clash_of_times
@@ -20,7 +25,13 @@ def stack(items: Sequence[object], parts: list[Unwrapped], what: str) -> Unwrapp
     if not _are_alike(real):
         found = {f"{part.dtype} {c.meaning and 'with ' + c.meaning}".strip() for part, c in real}
         raise UnreadableError(f"has {what} that cannot be compared: {sorted(found)}")
-    first = real[0][1] if real and real[0][1].meaning else PLAIN
+    first = real[0][1] if real else PLAIN
+    if not all(have_same_foreign_unit(first, container) for _, container in real):
+        raise UnreadableError(
+            f"has {what} in different units of a library that cannot be read here. Convert them "
+            "to one unit first"
+        )
+    first = first if first.meaning else with_foreign_unit(PLAIN, first.foreign_unit)
     arrays = [np.asanyarray(values) for values, _ in real]
     if clash := clash_of_times(arrays):
         raise UnreadableError(f"has times that cannot be compared: {clash}")

@@ -11,7 +11,7 @@ from typing import cast
 import numpy as np
 
 from quantext._base.arrays import Array
-from quantext._base.messages import ListsError, NoValuesError, UnreadableError, warn
+from quantext._base.messages import ListsError, NoValuesError, UnreadableError
 from quantext._containers import Foreign, is_dask, is_foreign, is_tensor, is_type
 from quantext._containers.columns import from_arrow, from_pandas, from_polars, from_polars_arrays
 from quantext._containers.meanings import (
@@ -20,7 +20,9 @@ from quantext._containers.meanings import (
     Reader,
     Subclass,
     Unwrapped,
+    foreign_unit_of,
     standard_dtype,
+    with_foreign_unit,
 )
 from quantext._containers.nulls import (
     Nullable,
@@ -52,6 +54,8 @@ _NEGLIGIBLE_PADDING = 2**20  # characters
 
 def unwrap_data(a: Foreign) -> Unwrapped:
     """`unwrap` for the argument `a`."""
+    if a is None:
+        raise TypeError("a is None, which holds no values. Pass the data itself")
     if isinstance(a, Counter):
         raise TypeError(
             "a is a Counter, whose values are counts. Pass its keys, and the counts as fweights: "
@@ -103,8 +107,8 @@ def _unwrap(a: Foreign, keep_whole: bool, needs_order: bool) -> Unwrapped:
 
 
 def _has_no_order(value: Foreign) -> bool:
-    """Whether it has only the `<` of `object`, which refuses everything. None is a null instead."""
-    return value is not None and value.__class__.__lt__ is vars(object)["__lt__"]
+    """Whether it has only the `<` of `object`, which refuses everything."""
+    return value.__class__.__lt__ is vars(object)["__lt__"]
 
 
 def in_memory(
@@ -114,7 +118,7 @@ def in_memory(
 
     Unless its values `meet_each_other`, they may be times that no single unit holds.
     """
-    warn_if_set(name, value)
+    refuse_set(name, value)
     values, container = unwrap(value, name, keep_whole)
     if type(values) is np.ndarray:
         if values.dtype.hasobject and meet_each_other:
@@ -125,18 +129,13 @@ def in_memory(
     return (np.asarray(values) if is_foreign(values) else values), container
 
 
-def warn_if_set(name: str, value: object) -> None:
+def refuse_set(name: str, value: object) -> None:
     """For an argument whose order decides the results, or their order."""
     if isinstance(value, set | frozenset) and len(value) > 1:
-        message = f"{name} is a set, which has no order, but the results depend on its order"
-        warn(f"{message}. Pass a list, such as sorted({name})", UserWarning)
-
-
-def refuse_set(name: str, value: object) -> object:
-    """Return `value`, unless its items have no order in which to pair them with those of `a`."""
-    if isinstance(value, set | frozenset):
-        raise TypeError(f"{name} is a set, which has no order to match that of a")
-    return value
+        raise TypeError(
+            f"{name} is a set, which has no order, but the results depend on its order. Pass a "
+            f"list, such as sorted({name})"
+        )
 
 
 def as_table(source: Foreign) -> Table:
@@ -150,6 +149,11 @@ def as_numbers(name: str, value: object, unit: str | None) -> Array:
         values, container = container.decoded(values)
     if type(values) is Nullable:
         values = values.as_floats()
+    if unit is not None and container.foreign_unit is not None:
+        raise TypeError(
+            f"{name} must be a pure number, but has the unit {container.foreign_unit}, of a "
+            "library that cannot be read here. Pass bare numbers"
+        )
     if unit is not None and isinstance(container, Units):
         return container.convert(values, unit, f"{name} must be a pure number, with no dimension")
     return values
@@ -164,7 +168,14 @@ def _reader(kind: type) -> Reader:
     for module, names, reader in _READERS:
         if is_type(kind, module, *names.split()):
             return reader
-    return _from_array if issubclass(kind, np.ndarray) else _from_anything
+    return _from_unknown
+
+
+def _from_unknown(a: Foreign) -> Unwrapped:
+    values, container = _from_array(a) if isinstance(a, np.ndarray) else _from_anything(a)
+    if type(values) is np.ndarray and values.dtype.hasobject:  # objects keep their own units
+        return values, container
+    return values, with_foreign_unit(container, foreign_unit_of(a))
 
 
 def _from_array(a: Array) -> Unwrapped:
@@ -173,7 +184,7 @@ def _from_array(a: Array) -> Unwrapped:
     if isinstance(a, np.ma.MaskedArray):
         values, inner = _read(a.data)
         if not inner.meaning:
-            return a, PLAIN
+            return a, with_foreign_unit(PLAIN, inner.foreign_unit)
         return np.ma.MaskedArray(values, a.mask), Remasked(inner, np.ma.MaskedArray)
     return np.asarray(a), PLAIN if isinstance(a, np.matrix) else Subclass(a)
 
@@ -182,10 +193,11 @@ def _from_anything(a: Foreign) -> Unwrapped:
     if is_foreign(a):
         return a, PLAIN
     if hasattr(type(a), "__dask_graph__") and a.__dask_graph__() is not None:
-        raise UnreadableError(
-            f"is a Dask {type(a).__name__}, not an array: call compute() on it, "
-            "or for the data to stay lazy, to_dask_array()"
-        )
+        message = f"is a Dask {type(a).__name__}, not an array: call compute() on it"
+        dtypes = np.ravel(a.dtypes) if hasattr(type(a), "to_dask_array") else [None]
+        if all(isinstance(dtype, np.dtype) for dtype in dtypes):  # with no order or zone to lose
+            message += ", or for the data to stay lazy, to_dask_array()"
+        raise UnreadableError(message)
     # `callable` alone is not enough, since some numbers and arrays can be called too.
     is_function = callable(a) and (isinstance(a, type | partial) or inspect.isroutine(a))
     if is_function or is_type(type(a), "pandas.api.typing", "Expression"):
@@ -214,10 +226,14 @@ def _from_tensor(a: Foreign) -> Array:
         if values.dtype.hasobject and values.shape != tuple(a.shape):
             raise TypeError("it took the array for a single object")
     except (TypeError, ValueError, RuntimeError, BufferError) as error:
+        advice = (
+            "For quantiles of data that is traced, needs a gradient or is on another device, use "
+            "quantext.array_api; otherwise make it a NumPy array first"
+        )
+        if str(getattr(a, "dtype", "")).startswith(("torch.bfloat", "torch.float8")):
+            advice = f"NumPy has no {a.dtype}, so call .float() on it"
         raise UnreadableError(
-            f"is a {type(a).__name__} that NumPy cannot read. For quantiles of data that is "
-            "traced, needs a gradient or is on another device, use quantext.array_api; otherwise "
-            f"make it a NumPy array first. The cause: {error}"
+            f"is a {type(a).__name__} that NumPy cannot read. {advice}. The cause: {error}"
         ) from error
     return values
 
@@ -310,7 +326,8 @@ def _are_clashing_times(leaves: Sequence[Foreign]) -> bool:
 def _may_mean_more(kind: Foreign) -> bool:
     if kind is np.ndarray or issubclass(kind, np.generic):
         return False
-    return hasattr(kind, "__array__") or _reader(kind) is not _from_anything
+    may_have_unit = issubclass(kind, float) and kind is not float
+    return may_have_unit or hasattr(kind, "__array__") or _reader(kind) is not _from_unknown
 
 
 def _from_table(table: Foreign) -> Unwrapped:

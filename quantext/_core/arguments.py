@@ -34,7 +34,6 @@ class Request:
     percent: bool = False
     median: bool = False  # follow np.median where it differs from np.quantile
     for_differences: bool = False  # so the results of a lane may all be moved by the same amount
-    column: str = ""  # the name of the column of a table that the data is, for messages
 
 
 class CheckedQ:

@@ -17,7 +17,6 @@ from quantext._containers.plain import from_table_of_numbers
 from quantext._containers.tables import Table, is_table
 from quantext._containers.unwrap import as_table
 from quantext._core.arguments import Request
-from quantext._core.data import warn_if_weights_are_misaligned
 from quantext._core.numpy_rules import check_out
 from quantext._core.plan import plan_for
 from quantext._core.weights import read_weights
@@ -48,7 +47,6 @@ def _is_along_rows(axis: Axis) -> bool:
 
 
 def _along_rows(reduce: Reduce, a: Foreign, request: Request) -> Result:
-    warn_if_weights_are_misaligned(a, request.axis, request.weights, request.fweights)
     # Plain numbers come first, since asking twice for their dtypes would be much of a short call.
     if (numbers := from_table_of_numbers(a)) is not None:
         if request.overwrite_input:  # they may be the table's own memory
@@ -74,14 +72,13 @@ def _by_column(reduce: Reduce, table: Table, request: Request) -> Array:
         if isinstance(out, np.ndarray) and not out.dtype.hasobject:
             # The column decides what it can be cast to. `out` stays as it is until all have.
             own_out = np.empty((*plan.checked_q.shape, 1), out.dtype)
-        name = repr(table.names[index])
-        own_request = replace(request, axis=0, keepdims=True, out=own_out, column=name)
+        own_request = replace(request, axis=0, keepdims=True, out=own_out)
         own_request.weights = weights[index]
         own_request.fweights = fweights[index]
         try:
             found = reduce(column, own_request)
         except (TypeError, ValueError, OverflowError) as error:
-            message = f"in column {name}: {error}"
+            message = f"in column {table.names[index]!r}: {error}"
             if isinstance(error.__cause__, TextError):
                 message += f". To keep only the numbers, pass {table.how_to_keep_numbers()}"
             error.args = (message,)

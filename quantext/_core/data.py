@@ -6,19 +6,20 @@ from contextlib import AbstractContextManager, contextmanager, nullcontext
 
 import numpy as np
 
-from quantext._base.arrays import NAN_POLICIES, Array, Axis, Shape, as_ticks
+from quantext._base.arrays import NAN_POLICIES, Array, Axis, Shape, as_ticks, types_among
 from quantext._base.axes import Axes, find_axes
-from quantext._base.messages import CANNOT_COMBINE, TextError, check_choice, warn
+from quantext._base.messages import CANNOT_COMBINE, TextError, check_choice
 from quantext._base.ranks import MAX_LENGTH
 from quantext._containers import Foreign, is_dask, is_foreign, is_tensor, is_type
-from quantext._containers.alignment import warn_if_misaligned
-from quantext._containers.columns import warn_if_order_is_unused
-from quantext._containers.meanings import Container
+from quantext._containers.alignment import refuse_misaligned
+from quantext._containers.columns import refuse_unused_order
+from quantext._containers.meanings import Container, foreign_unit_of
 from quantext._containers.nulls import Nullable
-from quantext._containers.unwrap import unwrap_data, warn_if_set
-from quantext._containers.wraparound import refuse_clashing_objects
+from quantext._containers.unwrap import refuse_set, unwrap_data
+from quantext._containers.wraparound import NUMPY_TIMES, refuse_clashing_objects
 from quantext._core.arguments import Request, check_q
-from quantext._core.numpy_rules import refuse_blending_categories, refuse_complex
+from quantext._core.numbers_as_text import refuse_numbers_as_text
+from quantext._core.numpy_rules import is_in_numpy, refuse_blending_categories, refuse_complex
 from quantext._core.plan import plan_for
 from quantext._core.results import ResultForm
 from quantext._core.weights import with_weights
@@ -62,32 +63,39 @@ def explaining_type_errors() -> Iterator[None]:
         raise TypeError(f"{CANNOT_COMBINE}, with each other, q or y: {error}") from error
 
 
-def read_data(
-    a: Foreign, axis: Axis, weights: object = None, fweights: object = None
-) -> tuple[Array, Container]:
-    """The values of `a` and its container."""
+def read_data(a: Foreign, axis: Axis, weights: object = None) -> tuple[Array, Container]:
+    """The values of `a` and its container. Any `weights` are only checked for how they pair up."""
     # Reading may copy, so a slice that is too long has to be refused first.
     shape = (len(a),) if type(a) is range else getattr(a, "shape", None)
     if isinstance(shape, tuple) and {*map(type, shape)} == {int} and math.prod(shape) > MAX_LENGTH:
         check_length(shape, find_axes(axis, len(shape)))
-    if a is None:
-        warn("a is None, which counts as one missing value: pass the data itself", UserWarning)
-    if weights is not None or fweights is not None:
-        warn_if_set("a", a)
-        warn_if_weights_are_misaligned(a, axis, weights, fweights)
+    if weights is not None:
+        refuse_unpaired(a, axis, {"weights": weights})
+    if type(axis) is tuple and not axis:  # each value then has a result of its own
+        refuse_set("a", a)
     data, container = unwrap_data(a)
     if isinstance(data, np.ndarray) and data.dtype.hasobject:
         is_frame = is_type(type(a), "pandas", "DataFrame")
         for dtype in a.dtypes if is_frame else [getattr(a, "dtype", None)]:
-            warn_if_order_is_unused(dtype)
+            refuse_unused_order(dtype)
     return data, container
 
 
-def warn_if_weights_are_misaligned(
-    a: object, axis: Axis, weights: object, fweights: object
+def refuse_unpaired(
+    a: object, axis: Axis, paired: dict[str, object], only_if_reordered: bool = False
 ) -> None:
-    warn_if_misaligned(a, axis, "weights", weights)
-    warn_if_misaligned(a, axis, "fweights", fweights)
+    """Refuse arguments, by their names, that cannot be paired with `a` by position."""
+    refuse_set("a", a)
+    for name, other in paired.items():
+        if other is not None:
+            refuse_misaligned(a, axis, name, other, only_if_reordered)
+
+
+def refuse_unpaired_weights(a: object, request: Request) -> None:
+    """For the four quantile functions. Where NumPy takes the call, other labels are no fault."""
+    if request.weights is not None or request.fweights is not None:
+        paired = {"weights": request.weights, "fweights": request.fweights}
+        refuse_unpaired(a, request.axis, paired, only_if_reordered=is_in_numpy(request))
 
 
 def read_lanes(a: Array, axes: Axes, nan_policy: str) -> Lanes:
@@ -103,12 +111,16 @@ def read_lanes(a: Array, axes: Axes, nan_policy: str) -> Lanes:
     if a.dtype.kind not in "biufcO":
         data = as_ticks(data) if a.dtype.kind in "mM" else data.astype(object)
     lanes = Lanes(as_lanes(data), axes.n_kept, a.dtype, nan_policy == "omit")
-    if a.dtype.hasobject:
-        refuse_clashing_objects("a", lanes.data, axes.n_kept)
-    if type(a) is np.ndarray or np.ma.getmask(a) is np.ma.nomask:
-        return lanes
-    flags = as_lanes(np.ma.getmaskarray(a))
-    return lanes._replace(nulls=flags) if type(a) is Nullable else lanes._replace(mask=flags)
+    if type(a) is not np.ndarray and np.ma.getmask(a) is not np.ma.nomask:
+        flags = as_lanes(np.ma.getmaskarray(a))
+        lanes = lanes._replace(nulls=flags) if type(a) is Nullable else lanes._replace(mask=flags)
+    if data.dtype.hasobject:
+        kinds = types_among(data)
+        if not kinds.isdisjoint(NUMPY_TIMES):
+            refuse_clashing_objects("a", lanes.data, axes.n_kept)
+        if any(issubclass(kind, str | bytes) for kind in kinds):
+            refuse_numbers_as_text(lanes)
+    return lanes
 
 
 def check_length(shape: Shape, axes: Axes) -> None:
@@ -120,15 +132,19 @@ def check_length(shape: Shape, axes: Axes) -> None:
 def refuse_foreign(a: object) -> None:
     if is_dask(a):
         raise TypeError(
-            "a is a Dask array, which this call cannot keep lazy: only unweighted quantiles, "
-            "medians, iqr, groups and windows can. Pass a.compute() if it fits in memory; if each "
+            "a is a Dask array, which this call cannot keep lazy: only quantiles, medians, "
+            "iqr, groups and windows can. Pass a.compute() if it fits in memory; if each "
             "slice does, rechunk to whole slices and call this function through map_blocks"
         )
     if is_foreign(a):
-        other_way = ", or for any method, use quantext.array_api" if is_tensor(a) else ""
+        advice = "Convert it to a NumPy array first"
+        if foreign_unit_of(a) is not None:
+            advice = "Pass its bare numbers, and put the unit back on the result"
+        elif is_tensor(a):
+            advice += ", or for any method, use quantext.array_api"
         raise TypeError(
             f"a is a {type(a).__module__}.{type(a).__name__}, whose own library computes only "
-            f"NumPy's functions and methods. Convert it to a NumPy array first{other_way}"
+            f"NumPy's functions and methods. {advice}"
         )
 
 
@@ -143,14 +159,13 @@ def read_along_one_axis(
     check_choice("nan_policy", request.nan_policy, NAN_POLICIES)
     if not hasattr(request.axis, "__index__"):
         raise TypeError(f"axis must be one integer, not {request.axis!r}")
-    warn_if_set("a", a)
-    for name, other in paired.items():
-        warn_if_misaligned(a, request.axis, name, other)
-    data, container = read_data(a, request.axis, request.weights, request.fweights)
-    if is_dask(data) and request.weights is request.fweights is None:
+    paired |= {"weights": request.weights, "fweights": request.fweights}
+    refuse_unpaired(a, request.axis, paired)
+    data, container = read_data(a, request.axis)
+    if is_dask(data):
         from quantext._dask.chunks import check_known_chunks
 
-        check_known_chunks(data)
+        check_known_chunks(data, "groups or windows")
     else:
         refuse_foreign(data)
     refuse_complex(data.dtype, request)

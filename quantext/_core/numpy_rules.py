@@ -134,12 +134,15 @@ def check_out(request: Request, shape: Shape, method: Method, blend: Blend, dtyp
 
 
 def dtype_for_out(request: Request, method: Method, blend: Blend, dtype: DType) -> DType:
-    """NumPy interpolates floats in the precision of `out`."""
+    """NumPy interpolates floats in the precision of `out`, and takes a mean in a wider one."""
     assert request.out is not None
-    both_floats = request.out.dtype.kind == dtype.kind == "f"
-    if blend == "interpolate" and both_floats and not _assigns_to_out(request, method):
-        return np.dtype(request.out.dtype.type)
-    return dtype
+    of_out = np.dtype(request.out.dtype.type)
+    if dtype.kind not in "fc" or _assigns_to_out(request, method):
+        return dtype
+    if blend == "mean" and of_out.kind in "fc" and of_out != dtype and np.can_cast(dtype, of_out):
+        is_summed_as_float32 = request.median and dtype == np.float16
+        return np.dtype(np.float32) if is_summed_as_float32 else of_out
+    return of_out if blend == "interpolate" and of_out.kind == "f" else dtype
 
 
 def _assigns_to_out(request: Request, method: Method) -> bool:

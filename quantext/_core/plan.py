@@ -87,7 +87,7 @@ class Plan:
         if isinstance(n, int) and not self.weighted and self.positions.as_arrays(n).on_values:
             return picked[: self.size].astype(self.dtype).astype(self.out_dtype, copy=False)
         if self.blend == "mean":
-            return mean(picked, self.dtype)
+            return mean(picked, self.out_dtype)
         # Kernels widen narrow dtypes, but NumPy subtracts in the data's own, and rounds as it does.
         picked = picked.astype(self._data_dtype, copy=False)
         gamma = self.positions.gamma(n)

@@ -1,7 +1,5 @@
 """From a column of values for each lane to a result: its shape, its NaN or mask, its warnings."""
 
-import re
-from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -29,7 +27,6 @@ class ResultForm(NamedTuple):
             self.report(counts)
         if not all_defined or self.masked or self.nullable:
             values = self.marked(values, counts)
-        warn_of_numbers_as_text(values, self.request.column)
         return values.reshape(q_shape + self.shape)
 
     def check_nan_policy(self, counts: Counts) -> None:
@@ -62,38 +59,6 @@ class ResultForm(NamedTuple):
 
     def scalar_if_0d(self, result: Array) -> Result:
         return result if result.ndim or self.request.keepdims is True else result[()]
-
-
-def warn_of_numbers_as_text(results: Array, column: str = "") -> None:
-    """Text is compared by spelling. That is seldom meant if a result or y reads as a number."""
-    if results.dtype.kind not in "OUST":
-        return
-    values = np.ma.compressed(results).tolist()
-    for text in dict.fromkeys(value for value in values if isinstance(value, str | bytes)):
-        if _reads_as_number(text):
-            where = column and f" in column {column}"
-            problem = f"a holds text such as {text!r}{where}, which is compared by spelling"
-            advice = "If it stands for numbers, convert it first"
-            return warn(f"{problem}: '10' is below '9'. {advice}", UserWarning)
-
-
-# A number as a spreadsheet or a log writes it. Dates, times and codes such as A1 do not match.
-_WRITTEN_NUMBER = r"""(?x)
-    [-+−(]?
-    ( [A-Z]{0,2}[$¢£¥€₹₩₽₺] | USD | EUR | GBP | JPY | CHF | CNY | INR | CAD | AUD )? \s? [-+−]?
-    ( \d+ (,\d\d)* ([,.'\u2019\s]\d{3})* ([.,]\d+)? | [.,]\d+ ) ([eE][-+]?\d+)?
-    \s? ( [^\W\d_] | [%‰°/$¢£¥€₹₩₽₺] )*  # a unit
-    \)?
-"""
-
-
-def _reads_as_number(text: str | bytes) -> bool:
-    with suppress(ValueError):
-        float(text)
-        return True
-    if isinstance(text, bytes):
-        text = text.decode(errors="replace")
-    return re.fullmatch(_WRITTEN_NUMBER, text.strip()) is not None
 
 
 def mask_empty(values: Array, counts: Counts) -> Array:

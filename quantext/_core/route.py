@@ -20,6 +20,7 @@ from quantext._core.data import (
     lanes_and_form,
     read_data,
     refuse_foreign,
+    refuse_unpaired_weights,
 )
 from quantext._core.numpy_rules import (
     as_if_from_scalars,
@@ -43,12 +44,13 @@ _PLAIN_TYPES = {np.dtype(code).type for code in np.typecodes["All"] if code != "
 def run(a: object, request: Request) -> Result:
     if type(a) is np.ndarray and a.dtype.type in _PLAIN_TYPES:
         return _run_on_values(a, PLAIN, request)
+    refuse_unpaired_weights(a, request)
     return whole_or_by_column(_run_on_container, a, request)
 
 
 def _run_on_container(a: Foreign, request: Request) -> Result:
     a, request = with_text_counted(a, request)
-    data, container = read_data(a, request.axis, request.weights, request.fweights)
+    data, container = read_data(a, request.axis)
     if container.meaning or type(data) is Nullable:
         data = convert_or_refuse_for_method(data, container, request)
     if type(data) is not np.ndarray and is_foreign(data):
@@ -105,10 +107,9 @@ def _run_elsewhere(a: object, request: Request) -> Result:
     if is_dask(a):
         if request.out is not None:
             raise TypeError("out cannot take a lazy result: use result.store(out) or compute()")
-        if request.weights is request.fweights is None:
-            from quantext._dask import lazy_quantile
+        from quantext._dask import lazy_quantile
 
-            return lazy_quantile(a, request)
-    if is_dask(a) or not in_numpy:
+        return lazy_quantile(a, request)
+    if not in_numpy:
         refuse_foreign(a)
     return hand_to_numpy(a, request)

@@ -12,7 +12,7 @@ from quantext._base.arrays import Array
 from quantext._base.axes import find_axes
 from quantext._base.messages import ADVICE_TO_PICK, TextError
 from quantext._containers import Foreign, is_type
-from quantext._containers.columns import categories_of, warn_if_order_is_unused
+from quantext._containers.columns import categories_of, refuse_unused_order
 from quantext._containers.kinds import Kind, kind_of
 from quantext._core.arguments import Request
 from quantext._core.data import explaining_type_errors
@@ -35,6 +35,7 @@ def with_text_counted(a: Foreign, request: Request) -> tuple[object, Request]:
             raise TextError(ADVICE_TO_PICK)
     has_few = _estimate_distinct(sample) <= len(a) * _MAX_SHARE_OF_DISTINCT
     if has_few and find_axes(request.axis, 1).reduced:
+        refuse_unused_order(getattr(a, "dtype", None))
         with suppress(TypeError):  # the sample may have missed a value that has no hash
             texts, counts = _count(a)
             return texts, replace(request, fweights=counts)
@@ -72,7 +73,6 @@ def _count(column: Foreign) -> tuple[Array, Array]:
     if categories is None:
         counter = Counter(np.asarray(column))
         return np.fromiter(counter, object), np.fromiter(counter.values(), np.int64)
-    warn_if_order_is_unused(getattr(column, "dtype", None))
     counts = np.bincount(categories.codes + np.intp(1))  # a null's code is -1
     used = np.flatnonzero(counts)
     return np.append(np.array(None), categories.values)[used], counts[used]

@@ -5,10 +5,10 @@ from datetime import timedelta
 
 import numpy as np
 
-from quantext._base.arrays import Array, Shape, first_present, greatest, is_null, least
+from quantext._base.arrays import Array, DType, Shape, first_present, greatest, is_null, least
 from quantext._base.axes import Axes
 from quantext._base.ranks import MAX_LENGTH
-from quantext._containers.unwrap import as_numbers, refuse_set
+from quantext._containers.unwrap import as_numbers
 from quantext._select.lanes import Lanes, find_gaps, union
 
 
@@ -24,39 +24,51 @@ def with_weights(
 
     For groups, `in_no_group` flags the positions without a label, and a lane may have no weight.
     """
-    if weights is not None and fweights is not None:
-        raise ValueError("weights and fweights cannot be combined: pass one of them")
-    are_counts = fweights is not None
-    name, given = ("fweights", fweights) if are_counts else ("weights", weights)
+    name, given = given_weights(weights, fweights)
     array = read_weights(name, given, shape, axes)
     array = (array if axes is None else array.transpose(axes.order)).reshape(lanes.data.shape)
     if array.size:
         array = _checked(name, array, lanes, in_no_group)
-    return lanes._replace(weights=array, weights_are_counts=are_counts)
+    return lanes._replace(weights=array, weights_are_counts=name == "fweights")
+
+
+def given_weights(weights: object, fweights: object) -> tuple[str, object]:
+    """The name and the value of the one that is not None."""
+    if weights is not None and fweights is not None:
+        raise ValueError("weights and fweights cannot be combined: pass one of them")
+    return ("weights", weights) if fweights is None else ("fweights", fweights)
 
 
 def read_weights(name: str, given: object, shape: Shape, axes: Axes | None) -> Array:
     """Numbers in the `shape` of the data. Their values are not checked yet."""
-    array = as_numbers(name, refuse_set(name, given), "" if name == "fweights" else None)
+    array = as_numbers(name, given, "" if name == "fweights" else None)
     if type(array) is not np.ndarray:
         array = np.asarray(np.ma.filled(array, 0))
-    first = first_present(array) if array.dtype.hasobject else None
-    if array.dtype.kind == "m" or isinstance(first, timedelta):
+    refuse_other_dtypes(name, array.dtype, first_present(array) if array.dtype.hasobject else None)
+    if array.shape == shape:
+        return array
+    return np.broadcast_to(along_the_axes(name, array, shape, axes), shape)
+
+
+def refuse_other_dtypes(name: str, dtype: DType, first: object = None) -> None:
+    if dtype.kind == "m" or isinstance(first, timedelta):
         raise TypeError(
             f"{name} must hold real numbers, not durations. Convert them first, as to seconds "
             f"with {name} / np.timedelta64(1, 's')"
         )
-    if array.dtype.kind not in "biufO":
-        raise TypeError(f"{name} must hold real numbers, not {array.dtype}")
-    return array if array.shape == shape else _broadcast(name, array, shape, axes)
+    if dtype.kind not in "biufO":
+        raise TypeError(f"{name} must hold real numbers, not {dtype}")
 
 
-def _broadcast(name: str, array: Array, shape: Shape, axes: Axes | None) -> Array:
+def along_the_axes(name: str, array: Array, shape: Shape, axes: Axes | None) -> Array:
+    """Weights in the `shape` of the data, or with length 1 on the axes that are not reduced."""
+    if array.shape == shape:
+        return array
     if axes is None or array.shape != tuple([shape[axis] for axis in axes.reduced]):
         raise _shape_error(name, array.shape, shape, axes)
     transposed = array.transpose(sorted(range(array.ndim), key=axes.reduced.__getitem__))
     index = [slice(None) if axis in axes.reduced else None for axis in range(len(shape))]
-    return np.broadcast_to(transposed[(*index, ...)], shape)
+    return transposed[(*index, ...)]
 
 
 def _shape_error(name: str, given: Shape, shape: Shape, axes: Axes | None) -> Exception:

@@ -24,6 +24,12 @@ from quantext._dask.chunks import (
     split_new_axis,
     with_whole_lanes,
 )
+from quantext._dask.weights import (
+    in_chunks_like,
+    in_declared_dtype,
+    lazy_weights,
+    with_weights_in_place,
+)
 from quantext._grouped import reduce_groups
 from quantext._grouped.groups import Groups
 from quantext._rolling import reduce_windows
@@ -35,6 +41,10 @@ def lazy_grouped(a: Any, groups: Groups, request: Request) -> tuple[Any, Any]:
     """Each task takes whole lanes. One lane fits in memory, since its labels do."""
     axis, request, q_shape = _prepare(a, request)
     no_groups = Groups(np.zeros(0, np.int32), 0)
+    weights = None
+    if request.weights is not None or request.fweights is not None:
+        weights, _ = lazy_weights(a, request)
+        request = with_weights_in_place(request, ())  # each task is given its own part of them
     meta, _ = reduce_groups(a._meta.reshape((0,) * a.ndim), no_groups, request)
     if not (groups.sizes.size and a.size):
         chunks = (*a.chunks[:axis], groups.sizes.shape, *a.chunks[axis + 1 :])
@@ -45,8 +55,10 @@ def lazy_grouped(a: Any, groups: Groups, request: Request) -> tuple[Any, Any]:
     chunks = (*source.chunks[:axis], groups.sizes.shape, *source.chunks[axis + 1 :])
     # As a node of the graph, the groups are sent to each worker once, not with every task.
     shared = delayed(groups, pure=True, traverse=False)
-    work = partial(_reduce_groups, request)
-    pairs = source.map_blocks(work, shared, chunks=chunks, meta=np.empty((0,) * a.ndim, object))
+    work = partial(_reduce_groups, request, meta.dtype)
+    weights = None if weights is None else in_chunks_like(source, weights)
+    of_pairs = np.empty((0,) * a.ndim, object)
+    pairs = source.map_blocks(work, shared, weights, chunks=chunks, meta=of_pairs)
     values = map_with_axes_of_q(itemgetter(0), pairs, q_shape, chunks, meta)
     counts = pairs.map_blocks(itemgetter(1), meta=np.empty((0,) * a.ndim, np.int64))
 
@@ -104,9 +116,14 @@ def _no_shorter_than(least: int, lengths: tuple[int, ...]) -> tuple[int, ...]:
     return tuple(stop - start for start, stop in pairwise([*edges, total])) if total else lengths
 
 
-def _reduce_groups(request: Request, chunk: Array, groups: Groups) -> tuple[Array, Array]:
+def _reduce_groups(
+    request: Request, dtype: DType, chunk: Array, groups: Groups, weights: Array | None
+) -> tuple[Array, Array]:
+    if weights is not None:
+        request = with_weights_in_place(request, np.broadcast_to(weights, chunk.shape))
     with serial():
-        return reduce_groups(chunk, groups, request)
+        values, counts = reduce_groups(chunk, groups, request)
+    return (values if weights is None else in_declared_dtype(values, dtype)), counts
 
 
 def _reduce_windows(

@@ -25,11 +25,11 @@ def check_lazy(a: Any, request: Request) -> None:
     refuse_complex(a.dtype, request)
 
 
-def check_known_chunks(a: Any) -> None:
+def check_known_chunks(a: Any, purpose: str, name: str = "a") -> None:
     if is_planned(a):
-        refuse_planned("groups or windows")
+        refuse_planned(purpose)
     if any(map(math.isnan, a.shape)):
-        raise ValueError("a has chunks of unknown size: call a.compute_chunk_sizes() first")
+        raise ValueError(f"{name} has chunks of unknown size: call {name}.compute_chunk_sizes()")
 
 
 def is_planned(a: Any) -> bool:
@@ -61,11 +61,11 @@ def _as_declared(chunk: object, dtype: DType, masked: bool) -> Array:
     return np.ma.asarray(values) if masked else values
 
 
-def in_dtype(chunk: object, dtype: DType) -> Array:
-    values, container = unwrap(chunk, "a chunk of a")
+def in_dtype(chunk: object, dtype: DType, name: str = "a") -> Array:
+    values, container = unwrap(chunk, f"a chunk of {name}")
     if container.meaning:
         raise TypeError(
-            f"a chunk of a has {container.meaning}, which its Dask array does not declare"
+            f"a chunk of {name} has {container.meaning}, which its Dask array does not declare"
         )
     if type(values) is Nullable:
         values = np.where(values.mask, np.nan, np.asarray(values, object))
@@ -86,8 +86,9 @@ def in_dtype(chunk: object, dtype: DType) -> Array:
     except (TypeError, ValueError, OverflowError):
         pass
     raise TypeError(
-        f"a is declared as {dtype}, but has a chunk of {values.dtype} with values that {dtype} "
-        "cannot hold. Declare the true dtype, as with a.map_blocks(np.asarray, dtype=...)"
+        f"{name} is declared as {dtype}, but has a chunk of {values.dtype} with values that "
+        f"{dtype} cannot hold. Declare the true dtype, as with "
+        f"{name}.map_blocks(np.asarray, dtype=...)"
     )
 
 
@@ -130,12 +131,13 @@ def _largest_chunk(chunks: Sequence[Shape]) -> float:
 
 
 def map_with_axes_of_q(
-    work: Callable[..., Array], a: Any, q_shape: Shape, chunks: Any, meta: Array
+    work: Callable[..., Array], a: Any, q_shape: Shape, chunks: Any, meta: Array, *others: Any
 ) -> Any:
     """`a.map_blocks` for `work` that puts the axes of q first. `chunks` are those of the others."""
     ndim = len(q_shape) + a.ndim
     return a.map_blocks(
         work,
+        *others,
         chunks=(*[(size,) for size in q_shape], *chunks),
         new_axis=list(range(len(q_shape))) or None,
         meta=meta.reshape(-1)[:0].reshape((0,) * ndim) if ndim else meta.reshape(()),

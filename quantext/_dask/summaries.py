@@ -5,11 +5,12 @@ that are certain to hold the ranks. Then each chunk is filtered through those br
 is the input of the next round, or of the final selection.
 """
 
+import zlib
 from typing import NamedTuple
 
 import numpy as np
 
-from quantext._base.arrays import Array
+from quantext._base.arrays import Array, Scalar
 from quantext._select import Query, tuning
 from quantext._select.bracket import Bracket, filter_lane
 from quantext._select.choice import Choice
@@ -26,12 +27,19 @@ from quantext._select.partition import pick_flat
 
 # With more brackets than this, sorting a chunk is quicker than comparing it with each.
 MAX_BRACKETS_PER_CHUNK = 16
-
+_N_SUMS = 2**13  # in a checksum
 
 _CHANGED = (
     "a changed between two reads of its chunks. Seed any random source, or store a first with "
     "persist() or to_zarr()"
 )
+
+
+class Part(NamedTuple):
+    """What one chunk holds of a lane, and the checksum of that whole chunk."""
+
+    lane: Lanes
+    checksum: int
 
 
 class Summary(NamedTuple):
@@ -41,6 +49,7 @@ class Summary(NamedTuple):
     running: Array
     error: int
     counts: Counts
+    checksum: int
 
 
 class Candidates(NamedTuple):
@@ -49,6 +58,7 @@ class Candidates(NamedTuple):
     counts: Counts
     edges: Array  # for each bracket, how many values are < low, <= low, < high and <= high
     kept: Array
+    checksum: int
 
 
 class Search(NamedTuple):
@@ -70,12 +80,32 @@ class Brackets(NamedTuple):
     counts: Counts
     least_edges: Array
     error: int
+    checksum: int
 
 
-def summarise(lane: Lanes, limit: int) -> Summary:
-    values, counts = _sorted(lane)
+@np.errstate(all="ignore")
+def checksum_of(chunk: Array) -> int:
+    """A number that changes with the values of a chunk, but not with their order in memory.
+
+    Hashing them all would be slow, and one sum of small whole numbers often comes out the same
+    by chance. So this hashes some thousands of sums, each of the bits of other positions.
+    """
+    zero: Scalar = np.zeros((), chunk.dtype)
+    values = np.ma.filled(chunk, zero)
+    if values.itemsize > 8:  # a long double has bytes that mean nothing
+        values = values.astype(np.float64)
+    bits = np.moveaxis(values.view(f"u{values.itemsize}"), int(np.argmax(values.shape)), 0)
+    width = max(_N_SUMS // max(bits[:1].size, 1), 1)
+    n_rows = len(bits) // width
+    rows = bits[: n_rows * width].reshape(n_rows, width, *bits.shape[1:])
+    sums = np.add.reduce(rows, axis=0, dtype=bits.dtype)
+    return zlib.crc32(sums.tobytes() + bits[n_rows * width :].tobytes())
+
+
+def summarise(part: Part, limit: int) -> Summary:
+    values, counts = _sorted(part.lane)
     running, error = _evenly_spaced(values.size, limit)
-    return Summary(values[running - 1], running, error, counts)
+    return Summary(values[running - 1], running, error, counts, part.checksum)
 
 
 def merge(limit: int, *parts: Summary) -> Summary:
@@ -86,7 +116,8 @@ def merge(limit: int, *parts: Summary) -> Summary:
     chosen = np.unique(running.searchsorted(targets))
     error += sum(part.error for part in parts)
     counts = add_counts(part.counts for part in parts)
-    return Summary(values[order[chosen]], running[chosen], error, counts)
+    checksum = sum(part.checksum for part in parts)
+    return Summary(values[order[chosen]], running[chosen], error, counts, checksum)
 
 
 def begin(query: Query, summary: Summary) -> Search:
@@ -97,7 +128,7 @@ def begin(query: Query, summary: Summary) -> Search:
 
 
 def find_brackets(search: Search, summary: Summary) -> Brackets:
-    values, running, error, counts = summary
+    values, running, error, counts, checksum = summary
     lows = values[running.searchsorted(search.ranks - error, "right")]
     highs = values[running.searchsorted(search.ranks, "right")]
     lows[search.ranks < error] = limits(values.dtype)[0]
@@ -111,22 +142,25 @@ def find_brackets(search: Search, summary: Summary) -> Brackets:
     owners = (first.cumsum() - 1)[order.argsort()]
     lows, highs = lows[first], highs[last]
     least = np.append([0], running)[_count_sorted(values, lows, highs)]
-    return Brackets(search, lows, highs, owners, counts, least, error)
+    return Brackets(search, lows, highs, owners, counts, least, error, checksum)
 
 
-def filter_chunk(lane: Lanes, target: Brackets) -> Candidates:
+def filter_chunk(part: Part, target: Brackets) -> Candidates:
     """Values that equal an end are only counted, so ties cannot swell what is kept."""
+    lane, checksum = part
     lows, highs = target.lows, target.highs
     if lows.size > MAX_BRACKETS_PER_CHUNK:
         values, counts = _sorted(lane)
         edges = _count_sorted(values, lows, highs)
-        return Candidates(counts, edges, np.concatenate([values[i:j] for _, i, j, _ in edges]))
+        kept = np.concatenate([values[i:j] for _, i, j, _ in edges])
+        return Candidates(counts, edges, kept, checksum)
     brackets = [Bracket(lows.item(i), highs.item(i), tied=True) for i in range(lows.size)]
     choice = Choice(("bracket",), 1, tuning.BLOCK_SIZE)
     counts, _, found = filter_lane(in_memory_order(lane)[0], brackets, choice)
     sizes = [(one.below, one.at_low, one.kept.size, one.at_high) for one in found]
     edges = np.array(sizes, np.int64).reshape(-1, 4).cumsum(axis=1)
-    return Candidates(counts, edges, np.concatenate([lows[:0], *[one.kept for one in found]]))
+    kept = np.concatenate([lows[:0], *[one.kept for one in found]])
+    return Candidates(counts, edges, kept, checksum)
 
 
 def without_values(candidates: Candidates) -> Candidates:
@@ -134,14 +168,16 @@ def without_values(candidates: Candidates) -> Candidates:
 
 
 def add_candidates(*parts: Candidates) -> Candidates:
-    counts, edges, kept = zip(*parts, strict=True)
-    return Candidates(add_counts(counts), np.sum(edges, axis=0), np.concatenate(kept))
+    counts, edges, kept, checksums = zip(*parts, strict=True)
+    all_kept = np.concatenate(kept)
+    return Candidates(add_counts(counts), np.sum(edges, axis=0), all_kept, sum(checksums))
 
 
 def advance(target: Brackets, total: Candidates) -> Search:
     """Fill in the ranks that fell on an end, and renumber the others among the values kept."""
     excess = total.edges - target.least_edges
-    if total.counts != target.counts or (excess < 0).any() or (excess > target.error).any():
+    is_same = (total.counts, total.checksum) == (target.counts, target.checksum)
+    if not is_same or (excess < 0).any() or (excess > target.error).any():
         raise RuntimeError(_CHANGED)
     search = target.search
     if not search.ranks.size:

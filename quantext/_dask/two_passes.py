@@ -181,15 +181,19 @@ def for_each_lane(work: Callable[..., object], *states: Array) -> Array:
 
 
 def split_lanes(call: LazyCall, chunk: Array) -> Array:
+    chunk = in_dtype(chunk, call.dtype)
     lanes = call.lanes(chunk)
+    checksum = summaries.checksum_of(chunk)
     singles = np.empty(lanes.kept_shape, object)
     for index in np.ndindex(lanes.kept_shape):
-        singles[index] = lanes.part(tuple(slice(i, i + 1) for i in index))
+        lane = lanes.part(tuple(slice(i, i + 1) for i in index))
+        singles[index] = summaries.Part(lane, checksum)
     return singles
 
 
-def kept_lane(candidates: summaries.Candidates) -> Lanes:
-    return Lanes(candidates.kept, 0, candidates.kept.dtype)
+def kept_lane(candidates: summaries.Candidates) -> summaries.Part:
+    """These stay in memory between their two reads, so they need no checksum."""
+    return summaries.Part(Lanes(candidates.kept, 0, candidates.kept.dtype), checksum=0)
 
 
 def begin_searches(call: LazyCall, merged: Array) -> Array:

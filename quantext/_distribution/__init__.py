@@ -12,7 +12,7 @@ from quantext._base.messages import check_choice, refuse_records
 from quantext._core.arguments import Request
 from quantext._core.data import explaining_objects, lanes_and_form, read_data
 from quantext._core.interpolate import quiet_decimals, subtraction_for
-from quantext._core.results import mask_empty, warn_of_numbers_as_text
+from quantext._core.results import mask_empty
 from quantext._distribution.counting import Cuts, Tally, count_up_to
 from quantext._distribution.thresholds import Thresholds
 
@@ -81,7 +81,6 @@ def cdf(
 
     with explaining_objects(lanes):
         values, counts = count_up_to(lanes, thresholds.up_to(), shares, np.dtype(float), linear)
-    warn_of_numbers_as_text(thresholds.floor)
     return form.scalar_if_0d(form.finish(values, counts, thresholds.shape))
 
 
@@ -118,7 +117,6 @@ def rank_range(
     cuts = Cuts(*map(np.concatenate, zip(thresholds.below(), thresholds.up_to(), strict=True)))
     with explaining_objects(lanes):
         values, counts = count_up_to(lanes, cuts, _passed, np.dtype(np.int64), neighbours=False)
-    warn_of_numbers_as_text(thresholds.floor)
     form.check_nan_policy(counts)  # a slice with no values needs no warning: y is first in it
     ranks: Array = values.reshape(2, len(thresholds.floor), values.shape[1])
     ranks[0] += 1

@@ -13,10 +13,11 @@ import numpy as np
 from quantext._base.arrays import Array, DType, Scalar, is_null, native
 from quantext._base.messages import check_exponent
 from quantext._base.printing import as_printed
-from quantext._containers.meanings import Container, Zoned
+from quantext._containers.meanings import Container, Zoned, refuse_other_unit
 from quantext._containers.times import in_ticks, refuse_text_beside_time_objects, without_spelt_nat
 from quantext._containers.unwrap import LISTS, flattened, in_memory
 from quantext._containers.wraparound import NUMPY_TIMES, refuse_clashing_objects
+from quantext._core.numbers_as_text import refuse_numbers_as_text
 from quantext._distribution.counting import Cuts
 from quantext._select.lanes import Lanes, comparing_dtype
 
@@ -52,6 +53,8 @@ class Thresholds:
             else:
                 self.floor = np.frompyfunc(_as_integer_if_wide, 1, 1)(values.astype(object))
                 refuse_text_beside_time_objects(self.floor, lanes.data)
+                if texts := [one for one in self.floor.flat if isinstance(one, str | bytes)]:
+                    refuse_numbers_as_text(lanes, texts)
                 if times := [one for one in self.floor.flat if isinstance(one, NUMPY_TIMES)]:
                     refuse_clashing_objects("a or y", lanes.data, lanes.n_kept, times)
 
@@ -92,6 +95,7 @@ class Thresholds:
 
 def _comparable(y: object, dtype: DType, container: Container) -> Array:
     values, source = in_memory("y", y, meet_each_other=False)
+    refuse_other_unit("y", source, "a", container)
     if dtype.kind in "mM":
         values = without_spelt_nat(values)
     if not (source.meaning or values.ndim) and is_null(np.asarray(values, object)):

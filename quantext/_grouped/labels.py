@@ -6,10 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from quantext._base.arrays import Array, Result, Scalar, is_null_object, native
+from quantext._base.messages import UnreadableError
 from quantext._containers import Foreign, is_type
 from quantext._containers.columns import categories_of, levels_of
-from quantext._containers.meanings import Container
-from quantext._containers.unwrap import in_memory, refuse_set
+from quantext._containers.meanings import Container, Zoned
+from quantext._containers.unwrap import in_memory
 from quantext._select import tuning
 
 MIN_HASHED_LABELS = 2**11  # fewer are quicker to sort
@@ -48,8 +49,14 @@ class Labels:
             a_position_of = np.empty(self.n_codes + 1, np.intp)
             a_position_of[self.codes] = np.arange(self.codes.size)
             return np.asarray(self._index[a_position_of[codes]])
-        named = tuple(container.wrap(labels[codes]) for labels, container in self._keys)
+        named = tuple(_as_labels(labels[codes], container) for labels, container in self._keys)
         return named if self._several else named[0]
+
+
+def _as_labels(values: Array, container: Container) -> Result:
+    if isinstance(container, Zoned) and not container.of_pandas:  # in UTC, a day would be another
+        return container.as_datetimes("by", values)
+    return container.wrap(values)
 
 
 def _is_a_column(key: object) -> bool:
@@ -57,7 +64,10 @@ def _is_a_column(key: object) -> bool:
 
 
 def _read(name: str, key: object, length: int) -> tuple[_Coded, Container]:
-    categories = categories_of(refuse_set(name, key), encode_text=True)
+    try:
+        categories = categories_of(key, encode_text=True)
+    except UnreadableError as error:
+        raise TypeError(f"{name} {error}") from None
     if categories is None:
         values, container = in_memory(name, key, keep_whole=True)
     else:

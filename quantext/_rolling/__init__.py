@@ -14,7 +14,7 @@ from quantext._core.arguments import Request
 from quantext._core.data import explaining_objects, lanes_and_form, read_along_one_axis
 from quantext._core.methods import MethodName
 from quantext._core.plan import plan_for
-from quantext._core.results import dtype_with_room_for_nan, missing_value, warn_of_numbers_as_text
+from quantext._core.results import dtype_with_room_for_nan, missing_value
 from quantext._rolling.arguments import Closed, read_windows
 from quantext._rolling.bounds import Windows
 from quantext._rolling.ranges import WINDOWS_PER_STRETCH, select_ranges
@@ -157,7 +157,6 @@ def reduce_windows(a: Array, windows: Windows, request: Request) -> Array:
     with explaining_objects(lanes):
         select_windows(write, arranged, windows, plan)
     full = np.ma.MaskedArray(result, mask) if form.masked else result
-    warn_of_numbers_as_text(full)
     return full.reshape(plan.checked_q.shape + shape)
 
 

@@ -15,9 +15,9 @@ from quantext._base.arrays import Array, Scalar, as_ticks, is_null
 from quantext._base.messages import check_choice, check_exponent
 from quantext._base.printing import as_printed
 from quantext._containers import Foreign, is_type
-from quantext._containers.meanings import PLAIN, Container, Zoned, in_utc
+from quantext._containers.meanings import PLAIN, Container, Zoned, in_utc, refuse_other_unit
 from quantext._containers.times import in_ticks
-from quantext._containers.unwrap import in_memory, refuse_set
+from quantext._containers.unwrap import in_memory
 from quantext._grouped.groups import Groups
 from quantext._grouped.labels import Labels, describe_misfit
 from quantext._rolling.bounds import CountedReach, TimedReach, Windows
@@ -93,7 +93,7 @@ def read_times(
     times: object, window: object, length: int, groups: Groups | None
 ) -> tuple[Array, Fraction]:
     """The times as integers or floats, arranged by group, and the window in the same unit."""
-    values, container = in_memory("times", refuse_set("times", times))
+    values, container = in_memory("times", times)
     if values.shape != (length,):
         raise ValueError(
             f"times must have one time for each of the {length} positions along axis, but "
@@ -192,6 +192,7 @@ def _window_length(window: object, times: Array, container: Container) -> Fracti
         raise TypeError(f"times holds times, so window must be a duration, not {window!r}")
     else:
         given, source = in_memory("window", window)
+        refuse_other_unit("window", source, "times", container)
         if given.dtype.char in "ef":
             given = np.asarray(as_printed(np.asarray(given))[0])
         window_length = container.express("window", given, source, owner="times")[()]

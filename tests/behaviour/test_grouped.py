@@ -57,7 +57,6 @@ def test_awkward_data_masks_and_weights(kind, policy, rng):
 
 
 @pytest.mark.parametrize("dtype", ["?", "u8", ">f8", "f2", "g", "O", "U3"])
-@pytest.mark.filterwarnings("ignore:a holds text such as:UserWarning")
 def test_dtypes(dtype, rng):
     check(rng.integers(9, size=200).astype(dtype), [0.4], unequal(rng, 200), **MIN)
 

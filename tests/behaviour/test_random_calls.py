@@ -13,9 +13,7 @@ import quantext
 from tests import oracle
 from tests.helpers import AWKWARD, IGNORE_ALL_NAN, awkward
 
-pytestmark = pytest.mark.filterwarnings(
-    IGNORE_ALL_NAN, "ignore:Empty slice:RuntimeWarning", "ignore:a holds text such as:UserWarning"
-)
+pytestmark = pytest.mark.filterwarnings(IGNORE_ALL_NAN, "ignore:Empty slice:RuntimeWarning")
 DTYPES = [*"?bBhHiIlLqQefdgO", ">i2", ">u4", ">i8", ">f2", ">f4", ">f8", "m8[s]", ">M8[D]", "U3"]
 every_dtype = pytest.mark.parametrize("dtype", DTYPES)
 PATTERNS = [*AWKWARD, "plain", "plain", "mostly zero", "wandering", "falling", "nearly sorted"]
@@ -58,6 +56,9 @@ def random_data(rng, dtype, shape):
         a = floats.astype(dtype)
     elif dtype.kind == "b":
         a = floats > 0.3
+    elif dtype.kind == "U":  # with a letter, since numbers as text are refused
+        whole = (np.tanh(np.nan_to_num(floats) / 3) * 49 + 50).astype(int)
+        a = np.char.add("x", whole.astype("U2"))
     else:
         stored = np.dtype(dtype.str[1:] if dtype.kind in "iu" else "i8")
         half_range = 2.0 ** pick(rng, [4, 8 * stored.itemsize - 1])

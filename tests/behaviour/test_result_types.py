@@ -9,15 +9,15 @@ MIN = {"method": "empirical_min"}
 DATA = {  # and the dtypes of a picked value, of one between two, and of the end of an interval
     "bool": (np.arange(40) > 9, "?", "f8", "f8"),
     "int8": (np.arange(40, dtype="i1"), "i1", "f8", "f8"),
-    "wide integers": (np.arange(40, dtype="i8") + 2**60, "i8", "f8", "f8"),
+    "wide integers": (np.arange(40, dtype="i8") + 2**60, "i8", "f8", "O"),
     "float32": (np.arange(40, dtype="f4"), "f4", "f4", "f4"),
     "times": (np.arange(40).astype("M8[s]"), "M8[s]", "M8[s]", "M8[s]"),
 }
 
 
 def assert_form(result, dtype, shape):
-    assert type(result) is (np.ndarray if shape else np.dtype(dtype).type)
-    assert (result.dtype, result.shape) == (dtype, shape)
+    assert type(result) is (np.ndarray if shape else int if dtype == "O" else np.dtype(dtype).type)
+    assert type(result) is int or (result.dtype, result.shape) == (dtype, shape)
 
 
 @pytest.mark.parametrize(("a", "picked", "between", "end"), DATA.values(), ids=DATA)

@@ -225,3 +225,13 @@ def test_a_medians_warnings_subclasses_and_integer_out(name):
         assert_same(ours(tagged, axis), theirs(tagged, axis))
     a = np.array([[1, 2], [-4, -1]])
     assert_same(ours(a, 1, np.zeros(2, int)), theirs(a, 1, np.zeros(2, int)))
+
+
+@pytest.mark.parametrize(
+    ("narrow", "wide"), [("f2", "f4"), ("f2", "f8"), ("f4", "f8"), ("c8", "c16")]
+)
+def test_a_median_is_taken_in_a_wider_out(narrow, wide, rng):
+    a = rng.lognormal(0, 3, (50, 4)).clip(0, 6e4).astype(narrow)
+    assert_same(quantext.median(a, 1, np.zeros(50, wide)), np.median(a, 1, np.zeros(50, wide)))
+    pair, out = np.float32([2**24, 2**24 + 2]), np.zeros(())
+    assert quantext.quantile(pair, 0.5, out=out, method="midpoint_empirical") == 2**24 + 1

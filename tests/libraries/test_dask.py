@@ -133,7 +133,6 @@ def test_xarray_stays_lazy(rng):
         (lambda x: quantext.quantile_interval(x, 0.5), "map_blocks"),
         (lambda x: quantext.confidence_interval(x, 0.5), "map_blocks"),
         (lambda x: quantext.plot.compare_methods(x), "a.compute()"),
-        (lambda x: quantext.quantile(x, 0.5, method="inverted_cdf", weights=x), "unweighted"),
         (
             lambda x: quantext.quantile([1], 0.5, method="inverted_cdf", weights=x),
             "weights.compute",
@@ -198,13 +197,141 @@ def test_an_impure_delayed_source_is_read_once(rng):
     assert quantext.median(a + 0).compute(scheduler="sync") == expected
 
 
-@pytest.mark.parametrize("change", [lambda x: x + 0.1, lambda x: np.append(x[1:], np.nan)])
+@pytest.mark.parametrize(
+    "change", [lambda x: x + 0.1, lambda x: np.append(x[1:], np.nan), lambda x: np.maximum(x, 1e-3)]
+)
 def test_a_source_that_changes_is_an_error(change, rng):
     reads = itertools.count()
     a = da.from_array(rng.random(10**5), 20_000)
     a = a.map_blocks(lambda x: x if next(reads) < 5 else change(x), meta=np.empty(0))
     with pytest.raises(RuntimeError, match="a changed between two reads"):
         quantext.median(a).compute(scheduler="sync")
+
+
+@pytest.mark.parametrize("dtype", ["f8", ">f4", "f2", "g", "i8", "u1", "?", "M8[s]"])
+@pytest.mark.parametrize(("shape", "axis"), [((40_001,), 0), ((2, 40_001), 1), ((40_001, 3), None)])
+def test_one_changed_value_is_noticed_and_another_layout_is_not(dtype, shape, axis, rng):
+    values = rng.integers(2, size=shape).astype(dtype)
+    values.flat[-2:] = np.array([0, 1]).astype(dtype)
+
+    def read_twice(change):
+        seen = set()
+
+        def load(chunk, block_id):
+            is_second = block_id in seen
+            seen.add(block_id)
+            return change(chunk.copy()) if is_second else chunk
+
+        chunks = [20_000 if length > 3 else length for length in shape]
+        a = da.from_array(values, chunks).map_blocks(load, meta=values[:0], name=str(change))
+        return quantext.quantile(a, 0.9, axis, method="lower").compute(scheduler="sync")
+
+    def swap_two(chunk):
+        """This keeps every count and every sum."""
+        flat = chunk.reshape(-1)
+        pair = [flat.argmin(), flat.argmax()]
+        flat[pair] = flat[pair[::-1]]
+        return chunk
+
+    assert np.all(read_twice(np.asfortranarray) == values.max())
+    with pytest.raises(RuntimeError, match="a changed between two reads"):
+        read_twice(swap_two)
+
+
+def test_an_unseeded_source_always_raises():
+    a = da.zeros(200_000, chunks=50_000).map_blocks(
+        lambda x: np.random.default_rng().random(x.shape)
+    )
+    for _ in range(10):
+        with pytest.raises(RuntimeError, match="a changed between two reads"):
+            (a > quantext.percentile(a, 99.9, method="empirical_min")).sum().compute()
+
+
+def check_weighted(function, a, chunks, keyword, weights, *arguments, **options):
+    expected = function(a, *arguments, **{keyword: weights}, **options)
+    for held in (weights, da.from_array(weights, 4, asarray=False)):
+        with dask.config.set(scheduler=never):
+            source = da.from_array(a, chunks, asarray=False)
+            lazy = function(source, *arguments, **{keyword: held}, **options)
+        assert (lazy.shape, lazy.dtype) == (expected.shape, expected.dtype)
+        assert_same(lazy.compute(), expected)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_weights_and_counts_are_lazy_by_every_method(method, rng):
+    a = rng.integers(99, size=(12, 5))
+    counts = rng.integers(1, 4, 12)
+    check_weighted(quantext.percentile, a, (5, 2), "fweights", counts, [5, 50], 0, method=method)
+    if method in METHODS[:4]:
+        check_weighted(quantext.quantile, a, (5, 2), "weights", counts / 7, 0.5, 0, method=method)
+
+
+@pytest.mark.parametrize("chunks", [-1, (2, 4, 3), ((1, 0, 4), (6,), (0, 7))], ids=str)
+@pytest.mark.parametrize("axis", [None, 0, -1, (2, 0), (0, 1, 2)], ids=str)
+def test_weights_along_any_axes(axis, chunks, rng):
+    a = awkward(rng, (5, 6, 7), "some NaN")
+    masked = np.ma.MaskedArray(a, rng.random(a.shape) < 0.2)
+    along = a.shape if axis is None else tuple(np.take(a.shape, np.atleast_1d(axis)))
+    options = {"axis": axis, "method": "midpoint_empirical"}
+    for shape in {a.shape, along}:
+        weights = rng.random(shape)
+        check_weighted(quantext.nanquantile, a, chunks, "weights", weights, [[0.2, 1]], **options)
+        counts = np.ma.masked_equal(rng.integers(1, 99, shape), 7)
+        check_weighted(
+            quantext.quantile, masked, chunks, "fweights", counts, 0.5, keepdims=True, **options
+        )
+
+
+def test_weights_of_a_long_slice_of_groups_and_of_nothing(rng):
+    a, counts = rng.random(50_000), rng.integers(3, size=50_000)
+    lazy = quantext.quantile(da.from_array(a, 20_000), 0.9, fweights=da.from_array(counts, 30_000))
+    assert lazy.compute() == np.quantile(a.repeat(counts), 0.9)
+
+    def in_groups(a, **options):
+        return quantext.grouped_quantile(a, [0.5], np.arange(12) % 3, axis=1, **options).values
+
+    a = rng.random((5, 12))
+    for shape in (a.shape, 12):
+        check_weighted(in_groups, a, (2, 5), "fweights", rng.integers(1, 4, shape))
+    check_weighted(quantext.quantile, a[:0], 5, "fweights", np.ones(12), 0.5, axis=1)
+    check_weighted(quantext.quantile, a[:0], 5, "fweights", np.ones((0, 12)), 0.5, axis=1)
+
+
+@pytest.mark.filterwarnings("ignore:Empty slice")
+def test_integers_with_a_slice_that_is_never_counted():
+    a, counts = da.from_array(np.array([[1, 2], [3, 4]]), 1), np.array([[1, 0], [0, 0]])
+    lazy = quantext.quantile(a, 0.5, 1, fweights=counts, method="lower")
+    assert_same(lazy.compute(), np.array([1, np.nan]))
+    lazy = quantext.quantile(a, 0.5, 1, fweights=da.from_array(counts), method="lower")
+    with pytest.raises(ValueError, match=r"has no weight.*a\.astype\(float\)"):
+        lazy.compute()
+
+
+def test_bad_weights_and_weights_that_change_later():
+    a, counts = da.arange(4, chunks=2), np.array([1, 1, 1, 9])
+    lazy = quantext.quantile(a, 0.5, fweights=counts)
+    counts[:] = 1
+    assert lazy.compute() == 3
+    for options, error, message in [
+        ({"fweights": da.ones(3)}, TypeError, "one entry for each value"),
+        ({"fweights": a.astype("m8[s]")}, TypeError, "not durations"),
+        ({"fweights": a[a > 0]}, ValueError, r"fweights\.compute_chunk_sizes"),
+        ({"fweights": a, "weights": a, "method": "inverted_cdf"}, ValueError, "cannot be combined"),
+    ]:
+        with dask.config.set(scheduler=never), pytest.raises(error, match=message):
+            quantext.quantile(a, 0.5, **options)
+    with pytest.raises(ValueError, match="fweights must be non-negative"):
+        quantext.quantile(a, 0.5, fweights=a - 1).compute()
+
+
+def test_a_series_is_not_told_to_drop_its_order_or_its_zone():
+    times = pd.Series(pd.date_range("2020", periods=2))
+    with pytest.raises(TypeError, match=r"to_dask_array\(\)$"):
+        quantext.median(from_pandas(times, 1))
+    for column in (times.dt.tz_localize("UTC"), times.astype("category").cat.as_ordered()):
+        for held in (column, column.to_frame("x")):
+            with pytest.raises(TypeError, match=r"call compute\(\) on it$"):
+                quantext.median(from_pandas(held, 1))
 
 
 def test_the_second_pass_keeps_annotations():
@@ -370,7 +497,6 @@ def test_groups_and_windows_that_cannot_be_lazy():
     assert quantext.grouped_quantile(x, [0.5], [None] * 4).values.compute().shape == (1, 0)
     for call, message in [
         (lambda: quantext.grouped_quantile(x, 0.5, x), r"by.compute\(\)"),
-        (lambda: quantext.grouped_quantile(x, 0.5, range(4), fweights=range(4)), "unweighted"),
         (lambda: quantext.rolling_quantile(x, 0.5, 2, times=range(4)), "fixed count"),
         (lambda: quantext.rolling_quantile(x[x > 0], 0.5, 2), "compute_chunk_sizes"),
     ]:

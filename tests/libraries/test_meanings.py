@@ -322,7 +322,7 @@ def test_y_may_have_any_zone_but_must_have_one(make):
 def test_collections_without_indexing():
     for a in ({"a": 1, "b": 2, "c": 9}.values(), {1: 0, 2: 0, 9: 0}.keys(), {1, 2, 9}):
         assert (quantile(a, 0.5, **MIN), median(a), quantext.reducer(quantile=0.5)(a)) == (2, 2, 2)
-        if not isinstance(a, set):  # as y, a set gets a warning
+        if not isinstance(a, set):
             assert cdf([1, 2], a).tolist() == [0.5, 1, 1]
     for bad in (iter([1, 2]), (x for x in [1]), map(abs, [1]), {"a": 1}, pl.LazyFrame()):
         for name, call in {
@@ -465,7 +465,6 @@ def test_a_nested_column_has_the_meaning_of_what_it_holds(make):
 @table(NESTED)
 @pytest.mark.parametrize("dtype", [pl.Int8, pl.Int64, pl.Float32, pl.String, pl.Date])
 @pytest.mark.parametrize("last", [2, None])
-@pytest.mark.filterwarnings("ignore:a holds text")
 def test_nested_values_are_read_as_in_a_column(make, dtype, last):
     column = pl.Series([3, 1, last]).cast(dtype)
     assert_same(nanquantile(make(column), [1], **MIN), nanquantile(column, [1], **MIN))
@@ -492,18 +491,17 @@ UNORDERED = {
 @table(UNORDERED)
 def test_categories_that_were_probably_meant_to_be_ordered(make):
     a = make(pd.Categorical(SIZES, SIZES))
-    for call, expected in [
-        (lambda: quantile(a, 1, **MIN), "small"),
-        (lambda: quantile(a, 1, axis=0, **MIN), "small"),
-        (lambda: cdf(a, "large"), 1 / 3),
-        (lambda: quantext.quantile_interval(a, 1).low, "small"),
-        (lambda: quantext.grouped_quantile(a, 1, [0, 0, 0], **MIN).values, "small"),
-        (lambda: quantext.rolling_quantile(a, 1, 3, **MIN)[-1], "small"),
+    for call in [
+        lambda: quantile(a, 1, **MIN),
+        lambda: quantile(a, 1, axis=0, **MIN),
+        lambda: cdf(a, "large"),
+        lambda: quantext.quantile_interval(a, 1),
+        lambda: quantext.grouped_quantile(a, 1, [0, 0, 0], **MIN),
+        lambda: quantext.rolling_quantile(a, 1, 3, **MIN),
     ]:
-        with pytest.warns(UserWarning, match=r"'small', 'medium'.*ordered=True") as caught:
-            assert call() == expected
-        assert [warning.filename for warning in caught] == [__file__]
-    # Warnings are errors here, so these show that no other categories get one.
+        with pytest.raises(TypeError, match=r"'small', 'medium'.*ordered=True.*astype\(object\)"):
+            call()
+    assert quantile(a.astype(object), 1, **MIN) == "small"
     assert quantile(make(pd.Categorical(SIZES)), 1, **MIN) == "small"
     assert quantile(make(pd.Categorical([1, 2], [2, 1])), 1, **MIN) == 2
 
@@ -514,7 +512,95 @@ def test_the_order_of_unordered_categories_is_no_matter_for_labels_and_y():
     assert quantext.grouped_quantile([1, 2, 3], 0.5, unordered).groups.tolist() == SIZES
 
 
-def test_the_units_of_other_libraries_are_dropped_from_y_and_window():
-    assert cdf([1.0, 2, 3], 2 * quantities.km) == 2 / 3
-    found = quantext.rolling_quantile([1, 2, 3], 0, 2 * quantities.hour, times=[0, 1, 2])
-    assert found.tolist() == [1, 1, 2]
+class Seconds(float):
+    unit = datetime.timedelta(seconds=1)
+
+
+class Hours(float):
+    unit = datetime.timedelta(hours=1)
+
+
+OF_QUANTITIES = lambda x: x * quantities.s, lambda x: x * quantities.h
+
+
+@pytest.mark.parametrize(("seconds", "hours"), [OF_QUANTITIES, (Seconds, Hours)])
+def test_a_unit_of_another_library_is_refused_where_it_would_be_dropped(seconds, hours):
+    times = [seconds(1), seconds(2), seconds(3)]
+    for name, call in [
+        ("y", lambda: cdf([1.0, 2, 3], hours(2))),
+        ("y", lambda: cdf(times, [hours(2)])),
+        ("y", lambda: quantext.rank_range([1.0, 2] * u.s, seconds(2))),
+        ("window", lambda: quantext.rolling_quantile([1, 2, 3], 0, hours(2), times=times)),
+        ("window", lambda: quantext.rolling_quantile([1, 2, 3], 0, hours(2), times=[0, 1, 2])),
+        ("q", lambda: quantext.percentile([1, 2], hours(1))),
+        ("quantile", lambda: quantext.reducer(quantile=hours(1))),
+        ("fweights", lambda: quantile([1, 2, 3], 0.5, fweights=times)),
+        ("a", lambda: quantile([seconds(500), hours(1)], 1, **MIN)),
+        ("a", lambda: median([[seconds(500), 1.0]])),
+        ("weights", lambda: cdf([1, 2], 1, weights=[seconds(500), hours(1)])),
+        ("by", lambda: quantext.grouped_quantile([1, 2], 1, [seconds(1), hours(1)])),
+    ]:
+        with pytest.raises(TypeError, match=f"^{name} .*unit.* library that cannot be read"):
+            call()
+    assert quantile(times, 1, **MIN) == 3
+    assert cdf(times, seconds(2)) == 2 / 3
+    assert cdf([1, 2, 3], 1, weights=times) == 1 / 6
+    assert quantext.rolling_quantile([1, 2, 3], 0, seconds(2), times=times).tolist() == [1, 1, 2]
+
+
+def test_an_array_with_a_unit_of_another_library():
+    a = [1.0, 2, 3] * quantities.s
+    assert quantext.rolling_quantile([1, 2, 3], 0, 2 * quantities.s, times=a).tolist() == [1, 1, 2]
+    with pytest.raises(TypeError, match=r"^window has the unit"):
+        quantext.rolling_quantile([1, 2, 3], 0, 1500 * quantities.ms, times=a)
+    with pytest.raises(TypeError, match=r"bare numbers, and put the unit back on the result$"):
+        quantile(a, 0.5, **MIN)
+    with pytest.raises(TypeError, match="a has a unit that the result would lose"):
+        quantext.array_api.quantile(a, 0.5)
+
+
+def test_arrow_chunks_with_more_categories_than_their_indices_hold():
+    texts = [[f"{letter}{i:02}" for i in range(100)] for letter in "ab"]
+    a = pa.chunked_array([pa.array(pd.Categorical(part)) for part in texts])
+    for held in (a, arrow_backed(a)):
+        assert quantile(held, [0.5, 1], **MIN).tolist() == ["a99", "b99"]
+        assert quantext.grouped_quantile(range(200), 0, held).groups.tolist() == texts[0] + texts[1]
+    with_nulls = [pa.array([text, None]).dictionary_encode("encode") for text in "ab"]
+    assert nanquantile(pa.chunked_array(with_nulls), 1, **MIN) == "b"
+
+
+def test_chunks_of_an_ordered_dictionary():
+    sizes = pa.array(ordered(SIZES))
+    for empty in (pa.array([], sizes.type), pa.nulls(2, sizes.type)):
+        for chunks in ([empty, sizes], [sizes, empty, sizes]):
+            assert nanquantile(pa.chunked_array(chunks), 1, **MIN) == "large"
+    clashing = pa.chunked_array([sizes, pa.array(ordered(SIZES, SIZES[::-1]))])
+    with pytest.raises(TypeError, match=r"^a is an ordered dictionary whose chunks"):
+        quantile(clashing, 1, **MIN)
+    with pytest.raises(TypeError, match=r"^by is an ordered dictionary whose chunks"):
+        quantext.grouped_quantile(range(6), 1, clashing)
+
+
+def test_an_encoded_column_of_pandas_keeps_its_zone():
+    a = arrow_backed(pa.array(TOKYO).dictionary_encode())
+    assert str(median(a)) == str(quantext.grouped_quantile(a, 0, a).groups[1]) == str(TOKYO[1])
+
+
+def test_times_of_day_with_nanoseconds_are_refused():
+    times = pa.array([1, None, 2000], pa.time64("ns"))
+    for a in (times, pl.Series(times), arrow_backed(times), times.dictionary_encode()):
+        with pytest.raises(TypeError, match=r"^a has times of day with nanoseconds"):
+            cdf(a, datetime.time(0))
+        with pytest.raises(TypeError, match=r"^by has times of day with nanoseconds"):
+            quantext.grouped_quantile([1, 2, 3], 0, a)
+    for a in (times[1:], pl.Series(times[1:]), arrow_backed(times[1:])):
+        assert nanquantile(a, 1, **MIN) == datetime.time(0, 0, 0, 2)
+
+
+@pytest.mark.parametrize("start", [1_700_000_000_000_000_001, -(2**63), 2**64 - 101])
+def test_intervals_round_no_wide_integer(start):
+    a = np.array([start + i for i in range(100)])
+    low, high, _ = quantext.confidence_interval(a, 0.5)
+    assert (low - start, high - start) == (39, 60)
+    low, high = quantext.quantile_interval(np.ma.masked_equal([a, a], a[0]), [0, 0.5], axis=1)
+    assert (low.tolist(), high[0, 0]) == ([[-np.inf] * 2, [start + 50] * 2], start + 1)

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import quantext
-from tests.helpers import OnFirstUse, need
+from tests.helpers import OnFirstUse
 
 da = OnFirstUse("dask.array")
 pd = OnFirstUse("pandas")
@@ -93,43 +93,60 @@ def test_a_lone_object_without_an_order_can_only_be_a_category():
 
 DIGITS = ["8.5", "10.0", "9.5"]
 PICK = {"method": "empirical_min"}
-OF_TEXT = [
-    lambda a: quantext.quantile(a, 0.5, **PICK),
-    lambda a: quantext.nanquantile(a, [0.5], fweights=[1, 1, 1], **PICK)[0],
-    lambda a: quantext.quantile_interval(a, 0.5).low,
-    lambda a: quantext.grouped_quantile(a, 0.5, ["1", "1", "1"], **PICK).values[0],
-    lambda a: quantext.rolling_quantile(a, 0.5, 3, **PICK)[2],
+OF_TEXT = [  # each with what it gives for three texts in rising order
+    (lambda a: quantext.quantile(a, 0.5, **PICK), 1),
+    (lambda a: quantext.nanquantile(a, [0.5], fweights=[1, 1, 1], **PICK)[0], 1),
+    (lambda a: quantext.quantile_interval(a, 0.5).low, 1),
+    (lambda a: quantext.confidence_interval(a, 0.5, confidence=0.5).low, 0),
+    (lambda a: quantext.grouped_quantile(a, 0.5, ["1", "1", "1"], **PICK).values[0], 1),
+    (lambda a: quantext.rolling_quantile(a, 0.5, 3, **PICK)[2], 1),
 ]
+refused = partial(pytest.raises, TypeError, match="^a holds numbers as text.*Convert them")
 
 
 @pytest.mark.parametrize("container", CONTAINERS.values(), ids=CONTAINERS)
-@pytest.mark.parametrize("call", OF_TEXT)
-def test_numbers_read_as_text_get_one_warning(call, container):
-    digits = container(DIGITS)
-    with pytest.warns(UserWarning, match=r"compared by spelling.*convert it first") as caught:
-        assert call(digits) == "8.5"
-    assert [warning.filename for warning in caught] == [__file__]
-    assert call(container(["b", "a", "c"])) == "b"
+@pytest.mark.parametrize(("call", "rank"), OF_TEXT)
+def test_numbers_as_text_are_refused_if_their_spelling_misorders_them(call, rank, container):
+    with refused():
+        call(container(DIGITS))
+    for texts in (["a", "b", "c"], ["02134", "10001", "94105"], ["9E", "AA", "B6"]):
+        assert call(container(texts[::-1])) == texts[rank]
 
 
-def test_numbers_as_text_in_medians_bytes_and_dask():
-    need("pandas", "dask")
-    with pytest.warns(UserWarning, match="spelling"):
-        assert quantext.quantile(pd.Series(DIGITS), 0.5, **PICK) == "8.5"
-    with pytest.warns(UserWarning, match="spelling"):
-        assert quantext.quantile(np.array(DIGITS, "S"), 0.5, **PICK) == b"8.5"
-    with pytest.warns(UserWarning, match="spelling"):
+def test_numbers_as_text_in_bytes_and_dask():
+    with refused():
+        quantext.quantile(np.array(DIGITS, "S"), 0.5, **PICK)
+    with refused():
         quantext.quantile(da.from_array(np.array(DIGITS), 2), 0.5, **PICK).compute()
 
 
 @pytest.mark.parametrize("container", [list, CONTAINERS["Series"]])
-def test_counting_numbers_read_as_text_warns_too(container):
-    digits = container(["100", "9", "80"])
-    with pytest.warns(UserWarning, match="spelling"):
-        assert quantext.cdf(digits, "9") == 1
-    with pytest.warns(UserWarning, match="spelling"):
-        assert quantext.rank_range(digits, "9") == (3, 3)
-    assert quantext.cdf(container(["b", "a"]), "a") == 0.5
+@pytest.mark.parametrize("function", [quantext.cdf, quantext.rank_range])
+def test_counting_numbers_as_text_is_refused_too(function, container):
+    for texts, y in [(["100", "9", "80"], "9"), (["7", "8", "9"], "10")]:
+        with refused():
+            function(container(texts), y)
+    assert quantext.cdf(container(["02134", "10001"]), "05000") == 0.5
+    assert quantext.cdf(container(["9E", "AA", "B6"]), "10") == 0
+
+
+def test_more_than_half_of_the_distinct_texts_must_be_numbers():
+    numbers, words = [str(i) for i in range(1000)], [f"w{i}" for i in range(1000)]
+    assert quantext.quantile(numbers * 3 + words, 1, **PICK) == "w999"
+    with refused():
+        quantext.quantile(numbers + words[1:] * 3, 1, **PICK)
+    with refused():
+        quantext.quantile(["-", "12", "250", "9"], 0.25, **PICK)
+
+
+def test_each_slice_is_judged_alone_and_without_its_masked_values():
+    a = np.array([["1000", "10001", "a"], ["9000", "20002", "b"], ["8000", "30003", "c"]])
+    assert quantext.quantile(a, 1, axis=0, **PICK).tolist() == ["9000", "30003", "c"]
+    with refused():
+        quantext.quantile(a, 1, axis=1, **PICK)
+    with refused():
+        quantext.quantile(np.column_stack([[*"abc"], [*"def"], DIGITS]), 1, axis=0, **PICK)
+    assert quantext.quantile(np.ma.MaskedArray(DIGITS, [0, 1, 0]), 1, **PICK) == "9.5"
 
 
 def test_a_wholly_masked_slice_of_text_is_not_read_as_a_number():
@@ -138,22 +155,31 @@ def test_a_wholly_masked_slice_of_text_is_not_read_as_a_number():
     assert quantext.confidence_interval(a, 0.5, axis=1).low.mask.tolist() == [False, True]
 
 
-def test_digits_with_an_order_of_their_own_get_no_warning():
+def test_digits_with_an_order_of_their_own_pass():
     ordered = pd.Categorical(DIGITS, sorted(DIGITS, key=float), ordered=True)
     assert quantext.quantile(ordered, 0.5, **PICK) == "9.5"
 
 
 @pytest.mark.parametrize(
-    "text",
+    "greater_and_less",
     [
-        *["1,200", "1.200,50", "1 200", "1'200.5", "1,20,000", "-1,200", "(1,200)", " 9ms "],
-        *["5%", "3.5 °C", "12 km/h", "4 m²", "1e3 kg", ".5s", "$1,200.50", "-$5", "5 €", "USD 5"],
-        b"9ms",
+        *["1,200|950", "1.200,50|950,5", "1 200|950", "1'200.5|950", "1,20,000|95,000", "10|9."],
+        *["1.200.000|950", "-1|-1,200", "(1)|(2)", "-1|−2", " 10ms | 9ms ", "10%|5%", "1e3|2"],
+        *["13.5 °C|9 °C", "12 km/h|5 km/h", "14 m²|4 m²", "1e3 kg|2 kg", ".5s|0.1s", "10,5|9,5"],
+        *["$1,200.50|$950", "-$1|-$5", "$-1|$-5", "15 €|5 €", "USD 15|USD 5", "1|1e-3"],
     ],
 )
-def test_numbers_as_a_spreadsheet_or_a_log_writes_them(text):
-    with pytest.warns(UserWarning, match="compared by spelling"):
-        assert quantext.quantile(np.array([text] * 3, object), 0, **PICK) == text
+def test_numbers_as_a_spreadsheet_or_a_log_writes_them(greater_and_less):
+    with refused():
+        quantext.quantile(greater_and_less.split("|"), 0, **PICK)
+
+
+@pytest.mark.parametrize(
+    "rising", ["1|1.0|1.5", "0,125|0,5", "-5|3", " 9|10", "1,200|1,300", "1012 AB|1012 AC|2511 AA"]
+)
+def test_numbers_that_their_spelling_orders_rightly_pass(rising):
+    texts = rising.split("|")
+    assert quantext.quantile(texts, [0, 1], **PICK).tolist() == [texts[0], texts[-1]]
 
 
 @pytest.mark.parametrize(
@@ -164,22 +190,14 @@ def test_numbers_as_a_spreadsheet_or_a_log_writes_them(text):
     ],
 )
 def test_dates_and_codes_are_not_taken_for_numbers(text):
-    assert quantext.quantile(np.array([text] * 3, object), 0, **PICK) == text
+    beside = [b"9", b"10", b"x"] if isinstance(text, bytes) else ["9", "10", "x"]
+    assert quantext.quantile([text, *beside], 0, **PICK) == min(text, *beside)
 
 
-@pytest.mark.parametrize(
-    "call",
-    [
-        quantext.median,
-        quantext.iqr,
-        partial(quantext.percentile, q=5),
-        partial(quantext.cdf, y=1),
-    ],
-)
-def test_none_for_the_data_gives_nan_and_a_warning(call):
-    with pytest.warns(UserWarning, match="a is None") as caught:
-        assert np.isnan(call(None)).all()
-    assert len(caught) == 1
+@pytest.mark.parametrize("call", OF_A)
+def test_none_for_the_data_is_refused(call):
+    with pytest.raises(TypeError, match=r"^a is None"):
+        call(None)
 
 
 @pytest.mark.parametrize("kind", [set, frozenset])
@@ -194,14 +212,19 @@ def test_none_for_the_data_gives_nan_and_a_warning(call):
         ("a", lambda a: quantext.quantile(a, 0.5, fweights=[1, 5])),
         ("a", lambda a: quantext.grouped_quantile(a, 0.5, ["x", "y"]).values),
         ("a", lambda a: quantext.rolling_quantile(a, 0.5, 1)),
+        ("a", lambda a: quantext.cdf(a, 0.5, weights=[1, 5])),
+        ("a", lambda a: quantext.median(a, axis=())),
+        ("by", lambda by: quantext.grouped_quantile([1, 2], 0.5, by)),
+        ("times", lambda times: quantext.rolling_quantile([1, 2], 0.5, 1, times=times)),
     ],
 )
-def test_a_set_whose_order_matters_gets_a_warning(name, call, kind):
+def test_a_set_whose_order_matters_is_refused(name, call, kind):
     items = kind([0.025, 0.975])
-    with pytest.warns(UserWarning, match=f"^{name} is a set, which has no order"):
-        assert call(items).tolist() == call(list(items)).tolist()
+    with pytest.raises(TypeError, match=rf"^{name} is a set, which has no order.*sorted\({name}\)"):
+        call(items)
+    call(sorted(items))
 
 
-def test_no_warning_where_the_order_is_known_or_does_not_matter():
+def test_a_collection_passes_where_its_order_is_known_or_does_not_matter():
     assert quantext.percentile({1, 2, 9}, {50}).tolist() == [2]
     assert quantext.percentile([1, 2, 9], {"top": 100, "middle": 50}.values()).tolist() == [9, 2]

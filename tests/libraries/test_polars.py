@@ -169,7 +169,6 @@ def test_a_nested_column_beside_another_kind_is_named(nested, other):
     [pl.Float64, pl.Int16, pl.Int64, pl.Date, pl.Datetime("us", "UTC"), pl.Enum(["3", "1", "2"])],
     ids=str,
 )
-@pytest.mark.filterwarnings("ignore:a holds text")
 def test_a_null_row_of_an_array_hides_what_lies_beneath_it(shape, dtype):
     items = pl.Series([1, 2, 2, 1]).cast(pl.String if dtype == pl.Enum else dtype).cast(dtype)
     whole = items.reshape((2, *shape))
@@ -189,11 +188,22 @@ def test_a_null_within_an_array_of_arrays():
     assert np.isnan(quantext.median(a.clear(2)))
 
 
-def test_zoned_labels_come_back_in_utc():
-    day = pl.Series([datetime.datetime(2020, 7, 1)]).dt.replace_time_zone("Europe/Berlin")
-    for by in (day, day.to_arrow()):
-        groups = quantext.grouped_quantile([1], 0.5, by).groups
-        assert_same(groups, np.array(["2020-06-30T22"], "M8[us]"))
+def test_labels_keep_their_zone():
+    days = pl.Series([datetime.datetime(2020, 7, 1), None, datetime.datetime(2020, 1, 1)])
+    days = days.dt.replace_time_zone("Europe/Berlin")
+    expected = ["2020-01-01 00:00:00+01:00", "2020-07-01 00:00:00+02:00"]
+    of_arrow = days.to_arrow()
+    for by in (days, days.dt.cast_time_unit("ns"), of_arrow, of_arrow.dictionary_encode()):
+        groups = quantext.grouped_quantile([1, 2, 3], 0.5, by).groups
+        assert [(type(x), str(x)) for x in groups] == [(datetime.datetime, x) for x in expected]
+        assert quantext.grouped_quantile([1, 2, 3], 0.5, (by, [0] * 3)).groups[0][1] == days[0]
+    offset = of_arrow.cast(pa.timestamp("us", "-03:30"))
+    assert str(quantext.grouped_quantile([1, 2, 3], 0.5, offset).groups[1])[11:] == "18:30:00-03:30"
+    for beyond in (pl.Datetime("ns", "UTC"), pl.Datetime("ms", "UTC")):
+        by = pl.Series([10**15 + 1]).cast(beyond)
+        with pytest.raises(ValueError, match=r"^by has times with a zone that Python's datetime"):
+            quantext.grouped_quantile([1], 0.5, by)
+        assert quantext.rolling_quantile([1], 0.5, 1, by=by) == [1]
 
 
 def test_a_reducer_gives_a_float_only_for_a_group_of_integers_with_a_null():

@@ -87,7 +87,7 @@ def test_nan_policies_and_signature():
     assert list(inspect.signature(p50).parameters) == ["a", "axis", "keepdims"]
 
 
-@pytest.mark.parametrize("value", [1.0, 1, np.float64(1), None, "a"])
+@pytest.mark.parametrize("value", [1.0, 1, np.float64(1), "a"])
 def test_a_single_value_is_refused(value):
     with pytest.raises(TypeError, match="at least one dimension"):
         p50(value)

@@ -284,15 +284,11 @@ def test_dates_held_as_objects_get_the_same_advice():
         quantext.median(frame, axis=1)
 
 
-def test_weights_in_another_order_get_one_warning():
+def test_weights_in_another_order_are_no_fault_of_a_column():
     weights = pd.Series([5, 1, 1], index=[2, 1, 0])
-    with pytest.warns(UserWarning, match="labels of a in another order") as caught:
-        assert quantext.quantile(LOG, 0.5, axis=0, fweights=weights).tolist() == [WAITS[0], 1]
-    assert len(caught) == 1
-    for other in (["a", "b", "c"], [1.5, 2, 3]):
-        with pytest.warns(UserWarning, match="labels of a in another order") as caught:
+    for other in (WAITS, ["a", "b", "c"], [1.5, 2, 3]):
+        with pytest.raises(ValueError, match=r"^fweights has the labels of a in another order"):
             quantext.quantile(LOG.assign(wait=other), 0.5, axis=0, fweights=weights, **MIN)
-        assert len(caught) == 1
 
 
 @every_library

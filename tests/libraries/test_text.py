@@ -13,6 +13,7 @@ import pyarrow as pa
 import pytest
 
 import quantext
+from benchmarks.suite.real import whole_table
 from tests.helpers import assert_same
 
 MIN = {"method": "empirical_min"}
@@ -158,23 +159,30 @@ def test_the_advice_on_text_can_be_followed():
 
 @every_column
 @pytest.mark.parametrize("repeats", [1, LONG])
-def test_the_warning_of_numbers_as_text_names_its_column(make, repeats):
-    column = make(["1,200", "950"] * repeats)
-    with pytest.warns(UserWarning, match="^a holds text such as '950', which"):
+def test_numbers_as_text_are_refused_by_the_name_of_their_column(make, repeats):
+    column = make(["1,200", "950", *["n/a"] * 9, None] * repeats)
+    with pytest.raises(TypeError, match=r"^a holds numbers as text.* '1,200' below '950'. Convert"):
         quantext.quantile(column, 1, **MIN)
-    with pytest.warns(UserWarning, match="^a holds text such as '950' in column 'route'") as caught:
+    with pytest.raises(TypeError, match=r"^in column 'route': a holds numbers as text"):
         quantext.quantile(beside_numbers(column), 1, axis=0, **MIN)
-    assert [warning.filename for warning in caught] == [__file__]
 
 
-def test_a_long_column_gets_the_warnings_of_a_short_one():
+@pytest.mark.parametrize("name", ["flights", "planes", "airports", "weather"])
+@pytest.mark.parametrize("convert", [pd.DataFrame.copy, pl.from_pandas, pd.DataFrame.to_numpy])
+def test_no_column_of_a_real_table_is_taken_for_numbers(name, convert):
+    table = whole_table(name)[:50_000]
+    found = quantext.nanquantile(convert(table), 0, axis=0, **MIN)
+    assert found.tolist() == [column.dropna().min() for _, column in table.items()]
+
+
+def test_a_long_column_gets_the_refusals_of_a_short_one():
     levels = ["low", "mid", "high"]
     column = pd.Series(pd.Categorical(levels * LONG, levels))
-    with pytest.warns(UserWarning, match="ordered=True"):
-        assert quantext.quantile(column, 1, **MIN) == "mid"
+    with pytest.raises(TypeError, match="ordered=True"):
+        quantext.quantile(column, 1, **MIN)
     column = column.cat.as_ordered()
     assert quantext.quantile(column, 1, **MIN) == "high"
-    with pytest.warns(UserWarning, match="labels of a in another order"):
+    with pytest.raises(ValueError, match="labels of a in another order"):
         quantext.quantile(column.astype(str), 1, weights=column.cat.codes[::-1], **MIN)
 
 

@@ -142,3 +142,10 @@ def test_grids_of_q_that_torch_made_give_the_ranks_that_were_meant(dtype):
                 assert_array_equal(call([0, *q[:20]])[1:], expected[:20])
                 on_device = getattr(array_api, name)(a, q.numpy(), method="midpoint_empirical")
                 assert_array_equal(on_device, expected)
+
+
+def test_a_bfloat16_tensor_is_told_to_become_float32():
+    a = torch.ones(3, dtype=torch.bfloat16)
+    with pytest.raises(TypeError, match=r"NumPy has no torch.bfloat16, so call \.float\(\) on it"):
+        quantext.median(a)
+    assert quantext.median(a.float()) == 1

@@ -1,0 +1,86 @@
+"""Text is compared by spelling, which puts "10" below "9". So numbers held as text are refused."""
+
+import re
+from collections.abc import Collection, Iterable
+from itertools import islice, pairwise
+
+import numpy as np
+
+from quantext._select.lanes import Lanes
+
+Text = str | bytes
+
+# A number as a spreadsheet or a log writes it. Dates, times and codes such as A1 do not match.
+_WRITTEN_NUMBER = re.compile(
+    r"""
+    \s* (?P<sign> [-+−(]? )
+    ( [A-Z]{0,2}[$¢£¥€₹₩₽₺] | USD | EUR | GBP | JPY | CHF | CNY | INR | CAD | AUD )? \s?
+    (?P<late_sign> [-+−]? )
+    (?P<whole>
+        [1-9]\d{0,2} ( (,\d\d)* ([,'\u2019\s]\d{3})+ | (\.\d{3}){2,} | \.\d{3}(?=,) )  # in groups
+        | \d+ | (?=[.,]\d)
+    )
+    ( [.,] (?P<fraction> \d*) )? (?P<exponent> [eE][-+]?\d+ )?
+    \s? ( [^\W\d_] | [%‰°/$¢£¥€₹₩₽₺] )*  # a unit
+    \)? \s*
+    """,
+    re.VERBOSE,
+)
+# A set is in the order of its hashes, so its first texts are a random sample. If most of all were
+# numbers, less than a quarter of so many would be less often than once in 10**15 times.
+_SAMPLE_SIZE = 256
+
+
+def refuse_numbers_as_text(lanes: Lanes, limits: Collection[Text] = ()) -> None:
+    """If most distinct texts of a lane are numbers, spelling must order them and the `limits`."""
+    data = lanes.data if lanes.mask is None else np.where(lanes.mask, np.array(None), lanes.data)
+    if lanes.n_kept and not _misordered(_numbers_among(_texts_among(data.flat) | {*limits})):
+        return  # as nearly always, so the lanes need not be asked one by one
+    for index in np.ndindex(lanes.kept_shape):
+        texts = _texts_among(data[(*index, ...)].flat)
+        if not _may_be_mostly_numbers(texts) or _are_digits_of_one_width([*texts, *limits]):
+            continue
+        numbers = _numbers_among(texts)
+        if 2 * len(numbers) <= len(texts):
+            continue
+        if pair := _misordered(numbers | _numbers_among(limits)):
+            raise TypeError(
+                f"a holds numbers as text, whose spelling puts {pair[0]!r} below {pair[1]!r}. "
+                "Convert them to numbers first. If they are codes, pass ordered categories"
+            )
+
+
+def _texts_among(objects: Iterable[object]) -> set[Text]:
+    return {value for value in objects if isinstance(value, (str, bytes))}
+
+
+def _may_be_mostly_numbers(texts: set[Text]) -> bool:
+    sample = list(islice(texts, _SAMPLE_SIZE))
+    return 4 * len(_numbers_among(sample)) > len(sample)
+
+
+def _are_digits_of_one_width(texts: list[Text]) -> bool:
+    """As postcodes are. Spelling orders those rightly, so they need not be read."""
+    return len(set(map(len, texts))) == 1 and all(text.isdigit() for text in texts)
+
+
+def _numbers_among(texts: Iterable[Text]) -> dict[str, float]:
+    """Those that read as numbers, each with its value."""
+    numbers = {}
+    for text in texts:
+        if isinstance(text, bytes):
+            text = text.decode(errors="replace")
+        if text.isdecimal():
+            numbers[text] = float(text)
+        elif match := _WRITTEN_NUMBER.fullmatch(text):
+            whole = re.sub(r"\D", "", match["whole"])
+            size = float(f"{whole}.{match['fraction'] or 0}{match['exponent'] or ''}")
+            is_negative = (match["sign"] + match["late_sign"]).strip("+")
+            numbers[text] = -size if is_negative else size
+    return numbers
+
+
+def _misordered(numbers: dict[str, float]) -> tuple[str, str] | None:
+    """Two texts of which the greater number comes first by spelling."""
+    neighbours = pairwise(sorted(numbers))
+    return next(((x, y) for x, y in neighbours if numbers[x] > numbers[y]), None)
