@@ -49,7 +49,7 @@ def outcome(a):
 
 def check_both_ways(inputs, monkeypatch, spy):
     """Return the share of the inputs that took the quick way."""
-    careful_calls = [spy(unwrap, "from_columns"), spy(unwrap, "_may_mean_more")]
+    careful_calls = [spy(unwrap, "as_table"), spy(unwrap, "_may_mean_more")]
     found, n_quick = [], 0
     for a in inputs:
         before = sum(map(len, careful_calls))
