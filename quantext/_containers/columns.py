@@ -125,7 +125,8 @@ def from_arrow(array: Foreign) -> Unwrapped:
     if array.type == arrow.time64("ns"):
         _refuse_nanoseconds(np.asarray(array.cast(arrow.int64()).fill_null(0)))
     zone = getattr(array.type, "tz", None)
-    return with_null_objects(np.asarray(array)), Zoned(zone) if zone else PLAIN
+    values = with_null_objects(np.asarray(array)) if array.null_count else np.asarray(array)
+    return values, Zoned(zone) if zone else PLAIN
 
 
 def _refuse_nanoseconds(ticks: Array) -> None:
@@ -142,24 +143,11 @@ def categories_of(column: Foreign, encode_text: bool = False) -> Categories | No
     if is_type(kind, "pandas", "Categorical"):
         return Categories(column.codes, *from_pandas(column.categories), column.ordered, True)
     if is_type(kind, "polars", "Series"):
-        polars = sys.modules["polars"]
-        ordered = column.dtype == polars.Enum
-        if not ordered:
-            if not (encode_text and column.dtype in (polars.String, polars.Categorical)):
-                return None
-            column = column.cast(polars.String)
-            column = column.cast(polars.Enum(column.drop_nulls().unique()))
-        physical = column.to_physical()
-        if physical.has_nulls():
-            codes, null = _integers_and_nulls(physical)
-            codes = np.where(null, np.int32(-1), codes)
-        else:
-            codes = physical.to_numpy().astype(np.int32)
-        return Categories(codes, column.dtype.categories.to_numpy(), PLAIN, ordered, ordered)
+        return _polars_categories(column, encode_text)
     if is_type(kind, "pyarrow", "Array", "ChunkedArray"):
         text = encode_text and "string" in str(column.type).partition("<")[0]
         return _arrow_categories(column.dictionary_encode() if text else column)
-    if is_type(kind, "pandas", "Series", "CategoricalIndex"):
+    if is_type(kind, "pandas", "Series", "Index") and not isinstance(column.dtype, np.dtype):
         return categories_of(column.array, encode_text)
     if is_type(kind, "pandas.arrays", "ArrowExtensionArray"):
         categories = categories_of(column.__arrow_array__(), encode_text)
@@ -190,6 +178,41 @@ def levels_of(index: Foreign) -> tuple[Foreign, ...]:
     return tuple(level.take(codes, allow_fill=True) for level, codes in pairs)
 
 
+def _polars_categories(series: Foreign, encode_text: bool) -> Categories | None:
+    polars = sys.modules["polars"]
+    if series.dtype == polars.Enum:
+        values = series.dtype.categories.to_numpy()
+        return Categories(_physical_codes(series), values, PLAIN, ordered=True, arranged=True)
+    if not (encode_text and series.dtype in (polars.String, polars.Categorical)):
+        return None
+    if series.dtype == polars.String and hasattr(polars, "Categories"):
+        # From polars 1.32, a plain Categorical would add the texts to those of all the others.
+        series = series.cast(polars.Categorical(polars.Categories.random()))
+        codes = _physical_codes(series)
+        values = series.dtype.categories.to_series().to_numpy()
+        return Categories(codes, values, PLAIN, ordered=False, arranged=False)
+    series = series.cast(polars.Categorical) if series.dtype == polars.String else series
+    # It may share its codes with other columns, and use few of them. `unique` would need threads.
+    codes = _physical_codes(series)
+    a_row_of = np.full(codes.max(initial=0) + 2, -1)  # a null's code, -1, takes the last entry
+    a_row_of[codes] = np.arange(codes.size)
+    used = np.flatnonzero(a_row_of[:-1] >= 0)
+    table = np.full(a_row_of.size, -1, np.int32)
+    table[used] = np.arange(used.size)
+    values = series.gather(a_row_of[used]).to_numpy()
+    return Categories(table.take(codes), values, PLAIN, ordered=False, arranged=False)
+
+
+def _physical_codes(series: Foreign) -> Array:
+    physical = series.to_physical()
+    if not physical.has_nulls():
+        return np.asarray(physical.to_numpy(), np.int32)
+    codes, null = _integers_and_nulls(physical)
+    codes = codes.astype(np.int32)
+    codes[null] = -1
+    return codes
+
+
 def _arrow_categories(array: Foreign) -> Categories | None:
     arrow = sys.modules["pyarrow"]
     if not arrow.types.is_dictionary(array.type):
@@ -207,16 +230,19 @@ def _arrow_categories(array: Foreign) -> Categories | None:
             )
         # `unify_dictionaries` fails on nulls, and where the indices are too narrow for all.
         return _arrow_categories(array.cast(array.type.value_type).dictionary_encode())
-    indices = arrow.chunked_array([chunk.indices for chunk in chunks])
-    if indices.null_count:
-        indices = indices.cast(arrow.int64()).fill_null(-1)
-    codes = np.asarray(indices).astype(np.int64, copy=False)
+    parts = [_arrow_codes(chunk.indices) for chunk in chunks]
+    codes = parts[0] if len(parts) == 1 else np.concatenate(parts)
     values, container = from_arrow(dictionary)
     if dictionary.null_count:
         valid = np.asarray(dictionary.is_valid())
         codes = np.append(np.where(valid, valid.cumsum() - 1, -1), [-1])[codes]
         values = from_arrow(dictionary.drop_null())[0]
     return Categories(codes, values, container, ordered, ordered)
+
+
+def _arrow_codes(indices: Foreign) -> Array:
+    signed = indices if str(indices.type).startswith("int") else indices.cast("int64")
+    return np.asarray(signed.fill_null(-1) if signed.null_count else signed)
 
 
 def _from_categories(categories: Categories) -> Unwrapped:

@@ -11,7 +11,16 @@ from typing import TypeAlias
 
 import numpy as np
 
-from quantext._base.arrays import Array, DType, Result, Scalar, Shape, is_null, types_among
+from quantext._base.arrays import (
+    Array,
+    DType,
+    Result,
+    Scalar,
+    Shape,
+    as_ticks,
+    is_null,
+    types_among,
+)
 from quantext._containers import Foreign, is_dask
 from quantext._containers.nulls import floats_if_exact, with_nulls
 
@@ -139,7 +148,8 @@ class Zoned(Container):
         if difference:
             times = pandas.TimedeltaIndex(flat)
         else:
-            times = pandas.DatetimeIndex(flat).tz_localize("UTC").tz_convert(self.zone)
+            dtype = pandas.DatetimeTZDtype(np.datetime_data(flat.dtype)[0], self.zone)
+            times = pandas.DatetimeIndex(as_ticks(flat), dtype=dtype)  # integers count from UTC
         return times.to_numpy(object).reshape(np.shape(result))[()]
 
     def write(self, result: Array, out: Array) -> Result:

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple, SupportsIndex
+import math
+from collections.abc import Iterator
+from operator import itemgetter
+from typing import Any, NamedTuple, SupportsIndex
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,11 +16,14 @@ from quantext._containers import is_dask
 from quantext._core.arguments import Request
 from quantext._core.data import explaining_objects, lanes_and_form, read_along_one_axis
 from quantext._core.methods import MethodName
-from quantext._core.plan import plan_for
+from quantext._core.plan import Plan, plan_for
 from quantext._grouped.groups import Groups
 from quantext._grouped.labels import Labels
+from quantext._grouped.unequal import select_groups
 from quantext._select.driver import in_shape, select
-from quantext._select.lanes import Counts, count_present
+from quantext._select.lanes import Counts, Lanes, count_present
+
+MAX_LANES_ONE_BY_ONE = 4
 
 
 class GroupedQuantiles(NamedTuple):
@@ -95,14 +101,12 @@ def reduce_groups(a: Array, groups: Groups, request: Request) -> tuple[Array, Ar
     n = np.zeros(shape, np.int64)
     has_nan = np.zeros(shape, bool)
     with explaining_objects(lanes):
-        for chosen, tile in groups.tiles(lanes):
-            found, counts = select(tile, plan)
+        for place, found, counts in _select_all(lanes, groups, plan):
+            part_shape = n[place].shape
+            values[(slice(None), *place)] = found.reshape(plan.size, *part_shape)
+            n[place] = in_shape(counts.n, part_shape)
             if counts.any_nan():
-                has_nan[..., chosen] = in_shape(counts.has_nan, tile.kept_shape)
-            if counts.any_nan() or not plan.size:  # then selecting has not counted the values
-                counts = counts._replace(n=count_present(tile))
-            values[..., chosen] = found.reshape(plan.size, *tile.kept_shape)
-            n[..., chosen] = in_shape(counts.n, tile.kept_shape)
+                has_nan[place] = in_shape(counts.has_nan, part_shape)
 
     (axis,) = find_axes(request.axis, a.ndim).reduced
     q_shape = plan.checked_q.shape
@@ -110,4 +114,25 @@ def reduce_groups(a: Array, groups: Groups, request: Request) -> tuple[Array, Ar
     counts = Counts(n.reshape(-1), has_nan.reshape(-1)) if plan.size else Counts(1)
     form = form._replace(shape=shape)
     values = form.finish(values.reshape(plan.size, n.size), counts, q_shape)
+    if axis == a.ndim - 1:  # moving an axis to where it is would be much of a small call
+        return values, n
     return np.moveaxis(values, -1, len(q_shape) + axis), np.moveaxis(n, -1, axis)
+
+
+def _select_all(
+    lanes: Lanes, groups: Groups, plan: Plan
+) -> Iterator[tuple[tuple[Any, ...], Array, Counts]]:
+    """Some groups at a time: their place among the counts, their results and their counts."""
+    # Objects have no greatest value to pad with. With many lanes, each tile is large anyway.
+    is_plain = lanes.weights is None and not lanes.data.dtype.hasobject
+    if is_plain and plan.size and math.prod(lanes.kept_shape) <= MAX_LANES_ONE_BY_ONE:
+        for index in np.ndindex(lanes.kept_shape):
+            lane = lanes.viewed(itemgetter(index), n_kept=0) if index else lanes
+            for chosen, stretch in groups.stretches(lane, plan.size):
+                yield (*index, chosen), *select_groups(stretch, groups.sizes[chosen], plan)
+        return
+    for numbers, tile in groups.tiles(lanes):
+        found, counts = select(tile, plan)
+        if counts.any_nan() or not plan.size:  # then selecting has not counted the values
+            counts = counts._replace(n=count_present(tile))
+        yield (..., numbers), found, counts

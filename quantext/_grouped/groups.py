@@ -1,8 +1,9 @@
-"""Groups as lanes: values are ordered by group, and groups of like size are padded into tiles."""
+"""Values are ordered by group, and then handed out in stretches of groups or in padded tiles."""
 
 import math
 from collections.abc import Iterator
 from functools import cached_property
+from itertools import pairwise
 from typing import Any, cast
 
 import numpy as np
@@ -12,10 +13,9 @@ from quantext._select import tuning
 from quantext._select.lanes import Lanes, boxes, union
 
 # These were measured with `python run.py compare --tables groups`.
-MIN_COUNTING_SORT = 2**14  # below this an argsort takes less time than SciPy's setting up
-MAX_ONE_TILE_OF_GROUPS = 2**14  # padding to this size costs less than a second tile would
-MAX_UNPADDED_GROUP = 32
-GROUP_SIZE_BITS = 4  # sizes that agree in these leading bits share a tile
+MIN_COUNTING_SORT = 2**15  # below this a radix sort takes less time than SciPy's setting up
+MAX_PADDING = 2**13  # so many more values in a tile cost less than another tile would
+GROUPS_PER_STRETCH = 2**14  # so many keep their ranks and results in a core's cache
 MIN_LONE_GROUP = 2**14  # a group repays a call of its own, and needs no padded copy
 
 
@@ -25,12 +25,25 @@ class Groups:
     def __init__(self, codes: Array, n_codes: int) -> None:
         self._codes = codes
         self._n_codes = n_codes
-        sizes = np.zeros(n_codes + 1, np.intp)
-        # `bincount` copies its input as intp, so give it a part at a time.
-        for box in boxes(codes.shape, max(tuning.TILE_SIZE, 4 * n_codes)):
-            sizes += np.bincount(codes[box], minlength=n_codes + 1)
-        self.occurring = np.flatnonzero(sizes[:-1])
-        self.sizes = sizes[self.occurring]
+        self._size_of_each_code: Array | None = None  # arranging the values finds these for free
+
+    @cached_property
+    def occurring(self) -> Array:
+        return self._counted()[:-1].nonzero()[0]
+
+    @cached_property
+    def sizes(self) -> Array:
+        return np.asarray(self._counted()[self.occurring], np.intp)
+
+    def _counted(self) -> Array:
+        if self._size_of_each_code is None:
+            # `bincount` copies its input as intp, so give it a part at a time.
+            parts = boxes(self._codes.shape, max(tuning.TILE_SIZE, 4 * self._n_codes))
+            sizes = np.zeros(self._n_codes + 1, np.intp)
+            for box in parts:
+                sizes += np.bincount(self._codes[box], minlength=sizes.size)
+            self._size_of_each_code = sizes
+        return self._size_of_each_code
 
     @cached_property
     def stops(self) -> Array:
@@ -53,6 +66,18 @@ class Groups:
         bits = self._sorted_by_code(array.view(f"u{array.itemsize}"))
         return bits[: self.sizes.sum()].view(array.dtype)
 
+    def stretches(self, lane: Lanes, n_q: int) -> Iterator[tuple[slice, Lanes]]:
+        """Runs of neighbouring groups that fit the cache, with their part of an `arranged` lane."""
+        n_groups = self.sizes.size
+        if lane.length <= tuning.TILE_SIZE and 0 < n_groups * n_q <= GROUPS_PER_STRETCH:
+            yield slice(None), lane
+            return
+        by_values = self.stops.searchsorted(range(0, lane.length, tuning.TILE_SIZE), "right")
+        by_groups = range(0, n_groups, max(GROUPS_PER_STRETCH // n_q, 1))
+        for first, end in pairwise(sorted({*by_values.tolist(), *by_groups, n_groups})):
+            start = self.stops[first] - self.sizes[first]
+            yield slice(first, end), lane.part((slice(start, self.stops[end - 1]),))
+
     def tiles(self, lanes: Lanes) -> Iterator[tuple[Array, Lanes]]:
         """Some groups at a time: their numbers, and their part of `lanes`, which are `arranged`.
 
@@ -64,35 +89,31 @@ class Groups:
                 yield chosen, _tile(lanes, starts[chosen], self.sizes[chosen], width)
 
     def _batches(self, n_lanes: int) -> Iterator[tuple[Array, int]]:
-        """Groups of like size that fit a tile, and the size of the largest such group."""
-        sizes = self.sizes
-        widest = int(sizes.max())
-        if sizes.size * widest * n_lanes <= MAX_ONE_TILE_OF_GROUPS:
-            yield np.arange(sizes.size), widest
-            return
-        # Round each size up to a few leading bits, which bounds the share of padding.
-        widths = np.minimum(sizes, MIN_LONE_GROUP)
-        low_bits = np.frexp(widths)[1] - GROUP_SIZE_BITS
-        low_bits *= widths > MAX_UNPADDED_GROUP
-        widths = -(-widths >> low_bits) << low_bits
-        by_width = widths.astype(np.uint16).argsort(kind="stable")
-        for alike in np.split(by_width, np.flatnonzero(np.diff(widths[by_width])) + 1):
-            width = int(sizes[alike].max())
+        """Groups of like size that fit a tile, and the size of the largest of them."""
+        clipped = np.minimum(self.sizes, MIN_LONE_GROUP).astype(np.uint16)  # for a radix sort
+        waiting = clipped.argsort(kind="stable")[::-1]
+        while waiting.size:
+            width = int(self.sizes[waiting[0]])
             # Each group's results and counts take about as much memory as eight values.
-            fitting = max(tuning.TILE_SIZE // ((width + 8) * n_lanes), 1)
-            for box in boxes(alike.shape, 1 if width >= MIN_LONE_GROUP else fitting):
-                yield alike[box], width
+            fitting = tuning.TILE_SIZE // ((width + 8) * n_lanes) if width < MIN_LONE_GROUP else 1
+            padding = (width - self.sizes[waiting[:fitting]]).cumsum() * n_lanes
+            count = max(int(padding.searchsorted(MAX_PADDING, "right")), 1)
+            yield waiting[:count], width
+            waiting = waiting[count:]
 
     def _sorted_by_code(self, values: Array) -> Array:
         if values.size < MIN_COUNTING_SORT:
-            return values.take(self._codes.argsort(kind="stable"))
+            narrow = self._codes.astype(np.min_scalar_type(self._n_codes))
+            return values.take(narrow.argsort(kind="stable"))
         from scipy.sparse import csr_array
 
         # Turning one sparse row into columns is a compiled counting sort, which NumPy lacks. It
         # keeps entries that are zero, and those that share a column.
         ends = np.array([0, values.size], np.int32 if values.size < 2**31 else np.int64)
         row: Any = csr_array((cast(Any, values), self._codes, ends), shape=(1, self._n_codes + 1))
-        return np.asarray(row.tocsc().data)
+        columns = row.tocsc()
+        self._size_of_each_code = np.diff(columns.indptr)
+        return np.asarray(columns.data)
 
 
 def _tile(lanes: Lanes, starts: Array, sizes: Array, width: int) -> Lanes:

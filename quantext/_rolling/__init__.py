@@ -21,15 +21,8 @@ from quantext._rolling.ranges import WINDOWS_PER_STRETCH, select_ranges
 from quantext._select import Query, tuning
 from quantext._select._threads import available_threads, for_each
 from quantext._select.choice import threads_for
-from quantext._select.lanes import (
-    Counts,
-    Lanes,
-    boxes,
-    cast_quietly,
-    find_gaps,
-    sorting_dtype,
-    union,
-)
+from quantext._select.lanes import Counts, Lanes, boxes
+from quantext._select.ranges import without_gaps
 
 Q_PER_STRETCH = 16  # with more q than this a stretch is made shorter, to take the same memory
 MAX_STEP_OF_FULL_STRETCH = 8  # and so it is with a larger `step`
@@ -206,28 +199,7 @@ def _stretches(lanes: Lanes, windows: Windows, n_q: int) -> Iterator[Box]:
 
 
 def _reduce(tile: Lanes, starts: Array, stops: Array, query: Query) -> tuple[Array, Counts]:
-    values = cast_quietly(tile.data, sorting_dtype(tile.data.dtype), copy=False).reshape(-1)
-    absent, nan = find_gaps(tile, values)
-    has_nan: bool | Array = False
-    if nan is not None and not tile.omits_nan:
-        before = _count_before(nan)
-        has_nan = before.take(stops) > before.take(starts)
-    if (gaps := union(absent, nan)) is not None:
-        present = ~gaps
-        before = _count_before(present)
-        values = values.compress(present)
-        starts = before.take(starts)
-        stops = before.take(stops)
-    counts = Counts(stops - starts, has_nan)
+    values, starts, stops, counts = without_gaps(tile, starts, stops)
     if not values.size:
         return np.zeros((query.size, starts.size), query.out_dtype), counts
-    if np.count_nonzero(counts.n) < starts.size:  # kernels need a value in each window, so lend one
-        starts = np.minimum(starts, values.size - 1)
-        stops = np.maximum(np.minimum(stops, values.size), starts + 1)
     return select_ranges(values, starts, stops, query), counts
-
-
-def _count_before(flags: Array) -> Array:
-    counts = np.zeros(flags.size + 1, np.intp)
-    counts[1:] = flags
-    return np.add.accumulate(counts, out=counts)

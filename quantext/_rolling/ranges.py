@@ -9,7 +9,8 @@ from quantext._rolling.wavelet import WaveletMatrix
 from quantext._select import Query
 from quantext._select._threads import serial
 from quantext._select.driver import select
-from quantext._select.lanes import Lanes, boxes, limits
+from quantext._select.lanes import Lanes, boxes
+from quantext._select.ranges import padded_rows
 from quantext._select.sort import sort_and_take
 
 # These were measured with `python run.py compare --tables windows`.
@@ -46,17 +47,9 @@ def select_ranges(values: Array, starts: Array, stops: Array, query: Query) -> A
 
 
 def _by_rows(values: Array, starts: Array, stops: Array, longest: int, query: Query) -> Array:
-    """Copy each range into a row of its own, padded with the greatest value."""
-    padded = np.concatenate([values, values[:longest]])
-    # This is `sliding_window_view`, without its checks, which would slow a small call.
-    strides = (padded.itemsize, padded.itemsize)
-    overlapping = np.ndarray((values.size, longest), values.dtype, padded, strides=strides)
-    rows = overlapping[starts]
     sizes = stops - starts
-    short = (sizes < longest).nonzero()[0]
-    if short.size:
-        is_padding = np.arange(longest) >= sizes[short, np.newaxis]
-        rows[short] = np.where(is_padding, limits(rows.dtype)[1], rows[short])
+    rows = padded_rows(np.concatenate([values, values[:longest]]), starts, sizes, longest)
+    if sizes.min() < longest:
         return query.combine(sort_and_take(rows, query.ranks(sizes)), sizes)
     with serial():
         return select(Lanes(rows, 1, rows.dtype, may_overwrite=True), query)[0]
