@@ -20,6 +20,7 @@ from .suite.cases import HEADLINE, METHODS
 from .suite.draws import N_CALLS, PUBLISHED_SEED, drawn_tables
 from .suite.grids import GRIDS
 from .suite.held import HELD
+from .suite.keys import BY_KEYS
 from .suite.peers import PEERS
 from .suite.slices import GROUPS, WINDOWS
 from .timing import measure, measure_held, measure_slices, on_each_array
@@ -30,6 +31,7 @@ FIXED_TABLES = {
     "held": HELD,
     "headline": HEADLINE,
     "groups": GROUPS,
+    "keys": BY_KEYS,
     "windows": WINDOWS,
 }
 DRAWN_TABLES = list(drawn_tables(count=0))
@@ -124,7 +126,7 @@ def time_one(table, case, options):
 
 def time_one_draw(table, case, options, draw):
     budget = 1.5 if options.full else 0.25
-    if table in ("groups", "windows"):
+    if table in ("groups", "keys", "windows"):
         return measure_slices(case, 0.005, budget, options.earlier, seed=draw)
     peers = ["mquantiles"] if table == "methods" else options.peers
     return measure(case.calls(draw), ["NumPy", *peers], 0.005, budget, options.earlier)
@@ -158,6 +160,8 @@ def main(arguments=None):
         of_table = {kind: found[table] for kind, found in kinds.items()}
         if table == "methods" and not options.only:
             text = report.by_method(of_table)
+        elif table == "keys" and not options.only:
+            text = report.by_key(of_table)
         elif options.only or table not in SUMMARISED:
             text = report.side_by_side(of_table)
         elif table == "held":

@@ -85,6 +85,21 @@ def geometric_mean(values):
     return np.exp(np.log(list(values)).mean())
 
 
+def by_key(kinds):
+    """A table for each kind of processor, with a row for each key and a column for each length."""
+    tables = []
+    for kind, results in kinds.items():
+        rows, of_pandas = {}, {}
+        for case, times in results.items():
+            length, _, key = case.partition(": ")
+            rows.setdefault(key, [key]).append(spread(speed(times)))
+            if "polars" not in key:
+                of_pandas.setdefault(length, []).append(np.median(speed(times)))
+        means = [f"{geometric_mean(ratios):.2f}" for ratios in of_pandas.values()]
+        tables.append(table([kind, *of_pandas], [*rows.values(), ["mean, from pandas", *means]]))
+    return "\n\n".join(tables)
+
+
 def as_held(kinds):
     """A row for each kind of input, with which the name of a case opens. Then each table's row."""
     by_input, texts, logs = {}, [], []

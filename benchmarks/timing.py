@@ -13,7 +13,7 @@ import numpy as np
 import quantext
 
 from .forcing import contenders, forced
-from .suite import slices
+from .suite import keys, slices
 from .suite.held import Log, WithText
 from .suite.peers import NUMPY_NAMES, PEERS
 
@@ -155,9 +155,10 @@ def _as_floats(answer):
 
 def measure_slices(case, turn, budget, earlier=None, seed=0):
     data, calls, ours = case.data(seed), {}, None
-    peers = slices.PEERS | (
-        {EARLIER: partial(slices.with_quantext, library=earlier)} if earlier else {}
-    )
+    module = keys if isinstance(case, keys.ByKey) else slices
+    peers = dict(module.PEERS)
+    if earlier:
+        peers[EARLIER] = partial(module.with_quantext, library=earlier)
     for name, peer in peers.items():
         try:
             calls[name] = [peer(case, *data)]

@@ -1,13 +1,15 @@
 """The asv benchmarks. The first sets the methods beside their peers; the others vary one thing."""
 
 import tracemalloc
+from functools import partial
 from typing import ClassVar
 
 import numpy as np
+from scipy.stats import percentileofscore
 
 import quantext
 
-from . import slices
+from . import keys, slices
 from .cases import FOUR_Q, LAYOUTS, Case
 from .held import HELD
 from .peers import NUMPY_NAMES, PEERS
@@ -119,6 +121,37 @@ class GroupsAndWindows:
         self.call = slices.PEERS[implementation](case, *case.data())
 
     def time_quantiles(self, name, implementation):
+        self.call()
+
+
+class RealKeys:
+    """p99 of the flights' delays, by each kind of key."""
+
+    param_names = ("case", "implementation")
+    params = ([name for name in keys.BY_KEYS if name.startswith("50,000")], list(keys.PEERS))
+    repeat, rounds = (3, 7, 0.3), 1
+
+    def setup(self, name, implementation):
+        case = keys.BY_KEYS[name]
+        self.call = keys.PEERS[implementation](case, *case.data())
+
+    def time_quantiles(self, name, implementation):
+        self.call()
+
+
+class OneLimit:
+    """The share of the flights that were at most 15 minutes late."""
+
+    param_names = ("values", "implementation")
+    params = ([1000, 300_000], ["quantext", "percentileofscore"])
+    repeat, rounds = (3, 7, 0.3), 1
+
+    def setup(self, size, implementation):
+        a = keys.complete_flights().arr_delay.to_numpy()[:size]
+        of_scipy = partial(percentileofscore, a, 15, "weak")
+        self.call = partial(quantext.cdf, a, 15) if implementation == "quantext" else of_scipy
+
+    def time_share(self, size, implementation):
         self.call()
 
 

@@ -9,11 +9,13 @@ from numpy.typing import ArrayLike
 
 from quantext._base.arrays import Array, Axis, NanPolicy, Result
 from quantext._base.messages import check_choice, refuse_records
+from quantext._containers.meanings import PLAIN, Container
 from quantext._core.arguments import Request
 from quantext._core.data import explaining_objects, lanes_and_form, read_data
 from quantext._core.interpolate import quiet_decimals, subtraction_for
 from quantext._core.results import mask_empty
 from quantext._distribution.counting import Cuts, Tally, count_up_to
+from quantext._distribution.one_limit import ranks_of, share_up_to
 from quantext._distribution.thresholds import Thresholds
 
 
@@ -62,8 +64,12 @@ def cdf(
     linear = method == "linear"
     if linear and weights is not None:
         raise ValueError("weights work only with method='empirical'")
-    request = Request(None, axis=axis, keepdims=keepdims, weights=weights, nan_policy=nan_policy)
     data, container = read_data(a, axis, weights=weights)
+    is_simple = _is_one_plain_lane(data, container, axis, keepdims)
+    is_simple = is_simple and weights is None and not linear
+    if is_simple and (share := share_up_to(data, y, nan_policy)) is not None:
+        return share
+    request = Request(None, axis=axis, keepdims=keepdims, weights=weights, nan_policy=nan_policy)
     lanes, form = lanes_and_form(data, request)
     if linear:
         container.refuse_values_between("method='linear'", "use method='empirical'")
@@ -110,8 +116,11 @@ def rank_range(
     >>> quantext.rank_range([10, 20, 20, 40], 20)
     RankRange(low=np.int64(2), high=np.int64(3))
     """
-    request = Request(None, axis=axis, keepdims=keepdims, nan_policy=nan_policy)
     data, container = read_data(a, axis)
+    is_simple = _is_one_plain_lane(data, container, axis, keepdims)
+    if is_simple and (pair := ranks_of(data, y, nan_policy)) is not None:
+        return RankRange(*pair)
+    request = Request(None, axis=axis, keepdims=keepdims, nan_policy=nan_policy)
     lanes, form = lanes_and_form(data, request)
     thresholds = Thresholds(y, lanes, container)
     cuts = Cuts(*map(np.concatenate, zip(thresholds.below(), thresholds.up_to(), strict=True)))
@@ -127,6 +136,12 @@ def rank_range(
         ranks = mask_empty(ranks, counts)
     shape = thresholds.shape + form.shape
     return RankRange(*[form.scalar_if_0d(side.reshape(shape)) for side in ranks])
+
+
+def _is_one_plain_lane(data: Array, container: Container, axis: Axis, keepdims: bool) -> bool:
+    if keepdims or container is not PLAIN or type(data) is not np.ndarray:
+        return False
+    return axis is None or (data.ndim == 1 and type(axis) is int and axis in (0, -1))
 
 
 def _passed(tally: Tally) -> Array:

@@ -103,7 +103,7 @@ def _by_scanning(
     scanned: list[tuple[Counts, Array, Amount]] = []
 
     def scan(block: Lanes) -> None:
-        rows, counts, gaps = load_rows(block)
+        rows, counts, gaps = load_rows(block, writable=False)
         passing = (
             rows <= end if inclusive else rows < end
             for (end,), (inclusive,) in zip(*cuts, strict=True)

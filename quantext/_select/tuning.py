@@ -33,7 +33,7 @@ BLOCK_SIZE = 2**18
 MAX_SORTED_BLOCK = 2**22  # NumPy cannot be interrupted within a sort, and this takes about 0.1 s
 MAX_LENGTH_PER_THREAD = 2**23
 MIN_THREADED_SIZE = 2**19  # a thread costs about 0.1 ms, a tenth of the quickest job of this size
-BYTES_FILTERED_PER_SORTED_VALUE = 32  # these two take equally long
+BYTES_FILTERED_PER_SORTED_VALUE = 16  # with 8, threads lose on a million float64 or fewer
 TILES_PER_THREAD = 16
 MIN_THREADED_LONE_LENGTH = 2**16  # of lanes that a kernel takes one at a time
 

@@ -69,3 +69,22 @@ def test_durations_beyond_the_datas_range_or_unit():
     assert cdf(a, far).tolist() == [1, 0, 1]
     assert cdf(a, np.array([-4999, -5001], "m8[ps]")).tolist() == [0.5, 0]
     assert rank_range(np.array([0, 1], "m8[D]"), pd.Timedelta(1)) == (2, 1)
+
+
+@pytest.mark.parametrize("dtype", ["i1", "u8", ">i8", "f4", "f8"])
+def test_one_limit_gives_what_it_does_on_the_general_route(dtype):
+    whole = [0, 1, 2, 100] + [2**24, 2**24 + 2, 2**53 + 1] * (dtype != "i1")
+    a = np.array(whole + [0.1, -np.inf] * (dtype[0] == "f"), dtype)
+    limits = [-1, 0.1, 1.5, 100, 300, 2**24 + 1, 2**24 + 1.5, 2**53, np.inf, np.nan, True]
+    with_nan = [np.append(a, a.dtype.type(np.nan))] if dtype[0] == "f" else []
+    for data in (a, a[::-2], *with_nan):
+        for y in [*limits, *np.float64(limits), np.int64(2**24 + 1)]:
+            for policy in ("propagate", "omit"):
+                expected = cdf(data, y, keepdims=True, nan_policy=policy)[0]
+                assert repr(cdf(data, y, nan_policy=policy)) == repr(expected)
+                expected = [x[0] for x in rank_range(data, y, keepdims=True, nan_policy=policy)]
+                assert repr([*rank_range(data, y, nan_policy=policy)]) == repr(expected)
+    with pytest.raises(ValueError, match="a contains NaN"):
+        cdf([1, np.nan], 1, nan_policy="raise")
+    with pytest.warns(RuntimeWarning, match="All-NaN"):
+        assert np.isnan(cdf([np.nan], 1, nan_policy="omit"))

@@ -71,6 +71,74 @@ def test_many_groups_of_every_size(policy, rng):
     check(np.ma.masked_less(a[0], -1), 0.9, by, 0, policy, fweights=rng.integers(1, 5, by.size))
 
 
+def skewed_labels(rng):
+    """Sizes from 1 to 100,000: many short groups, and more values than one stretch holds."""
+    sizes = [*rng.integers(1, 4, 200), *rng.integers(5, 9, 70), *rng.integers(65, 129, 70)]
+    sizes += [*np.geomspace(1, 10_000, 30).astype(int), 100_000]
+    return rng.permutation(rng.permutation(len(sizes)).repeat(sizes))
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_skewed_sizes_by_every_method(method, rng):
+    by = skewed_labels(rng)
+    a = awkward(rng, by.size, "some NaN").astype(["f4", "f8"][len(method) % 2])
+    in_order = a[by.argsort(kind="stable")]
+    parts = np.split(in_order, np.bincount(by).cumsum()[:-1])
+    for function, policy in [(quantext.quantile, "propagate"), (quantext.nanquantile, "omit")]:
+        found = grouped_quantile(a, [0.3, 0.99], by, method=method, nan_policy=policy)
+        expected = [function(part, [0.3, 0.99], method=method) for part in parts]
+        assert_same(found.values, np.transpose(expected))
+
+
+@pytest.mark.parametrize("dtype", ["f8", "i1", "u8", "?", "M8[s]"])
+def test_skewed_sizes_with_masks_weights_and_counts(dtype, rng):
+    by = skewed_labels(rng)[:30_000]
+    a = (rng.integers(-9, 128, by.size) if dtype != "?" else rng.random(by.size) < 0.5).astype(
+        dtype
+    )
+    check(a, [0, 0.5, 1], by, **MIN)
+    check(np.ma.MaskedArray(a, rng.random(by.size) < 0.3), 0.5, by, **MIN)
+    check(a, 0.9, by, fweights=rng.integers(1, 5, by.size))
+    check(a, 0.9, by, weights=rng.random(by.size), **MIN)
+
+
+def test_skewed_sizes_with_missing_labels_and_values_as_in_pandas(rng):
+    labels = pd.Series(skewed_labels(rng))
+    a = pd.Series(awkward(rng, labels.size, "plain")).mask(rng.random(labels.size) < 0.1)
+    times = pd.to_datetime(labels * 3600, unit="s").mask(labels % 7 == 0)
+    zoned = times.dt.tz_localize("UTC").dt.tz_convert("Asia/Kolkata")
+    text = labels.map("n{}".format).mask(times.isna())
+    keys = [times, zoned, times.dt.date, times.dt.to_period("D"), times - times.min(), text]
+    keys += [text.astype(object), text.astype("category"), labels.mask(times.isna()) / 3]
+    keys += [labels * 10**12, labels * 50, labels.astype("Int16").mask(times.isna())]
+    for by in [*[(key,) for key in keys], (text, zoned), (labels % 5, times.dt.to_period("D"))]:
+        groups = a.groupby(list(by), observed=True)
+        expected = groups.quantile(0.99)
+        found = grouped_quantile(a, 0.99, by, nan_policy="omit")
+        assert_allclose(found.values, expected, rtol=1e-12, atol=1e-12)
+        assert_array_equal(found.counts, groups.count())
+        for level, own in enumerate(found.groups):
+            assert list(own) == expected.index.get_level_values(level).tolist()
+
+
+def test_groups_that_only_seem_to_be_of_one_size():
+    for a in ([np.nan, np.nan, 1, 2, 3, 4], [np.nan, 1, 2, np.nan, np.nan, np.nan]):
+        for by in ([0, 0, 1, 1, 2, 2], [0, 1, 1, 2, 2, 2]):
+            for policy in ("propagate", "omit"):
+                check(np.array(a), 0.5, np.array(by), nan_policy=policy)
+
+
+@pytest.mark.parametrize("dtype", ["i8", ">i4", "u8", "M8[ns]", ">m8[s]"])
+def test_labels_that_are_equal_steps_apart_but_for_one(dtype, rng):
+    for odd_one in (0, 1):
+        by = 5 + rng.integers(200, size=3000) * 10**7
+        by[1] += odd_one
+        groups, _, counts = grouped_quantile(np.ones(by.size), 0.5, by.astype(dtype))
+        expected, sizes = np.unique(by.astype(dtype), return_counts=True)
+        assert_array_equal(groups, expected)
+        assert_array_equal(counts, sizes)
+
+
 def test_the_flights_as_pandas_groups_them(flights):
     for keys in (["carrier"], ["tailnum"], ["time_hour"], ["origin", "month", "tailnum"]):
         groups = flights.groupby(keys).arr_delay

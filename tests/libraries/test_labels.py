@@ -1,5 +1,9 @@
 """Labels in other libraries' containers."""
 
+from datetime import datetime
+from functools import partial
+from zoneinfo import ZoneInfo
+
 import numpy as np
 import pandas as pd
 import polars as pl
@@ -37,3 +41,34 @@ def test_text_and_categories_of_polars_and_arrow():
         check_labels(by, TEXT)
     letters = ["y", None, "z", "y", "x"]
     check_labels(pl.Series(letters, dtype=pl.Enum(["z", "unused", "y", "x"])), letters)
+
+
+@pytest.mark.parametrize("dtype", [object, "string[python]"])
+def test_texts_that_differ_after_a_zero_byte_are_different_labels(dtype):
+    texts = ["a\0b", "a", "\ud801", "a\0c", "\ud800"]
+    groups = grouped_quantile(range(5), 0.5, pd.Series(texts, dtype=dtype)).groups
+    assert groups.tolist() == sorted(texts)
+
+
+@pytest.mark.parametrize("make", [list, np.array, partial(pd.Series, dtype=object)])
+def test_the_two_times_of_a_repeated_hour_are_different_labels(make):
+    berlin = ZoneInfo("Europe/Berlin")
+    times = [datetime(2024, 10, 27, 2, 30, tzinfo=berlin, fold=fold) for fold in (1, 0, 1)]
+    groups, values, _ = grouped_quantile([1, 5, 3], 0.5, make(times))
+    assert ([time.fold for time in groups], values.tolist()) == ([0, 1], [5, 2])
+
+
+def test_zeros_and_nan_that_a_library_tells_apart():
+    floats = pa.array([0.0, np.nan, -0.0, None, 1])
+    for by in (floats, floats.dictionary_encode(), pd.arrays.ArrowExtensionArray(floats)):
+        groups, _, counts = grouped_quantile(range(5), 0.5, by)
+        assert (groups.tolist(), counts.tolist()) == ([0, 1], [2, 1])
+
+
+def test_a_categorical_of_polars_that_shares_its_codes():
+    others = pl.Series(["z", "c", "y"], dtype=pl.Categorical)
+    for by in (pl.Series(TEXT, dtype=pl.Categorical), pl.Series(TEXT)):
+        check_labels(by, TEXT)
+        assert grouped_quantile([1], 0.5, by[1:2]).counts.size == 0
+        assert grouped_quantile([], 0.5, by[:0]).counts.size == 0
+    assert grouped_quantile([1, 2], 0.5, others[1:]).groups.tolist() == ["c", "y"]
