@@ -19,7 +19,8 @@ from quantext._core.methods import MethodName
 from quantext._core.plan import Plan, plan_for
 from quantext._grouped.groups import Groups
 from quantext._grouped.labels import Labels
-from quantext._grouped.unequal import select_groups
+from quantext._grouped.unequal import select_groups, sorts_quickly
+from quantext._select import tuning
 from quantext._select.driver import in_shape, select
 from quantext._select.lanes import Counts, Lanes, count_present
 
@@ -123,9 +124,7 @@ def _select_all(
     lanes: Lanes, groups: Groups, plan: Plan
 ) -> Iterator[tuple[tuple[Any, ...], Array, Counts]]:
     """Some groups at a time: their place among the counts, their results and their counts."""
-    # Objects have no greatest value to pad with. With many lanes, each tile is large anyway.
-    is_plain = lanes.weights is None and not lanes.data.dtype.hasobject
-    if is_plain and plan.size and math.prod(lanes.kept_shape) <= MAX_LANES_ONE_BY_ONE:
+    if plan.size and _suits_ranges(lanes):
         for index in np.ndindex(lanes.kept_shape):
             lane = lanes.viewed(itemgetter(index), n_kept=0) if index else lanes
             for chosen, stretch in groups.stretches(lane, plan.size):
@@ -136,3 +135,11 @@ def _select_all(
         if counts.any_nan() or not plan.size:  # then selecting has not counted the values
             counts = counts._replace(n=count_present(tile))
         yield (..., numbers), found, counts
+
+
+def _suits_ranges(lanes: Lanes) -> bool:
+    """Tiles need a call each, which many lanes repay. So does a long lane, if sorting is slow."""
+    if lanes.weights is not None or lanes.data.dtype.hasobject:  # objects have no value to pad with
+        return False
+    has_few_lanes = math.prod(lanes.kept_shape) <= MAX_LANES_ONE_BY_ONE
+    return has_few_lanes and (lanes.length <= tuning.TILE_SIZE or sorts_quickly(lanes.length))

@@ -136,6 +136,8 @@ def with_labels_sorted(slots: Array, labels: Array) -> Coded:
 
 def _sorted(labels: Array) -> Coded:
     """The codes of a few labels. Some may be equal, or missing."""
+    if labels.dtype == object and (coded := _sorted_by_first_letters(labels)) is not None:
+        return coded
     null = np.ma.getmask(labels) | _are_missing(np.asarray(labels))
     labels = np.asarray(labels)
     present = (~null).nonzero()[0]
@@ -152,14 +154,27 @@ def _sorted(labels: Array) -> Coded:
     return Coded(codes, distinct)
 
 
+def _sorted_by_first_letters(labels: Array) -> Coded | None:
+    """Eight letters of ASCII sort as one integer. None unless they tell all the labels apart."""
+    if types_among(labels) != {str}:
+        return None
+    try:
+        keys = labels.astype("S8").view(">u8").astype(np.uint64)
+    except UnicodeEncodeError:
+        return None
+    order = keys.argsort()
+    if np.count_nonzero(np.diff(keys[order])) < keys.size - 1:
+        return None
+    codes = np.empty(keys.size, np.int32)
+    codes[order] = np.arange(keys.size)
+    return Coded(codes, labels[order])
+
+
 @np.errstate(invalid="ignore")
 def _are_missing(labels: Array) -> Array:
     if labels.dtype.kind not in "OT":
         return np.asarray(labels != labels)
-    kinds = types_among(labels)
-    if kinds == {str}:
-        return np.zeros(labels.size, bool)
-    if tuple in kinds:
+    if tuple in types_among(labels):
         return np.fromiter(map(_is_missing, labels), bool, labels.size)
     return is_null(labels.astype(object, copy=False))
 

@@ -7,18 +7,24 @@ range is sorted or partitioned, and all the values that were picked are combined
 import numpy as np
 
 from quantext._base.arrays import Array, greatest
-from quantext._select import Query
+from quantext._select import Query, tuning
 from quantext._select.choice import choice_for, probe_processor
 from quantext._select.driver import pick, select
 from quantext._select.lanes import Counts, Lanes
+from quantext._select.partition import partition_without_simd
 from quantext._select.ranges import padded_rows, without_gaps
 from quantext._select.sort import sort_and_take
 
 # These were measured with `python run.py compare --tables groups keys --kinds`.
 MAX_PADDED_GROUP = 2**7  # a longer one repays a call of `sort` of its own
 MIN_PADDED_GROUPS = 2**6  # and so does each of fewer
-MAX_SORTED_GROUP = 2**13  # a longer one repays the choice of a kernel
-MAX_SCALAR_SORTED_GROUP = 2**9  # the same, where the sort has no SIMD
+MAX_SCALAR_PADDED_GROUP = 2**4  # without SIMD, a longer one repays a partition of its own
+MAX_MEDIUM_GROUP = 2**13  # a longer one repays the choice of a kernel
+
+
+def sorts_quickly(n_values: int) -> bool:
+    """A tiny call is sorted on any processor, so it does not wait for the probe."""
+    return n_values <= tuning.MAX_TINY_SIZE or probe_processor().fast_long_sort
 
 
 def select_groups(lane: Lanes, sizes: Array, query: Query) -> tuple[Array, Counts]:
@@ -33,22 +39,29 @@ def select_groups(lane: Lanes, sizes: Array, query: Query) -> tuple[Array, Count
         rows = Lanes(values.reshape(-1, longest), 1, values.dtype, may_overwrite=True)
         return select(rows, query)[0], counts
 
-    batches = _batches_of_short(sizes)
-    is_long = sizes > _most_sorted(longest)
+    ranks = query.ranks(sizes)
+    should_sort = query.size > tuning.MAX_LISTED_Q or sorts_quickly(values.size)
+    batches = _batches_of_short(sizes, MAX_PADDED_GROUP if should_sort else MAX_SCALAR_PADDED_GROUP)
+    is_long = sizes > MAX_MEDIUM_GROUP
     is_medium = ~is_long & (sizes > 1)
     for chosen in batches:
         is_medium[chosen] = False
-    for start, stop in zip(starts[is_medium].tolist(), stops[is_medium].tolist(), strict=True):
-        values[start:stop].sort()
-    ranks = query.ranks(sizes)
+
+    medium = map(slice, starts[is_medium].tolist(), stops[is_medium].tolist())
+    if should_sort:
+        for place in medium:
+            values[place].sort()
+    else:
+        for place, own_ranks in zip(medium, ranks.T[is_medium].tolist(), strict=True):
+            partition_without_simd(values[place], own_ranks)
     picked = values.take(starts + ranks)  # which is put right below for the short and the long
 
     if batches:
         with_room = np.concatenate([values, values[:MAX_PADDED_GROUP]])
-    for chosen in batches:
-        own_sizes = sizes[chosen]
-        padded = padded_rows(with_room, starts[chosen], own_sizes, int(greatest(own_sizes)))
-        picked[:, chosen] = sort_and_take(padded, ranks[:, chosen])
+        for chosen in batches:
+            own_sizes = sizes[chosen]
+            padded = padded_rows(with_room, starts[chosen], own_sizes, int(greatest(own_sizes)))
+            picked[:, chosen] = sort_and_take(padded, ranks[:, chosen])
     for group in is_long.nonzero()[0].tolist():
         alone = values[starts[group] : stops[group]]
         own_lane = Lanes(alone, 0, alone.dtype, may_overwrite=True)
@@ -56,17 +69,11 @@ def select_groups(lane: Lanes, sizes: Array, query: Query) -> tuple[Array, Count
     return query.combine(picked, sizes), counts
 
 
-def _batches_of_short(sizes: Array) -> list[Array]:
+def _batches_of_short(sizes: Array, longest: int) -> list[Array]:
     """The groups that are sorted as padded rows, in batches of sizes within a factor of 2."""
     if sizes.size < MIN_PADDED_GROUPS:
         return []
     n_bits = np.frexp(sizes - 1)[1]
-    n_bits[sizes > MAX_PADDED_GROUP] = 0  # as for single values, which need no sorting
+    n_bits[sizes > longest] = 0  # as for single values, which need no sorting
     populous = np.flatnonzero(np.bincount(n_bits) >= MIN_PADDED_GROUPS)
     return [np.flatnonzero(n_bits == bits) for bits in populous.tolist() if bits]
-
-
-def _most_sorted(longest: int) -> int:
-    """A call with only short groups does not wait for the probe."""
-    has_simd = longest > MAX_SCALAR_SORTED_GROUP and probe_processor().fast_long_sort
-    return MAX_SORTED_GROUP if has_simd else MAX_SCALAR_SORTED_GROUP

@@ -307,3 +307,19 @@ def test_groups_are_empty_where_every_weight_is_0():
         found = grouped_quantile([1, 2, 3], 0.5, [0, 0, 1], weights=[0] * 3, method="empirical_min")
     assert_same(found.values, np.array([np.nan, np.nan]))
     assert found.counts.tolist() == [0, 0]
+
+
+@pytest.mark.parametrize(
+    "texts",
+    [
+        "b|a|ab|B||~|a b",
+        "b|a|a\0",
+        "b|é|a|z",
+        "route/10|route/100|route/09",
+        "12345678b|12345678a|0",
+    ],
+)
+def test_text_labels_are_in_pythons_order(texts):
+    texts = texts.split("|")
+    groups, values, _ = grouped_quantile(range(len(texts)), 0, np.array(texts, object))
+    assert groups.tolist() == sorted(texts) == [texts[index] for index in values]

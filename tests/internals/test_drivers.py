@@ -6,8 +6,10 @@ import scipy
 from numpy.lib.stride_tricks import sliding_window_view
 
 import quantext
+from quantext._grouped import unequal
 from quantext._rolling import ranges
 from quantext._rolling.wavelet import WaveletMatrix
+from quantext._select.choice import Processor
 from tests.behaviour import test_grouped, test_order_statistics, test_rolling
 from tests.helpers import IGNORE_ALL_NAN, assert_same, awkward
 
@@ -77,3 +79,12 @@ def test_scipys_filter_is_used_only_where_it_is_exact(dtype, spy, rng):
         assert_same(found[window - 1 :: 97], ordered[:, rank])
     has_quick_filter = np.lib.NumpyVersion(scipy.__version__) >= "1.16.0"
     assert bool(uses) == (has_quick_filter and dtype != "u8")
+
+
+@pytest.mark.parametrize("sorts_quickly", [False, True])
+def test_unequal_groups_on_any_processor(sorts_quickly, monkeypatch, rng):
+    monkeypatch.setattr(unequal, "probe_processor", lambda: Processor(*[sorts_quickly] * 3))
+    by = test_grouped.skewed_labels(rng)
+    for length in (30_000, by.size):
+        a = awkward(rng, length, "some NaN")
+        test_grouped.check(a, [0.2, 0.9], by[:length], nan_policy="omit")
