@@ -166,6 +166,8 @@ def measure_slices(case, turn, budget, earlier=None, seed=0):
             continue
         answer = np.asarray(calls[name][0](), float)
         ours = answer if ours is None else ours
-        if not np.allclose(answer, ours, rtol=1e-9, atol=0, equal_nan=True):
+        # Between an early and a late flight, pandas' formula gives 0 where NumPy's gives 1e-15.
+        near_zero = 1e-12 if module is keys else 0
+        if not np.allclose(answer, ours, rtol=1e-9, atol=near_zero, equal_nan=True):
             raise SystemExit(f"{name} disagrees on {case}")
     return median_times(calls, turn, budget)
