@@ -1,5 +1,6 @@
 """What a column of pandas, polars or Arrow holds, as far as can be told without converting it."""
 
+import decimal
 import sys
 from enum import Enum, auto
 
@@ -78,5 +79,6 @@ def is_all_null(column: Foreign) -> bool:
         return bool(column.null_count() == len(column))
     # The first row nearly always settles it.
     if is_type(type(column), "pandas", "Series"):
-        return bool(np.all(column.array[:1].isna()) and column.isna().all())
+        with decimal.localcontext(traps=[]):  # or pandas would raise for a signalling NaN
+            return bool(np.all(column.array[:1].isna()) and column.isna().all())
     return all(np.all(rows.is_null(nan_is_null=True)) for rows in (column[:1], column))

@@ -397,3 +397,8 @@ def test_a_column_of_nulls_is_not_converted(spy):
     calls = spy(pl.Series, "to_numpy")
     assert_same(quantext.median(frame, axis=0), np.array([np.nan, 2]))
     assert [column.name for column, *_ in calls] == ["x"]
+
+
+def test_a_column_of_signalling_decimals_is_all_null():
+    frame = pd.DataFrame({"none": [Decimal("sNaN")] * 2, "x": [1.0, 3]})
+    assert_same(quantext.median(frame, axis=0), np.array([np.nan, 2]))
