@@ -21,11 +21,15 @@ _WRITTEN_NUMBER = re.compile(
         | \d+ | (?=[.,]\d)
     )
     ( [.,] (?P<fraction> \d*) )? (?P<exponent> [eE][-+]?\d+ )?
-    \s? ( [^\W\d_] | [%‰°/$¢£¥€₹₩₽₺] )*  # a unit
+    \s? (?P<unit> ( [^\W\d_] | [%‰°/$¢£¥€₹₩₽₺] )* )
     \)? \s*
     """,
     re.VERBOSE,
 )
+# The units that one column often mixes, as in 900ms and 1.2s.
+_SIZES_OF_UNITS = {"ns": 1e-9, "us": 1e-6, "µs": 1e-6, "ms": 1e-3, "s": 1, "min": 60, "h": 3600}
+_SIZES_OF_UNITS |= {"B": 1, "kB": 1e3, "KB": 1e3, "MB": 1e6, "GB": 1e9, "TB": 1e12}
+_SIZES_OF_UNITS |= {"mm": 1e-3, "cm": 1e-2, "m": 1, "km": 1e3, "mg": 1e-3, "g": 1, "kg": 1e3}
 # A set is in the order of its hashes, so its first texts are a random sample. If most of all were
 # numbers, less than a quarter of so many would be less often than once in 10**15 times.
 _SAMPLE_SIZE = 256
@@ -34,8 +38,10 @@ _SAMPLE_SIZE = 256
 def refuse_numbers_as_text(lanes: Lanes, limits: Collection[Text] = ()) -> None:
     """If most distinct texts of a lane are numbers, spelling must order them and the `limits`."""
     data = lanes.data if lanes.mask is None else np.where(lanes.mask, np.array(None), lanes.data)
-    if lanes.n_kept and not _misordered(_numbers_among(_texts_among(data.flat) | {*limits})):
-        return  # as nearly always, so the lanes need not be asked one by one
+    if lanes.n_kept:  # words and postcodes seldom need their lanes to be asked one by one
+        every = [*_texts_among(data.flat), *limits]
+        if _are_digits_of_one_width(every) or len(_numbers_among(every)) < 2:
+            return
     for index in np.ndindex(lanes.kept_shape):
         texts = _texts_among(data[(*index, ...)].flat)
         if not _may_be_mostly_numbers(texts) or _are_digits_of_one_width([*texts, *limits]):
@@ -43,7 +49,7 @@ def refuse_numbers_as_text(lanes: Lanes, limits: Collection[Text] = ()) -> None:
         numbers = _numbers_among(texts)
         if 2 * len(numbers) <= len(texts):
             continue
-        if pair := _misordered(numbers | _numbers_among(limits)):
+        if pair := _misordered(_numbers_among([*texts, *limits]) if limits else numbers):
             raise TypeError(
                 f"a holds numbers as text, whose spelling puts {pair[0]!r} below {pair[1]!r}. "
                 "Convert them to numbers first. If they are codes, pass ordered categories"
@@ -67,6 +73,7 @@ def _are_digits_of_one_width(texts: list[Text]) -> bool:
 def _numbers_among(texts: Iterable[Text]) -> dict[str, float]:
     """Those that read as numbers, each with its value."""
     numbers = {}
+    units = {}
     for text in texts:
         if isinstance(text, bytes):
             text = text.decode(errors="replace")
@@ -77,6 +84,11 @@ def _numbers_among(texts: Iterable[Text]) -> dict[str, float]:
             size = float(f"{whole}.{match['fraction'] or 0}{match['exponent'] or ''}")
             is_negative = (match["sign"] + match["late_sign"]).strip("+")
             numbers[text] = -size if is_negative else size
+            units[text] = match["unit"]
+    # Among other letters, as in the postcode 1012 KB, these are no units.
+    if _SIZES_OF_UNITS.keys() >= set(units.values()):
+        for text, unit in units.items():
+            numbers[text] *= _SIZES_OF_UNITS[unit]
     return numbers
 
 

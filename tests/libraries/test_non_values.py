@@ -167,6 +167,7 @@ def test_digits_with_an_order_of_their_own_pass():
         *["1.200.000|950", "-1|-1,200", "(1)|(2)", "-1|−2", " 10ms | 9ms ", "10%|5%", "1e3|2"],
         *["13.5 °C|9 °C", "12 km/h|5 km/h", "14 m²|4 m²", "1e3 kg|2 kg", ".5s|0.1s", "10,5|9,5"],
         *["$1,200.50|$950", "-$1|-$5", "$-1|$-5", "15 €|5 €", "USD 15|USD 5", "1|1e-3"],
+        *["1.2s|900ms", "1s|2ms", "1 GB|512 MB", "5km|900m"],
     ],
 )
 def test_numbers_as_a_spreadsheet_or_a_log_writes_them(greater_and_less):
@@ -175,7 +176,8 @@ def test_numbers_as_a_spreadsheet_or_a_log_writes_them(greater_and_less):
 
 
 @pytest.mark.parametrize(
-    "rising", ["1|1.0|1.5", "0,125|0,5", "-5|3", " 9|10", "1,200|1,300", "1012 AB|1012 AC|2511 AA"]
+    "rising",
+    ["1|1.0|1.5", "0,125|0,5", "-5|3", " 9|10", "1,200|1,300", "1012 KB|1013 AC|2511 AA", "1ms|2s"],
 )
 def test_numbers_that_their_spelling_orders_rightly_pass(rising):
     texts = rising.split("|")
