@@ -79,6 +79,6 @@ def is_all_null(column: Foreign) -> bool:
         return bool(column.null_count() == len(column))
     # The first row nearly always settles it.
     if is_type(type(column), "pandas", "Series"):
-        with decimal.localcontext(traps=[]):  # or pandas would raise for a signalling NaN
+        with decimal.localcontext(decimal.ExtendedContext):  # or a signalling NaN would raise
             return bool(np.all(column.array[:1].isna()) and column.isna().all())
     return all(np.all(rows.is_null(nan_is_null=True)) for rows in (column[:1], column))
