@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from quantext._base.arrays import Array, Result, as_ticks
+from quantext._base.arrays import Array, Result, as_ticks, types_among
 from quantext._base.messages import UnreadableError
 from quantext._containers import Foreign, is_type
 from quantext._containers.columns import Categories, categories_of, levels_of
@@ -151,7 +151,10 @@ def _factorized_by_pandas(column: Foreign) -> tuple[Array, Foreign] | None:
     dtype = column.dtype
     if dtype.name in ("object", "str", "string"):
         objects = np.asarray(column, object)
-        return factorize(objects) if _pandas_reads_whole_texts() else factorized_objects(objects)
+        is_right = _pandas_reads_whole_texts()
+        codes, distinct = factorize(objects) if is_right else factorized_objects(objects)
+        # Bools are objects in pandas only to make room for nulls. Reading them all undoes that.
+        return None if bool in types_among(distinct) else (codes, distinct)
     # Integers and times are mostly their own codes, and pandas would round long doubles.
     if isinstance(dtype, np.dtype):
         return factorize(column.to_numpy()) if dtype.char in "fd" else None

@@ -35,6 +35,11 @@ def test_labels_beside_nulls_keep_their_type(make, labels):
     assert values.tolist() == [3, 1]
 
 
+def test_bools_beside_nulls_in_pandas_give_an_array_of_bools():
+    groups = grouped_quantile([1, 2, 3], 0.5, pd.Series([True, None, False])).groups
+    assert_same(groups, np.array([False, True]))
+
+
 def test_text_and_categories_of_polars_and_arrow():
     chunked, encoded = pa.chunked_array([TEXT[:2], TEXT[2:]]), pa.array(TEXT).dictionary_encode()
     for by in (pl.Series(TEXT), chunked, encoded):
