@@ -264,7 +264,8 @@ class Ordered(Container):
 def decode(codes: Array, categories: Array) -> Array:
     """The categories at `codes`, where -1 is a null."""
     if not categories.size:
-        return np.full(codes.shape, np.nan)
+        is_time = categories.dtype.kind in "mM"
+        return np.full(codes.shape, np.array("NaT", categories.dtype) if is_time else np.nan)
     values = np.asarray(categories).take(codes.reshape(-1)).reshape(codes.shape)
     null = codes < 0
     if type(categories) is not np.ndarray:

@@ -75,9 +75,10 @@ def read_data(a: Foreign, axis: Axis, weights: object = None) -> tuple[Array, Co
         refuse_set("a", a)
     data, container = unwrap_data(a)
     if isinstance(data, np.ndarray) and data.dtype.hasobject:
-        is_frame = is_type(type(a), "pandas", "DataFrame")
-        for dtype in a.dtypes if is_frame else [getattr(a, "dtype", None)]:
-            refuse_unused_order(dtype)
+        for part in a if isinstance(a, list | tuple) and data.ndim > 1 else [a]:
+            is_frame = is_type(type(part), "pandas", "DataFrame")
+            for dtype in part.dtypes if is_frame else [getattr(part, "dtype", None)]:
+                refuse_unused_order(dtype)
     return data, container
 
 

@@ -494,6 +494,7 @@ def test_categories_that_were_probably_meant_to_be_ordered(make):
     for call in [
         lambda: quantile(a, 1, **MIN),
         lambda: quantile(a, 1, axis=0, **MIN),
+        lambda: quantile([a, a], 1, **MIN),
         lambda: cdf(a, "large"),
         lambda: quantext.quantile_interval(a, 1),
         lambda: quantext.grouped_quantile(a, 1, [0, 0, 0], **MIN),
@@ -604,3 +605,11 @@ def test_intervals_round_no_wide_integer(start):
     assert (low - start, high - start) == (39, 60)
     low, high = quantext.quantile_interval(np.ma.masked_equal([a, a], a[0]), [0, 0.5], axis=1)
     assert (low.tolist(), high[0, 0]) == ([[-np.inf] * 2, [start + 50] * 2], start + 1)
+
+
+def test_categories_of_times_that_list_none():
+    empty = TOKYO.astype("category").cat.set_categories(pd.DatetimeIndex(TOKYO[:0]))
+    assert median(empty) is pd.NaT
+    naive = TOKYO.dt.tz_localize(None)
+    none = naive.astype("category").cat.set_categories(pd.DatetimeIndex(naive[:0]))
+    assert quantext.nanmedian(pd.DataFrame({"none": none, "times": naive})) == naive[1]
