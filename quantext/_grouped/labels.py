@@ -148,7 +148,8 @@ def _is_of_pandas(key: Foreign) -> bool:
 
 def _factorized_by_pandas(column: Foreign) -> tuple[Array, Foreign] | None:
     factorize: Callable[..., tuple[Array, Foreign]] = sys.modules["pandas"].factorize
-    dtype = column.dtype
+    wraps_numpy = type(column) is sys.modules["pandas"].arrays.NumpyExtensionArray
+    dtype = column.dtype.numpy_dtype if wraps_numpy else column.dtype
     if dtype.name in ("object", "str", "string"):
         objects = np.asarray(column, object)
         is_right = _pandas_reads_whole_texts()
