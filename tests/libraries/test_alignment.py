@@ -110,6 +110,7 @@ def test_frames_and_indexes():
     series = pd.Series([3.0, 1, 2], pd.date_range("2020", periods=3))
     with pytest.raises(ValueError, match=r"times has the labels of a.*index of a itself"):
         quantext.rolling_quantile(series.sort_values(), 0.5, pd.Timedelta("2D"), times=series.index)
+    assert quantext.quantile(pd.Index([1.0, 2, 3]), 0.5, fweights=series) == 1.5
     assert quantext.grouped_quantile(pd.Series([5, 6]), 0, pd.Index([1, 0])).values[0] == 6
 
 
