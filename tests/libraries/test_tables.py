@@ -402,3 +402,9 @@ def test_a_column_of_nulls_is_not_converted(spy):
 def test_a_column_of_signalling_decimals_is_all_null():
     frame = pd.DataFrame({"none": [Decimal("sNaN")] * 2, "x": [1.0, 3]})
     assert_same(quantext.median(frame, axis=0), np.array([np.nan, 2]))
+
+
+def test_numbers_in_an_order_of_their_own_go_by_column():
+    falling = pd.Categorical([1, 2, 3], [3, 2, 1], ordered=True)
+    frame = pd.DataFrame({"rank": falling, "x": [1.5, 2.5, 3.5]})
+    assert quantext.quantile(frame, 1, axis=0, **MIN).tolist() == [1, 3.5]
