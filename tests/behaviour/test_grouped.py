@@ -217,7 +217,7 @@ def test_containers_keep_their_meaning():
 
 
 def test_nothing_and_one_group():
-    for by in ([], ([], [])):
+    for by in ([], ([], []), np.array([], "M8[s]")):
         assert grouped_quantile([], [0.1, 0.5], by).values.shape == (2, 0)
     assert grouped_quantile([1, 2], 0.5, [None, None]).counts.shape == (0,)
     assert grouped_quantile(np.ones((2, 0)), 0.5, [1, 1]).values.shape == (1, 0)
