@@ -122,10 +122,10 @@ def test_the_other_functions_give_numpys_types_or_point_here():
         quantext.median(torch.arange(3.0, requires_grad=True))
 
 
-def test_a_grid_computed_in_float32_can_be_a_rank_off():
+def test_a_grid_computed_in_float32_gives_every_percent():
     a = np.arange(1, 101)
     found = quantext.quantile(a, torch.linspace(0.01, 0.99, 99), method="empirical_min")
-    assert np.count_nonzero(found != a[:99]) == 13
+    assert_array_equal(found, a[:99])
     in_float64 = torch.linspace(0.01, 0.99, 99, dtype=torch.float64)
     assert_array_equal(quantext.quantile(a, in_float64, method="empirical_min"), a[:99])
 
