@@ -19,8 +19,9 @@ from quantext._core.methods import MethodName
 from quantext._core.plan import Plan, plan_for
 from quantext._grouped.groups import Groups
 from quantext._grouped.labels import Labels
-from quantext._grouped.unequal import select_groups, sorts_quickly
+from quantext._grouped.unequal import select_groups
 from quantext._select import tuning
+from quantext._select.choice import probe_processor
 from quantext._select.driver import in_shape, select
 from quantext._select.lanes import Counts, Lanes, count_present
 
@@ -142,4 +143,4 @@ def _suits_ranges(lanes: Lanes) -> bool:
     if lanes.weights is not None or lanes.data.dtype.hasobject:  # objects have no value to pad with
         return False
     has_few_lanes = math.prod(lanes.kept_shape) <= MAX_LANES_ONE_BY_ONE
-    return has_few_lanes and (lanes.length <= tuning.TILE_SIZE or sorts_quickly(lanes.length))
+    return has_few_lanes and (lanes.length <= tuning.TILE_SIZE or probe_processor().fast_short_sort)

@@ -18,13 +18,9 @@ from quantext._select.sort import sort_and_take
 # These were measured with `python run.py compare --tables groups keys --kinds`.
 MAX_PADDED_GROUP = 2**7  # a longer one repays a call of `sort` of its own
 MIN_PADDED_GROUPS = 2**6  # and so does each of fewer
-MAX_SCALAR_PADDED_GROUP = 2**4  # without SIMD, a longer one repays a partition of its own
+MAX_SCALAR_SORTED_GROUP = 2**4  # without SIMD, a longer one is quicker to partition
+MAX_ZEN_4_SORTED_GROUP = 384  # for each q, since a Zen 4 sorts only short rows quickly
 MAX_MEDIUM_GROUP = 2**13  # a longer one repays the choice of a kernel
-
-
-def sorts_quickly(n_values: int) -> bool:
-    """A tiny call is sorted on any processor, so it does not wait for the probe."""
-    return n_values <= tuning.MAX_TINY_SIZE or probe_processor().fast_long_sort
 
 
 def select_groups(lane: Lanes, sizes: Array, query: Query) -> tuple[Array, Counts]:
@@ -40,20 +36,19 @@ def select_groups(lane: Lanes, sizes: Array, query: Query) -> tuple[Array, Count
         return select(rows, query)[0], counts
 
     ranks = query.ranks(sizes)
-    should_sort = query.size > tuning.MAX_LISTED_Q or sorts_quickly(values.size)
-    batches = _batches_of_short(sizes, MAX_PADDED_GROUP if should_sort else MAX_SCALAR_PADDED_GROUP)
+    longest_sorted = _longest_sorted(values.size, query.size)
+    batches = _batches_of_short(sizes, min(longest_sorted, MAX_PADDED_GROUP))
     is_long = sizes > MAX_MEDIUM_GROUP
-    is_medium = ~is_long & (sizes > 1)
+    is_partitioned = ~is_long & (sizes > longest_sorted)
+    is_sorted = (sizes > 1) & (sizes <= longest_sorted)
     for chosen in batches:
-        is_medium[chosen] = False
+        is_sorted[chosen] = False
 
-    medium = map(slice, starts[is_medium].tolist(), stops[is_medium].tolist())
-    if should_sort:
-        for place in medium:
-            values[place].sort()
-    else:
-        for place, own_ranks in zip(medium, ranks.T[is_medium].tolist(), strict=True):
-            partition_without_simd(values[place], own_ranks)
+    for place in map(slice, starts[is_sorted].tolist(), stops[is_sorted].tolist()):
+        values[place].sort()
+    places = map(slice, starts[is_partitioned].tolist(), stops[is_partitioned].tolist())
+    for place, own_ranks in zip(places, ranks.T[is_partitioned].tolist(), strict=True):
+        partition_without_simd(values[place], own_ranks)
     picked = values.take(starts + ranks)  # which is put right below for the short and the long
 
     if batches:
@@ -67,6 +62,16 @@ def select_groups(lane: Lanes, sizes: Array, query: Query) -> tuple[Array, Count
         own_lane = Lanes(alone, 0, alone.dtype, may_overwrite=True)
         picked[:, group] = pick(own_lane, query, choice_for(alone, 0, query))[0][:, 0]
     return query.combine(picked, sizes), counts
+
+
+def _longest_sorted(n_values: int, n_q: int) -> int:
+    """Longer groups are partitioned. A tiny call does not wait for the probe of the processor."""
+    if n_q > tuning.MAX_LISTED_Q or n_values <= tuning.MAX_TINY_SIZE:
+        return MAX_MEDIUM_GROUP
+    processor = probe_processor()
+    if processor.fast_long_sort:
+        return MAX_MEDIUM_GROUP
+    return MAX_ZEN_4_SORTED_GROUP * n_q if processor.fast_short_sort else MAX_SCALAR_SORTED_GROUP
 
 
 def _batches_of_short(sizes: Array, longest: int) -> list[Array]:

@@ -6,6 +6,7 @@ import scipy
 from numpy.lib.stride_tricks import sliding_window_view
 
 import quantext
+from quantext import _grouped
 from quantext._grouped import unequal
 from quantext._rolling import ranges
 from quantext._rolling.wavelet import WaveletMatrix
@@ -81,9 +82,10 @@ def test_scipys_filter_is_used_only_where_it_is_exact(dtype, spy, rng):
     assert bool(uses) == (has_quick_filter and dtype != "u8")
 
 
-@pytest.mark.parametrize("sorts_quickly", [False, True])
-def test_unequal_groups_on_any_processor(sorts_quickly, monkeypatch, rng):
-    monkeypatch.setattr(unequal, "probe_processor", lambda: Processor(*[sorts_quickly] * 3))
+@pytest.mark.parametrize("fast_sorts", [(False, False), (True, False), (True, True)], ids=str)
+def test_unequal_groups_on_any_processor(fast_sorts, monkeypatch, rng):
+    for module in (_grouped, unequal):
+        monkeypatch.setattr(module, "probe_processor", lambda: Processor(*fast_sorts, False))
     by = test_grouped.skewed_labels(rng)
     for length in (30_000, by.size):
         a = awkward(rng, length, "some NaN")
