@@ -185,13 +185,10 @@ def _polars_categories(series: Foreign, encode_text: bool) -> Categories | None:
         return Categories(_physical_codes(series), values, PLAIN, ordered=True, arranged=True)
     if not (encode_text and series.dtype in (polars.String, polars.Categorical)):
         return None
-    if series.dtype == polars.String and hasattr(polars, "Categories"):
+    if series.dtype == polars.String:
         # From polars 1.32, a plain Categorical would add the texts to those of all the others.
-        series = series.cast(polars.Categorical(polars.Categories.random()))
-        codes = _physical_codes(series)
-        values = series.dtype.categories.to_series().to_numpy()
-        return Categories(codes, values, PLAIN, ordered=False, arranged=False)
-    series = series.cast(polars.Categorical) if series.dtype == polars.String else series
+        own_categories = [polars.Categories.random()] if hasattr(polars, "Categories") else []
+        series = series.cast(polars.Categorical(*own_categories))
     # It may share its codes with other columns, and use few of them. `unique` would need threads.
     codes = _physical_codes(series)
     a_row_of = np.full(codes.max(initial=0) + 2, -1)  # a null's code, -1, takes the last entry
@@ -199,7 +196,7 @@ def _polars_categories(series: Foreign, encode_text: bool) -> Categories | None:
     used = np.flatnonzero(a_row_of[:-1] >= 0)
     table = np.full(a_row_of.size, -1, np.int32)
     table[used] = np.arange(used.size)
-    values = series.gather(a_row_of[used]).to_numpy()
+    values = series[a_row_of[used]].to_numpy()
     return Categories(table.take(codes), values, PLAIN, ordered=False, arranged=False)
 
 
