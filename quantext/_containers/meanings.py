@@ -146,11 +146,11 @@ class Zoned(Container):
         pandas = sys.modules["pandas"]
         flat = np.ravel(result)
         if difference:
-            times = pandas.TimedeltaIndex(flat)
+            times = pandas.array(flat)
         else:
             dtype = pandas.DatetimeTZDtype(np.datetime_data(flat.dtype)[0], self.zone)
-            times = pandas.DatetimeIndex(as_ticks(flat), dtype=dtype)  # integers count from UTC
-        return times.to_numpy(object).reshape(np.shape(result))[()]
+            times = pandas.array(as_ticks(flat), dtype)  # integers count from UTC
+        return times.astype(object).reshape(np.shape(result))[()]
 
     def write(self, result: Array, out: Array) -> Result:
         return super().write(self.wrap(result) if out.dtype.kind == "O" else result, out)

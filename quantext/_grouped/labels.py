@@ -108,7 +108,7 @@ def _read(name: str, key: object, length: int) -> tuple[Coded, Container]:
 
 
 def _values_of(name: str, key: Foreign) -> Unwrapped:
-    if _is_of_pandas(key) and key.dtype.name.startswith("period"):
+    if _is_of_pandas(key) and is_type(type(key.dtype), "pandas", "PeriodDtype"):
         periods: Foreign = getattr(key, "array", key)
         return periods.asi8.view("m8[s]"), _Periods(key.dtype)
     return in_memory(name, key, keep_whole=True)
@@ -150,7 +150,7 @@ def _factorized_by_pandas(column: Foreign) -> tuple[Array, Foreign] | None:
     factorize: Callable[..., tuple[Array, Foreign]] = sys.modules["pandas"].factorize
     wraps_numpy = type(column) is sys.modules["pandas"].arrays.NumpyExtensionArray
     dtype = column.dtype.numpy_dtype if wraps_numpy else column.dtype
-    if dtype.name in ("object", "str", "string"):
+    if dtype.type in (np.object_, str):
         objects = np.asarray(column, object)
         is_right = _pandas_reads_whole_texts()
         codes, distinct = factorize(objects) if is_right else factorized_objects(objects)
@@ -159,7 +159,7 @@ def _factorized_by_pandas(column: Foreign) -> tuple[Array, Foreign] | None:
     # Integers and times are mostly their own codes, and pandas would round long doubles.
     if isinstance(dtype, np.dtype):
         return factorize(column.to_numpy()) if dtype.char in "fd" else None
-    if dtype.name.startswith(("datetime64", "period")):
+    if is_type(type(dtype), "pandas", "DatetimeTZDtype", "PeriodDtype"):
         return None
     return factorize(getattr(column, "array", column))
 
