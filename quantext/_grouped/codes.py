@@ -52,7 +52,7 @@ def _by_steps(values: Array) -> Coded | None:
     first = wide(least(whole))
     span = int(greatest(whole)) - int(first)
     # The tables below have an entry for each step, and must stay small beside the values.
-    most_steps = min(2 * values.size + 2**15, 2**31 - 2)
+    most_steps = min(4 * values.size + 2**15, 2**31 - 2)
     step = 1
     if most_steps < span < 2**63:
         sample = whole[:: values.size // N_SAMPLED_STEPS + 1]
