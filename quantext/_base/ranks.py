@@ -30,6 +30,7 @@ FLOAT64_REACH = DRIFT + 4 * TOLERANCE  # no float64 means a jump that lies furth
 
 _MAX_TYPED_DIGITS = 5  # a float32 that was computed seldom prints with so few
 _FLOAT32_TOLERANCE = 2.0**-22
+_FLOAT64_STEPS_PER_FLOAT32_STEP = 2**29
 _GRID = 3000  # thousandths, thirds and sixths are all multiples of one step of this grid
 _MAX_FLOAT32_LENGTH = 2**17  # in longer slices, too many float32 are nearest to some k/n by chance
 
@@ -40,6 +41,10 @@ class Float32Q(NamedTuple):
     share: Numbers
     centre: Numbers
     radius: Numbers
+
+    def is_in_doubt(self) -> Numbers:
+        """Whether it may be a rounded k/n. Otherwise it is read as a float64 `share` would be."""
+        return self.radius != TOLERANCE
 
 
 def floor(x: Numbers) -> Numbers:
@@ -60,7 +65,7 @@ def floor_and_ceil(n: Numbers, q: Numbers) -> tuple[Numbers, Numbers]:
     """The whole numbers on either side of `n * q`: equal where `q` means some `k / n`."""
     is_float32 = type(q) is Float32Q
     position = n * (q.share if is_float32 else q)
-    distance = abs(floor(position + 0.5) - position)
+    distance = abs(_nearest_whole(position) - position)
     reach = furthest_from_its_jump(q, n) if is_float32 else FLOAT64_REACH
     if _any((distance != 0) & (distance <= n * reach)):  # as it seldom is
         position = position_meant(q, n, n, _nearest_whole)
@@ -89,7 +94,8 @@ def position_meant(
     if _all(is_on_jump):
         return position
     second_jump, is_on_second = jump_near(*_second_reading(q, n))
-    return either(is_on_jump, position, either(is_on_second, second_jump, position))
+    second_position = either(is_on_second, second_jump, position)
+    return either(is_on_jump, position, second_position)
 
 
 def furthest_from_its_jump(q: Numbers | Float32Q, n: Numbers, blur: Numbers = 0) -> Numbers:
@@ -112,9 +118,11 @@ def read_narrow_float(q: Numbers, top: int) -> Float32Q:
     binary_share = wide / top
     step = _nearest_whole(binary_share * _GRID)
     is_on_grid = (abs(binary_share - step / _GRID) <= _FLOAT32_TOLERANCE) & (step % _GRID != 0)
-    share = either(is_typed, share, either(is_on_grid, step / _GRID, share))
+    share_if_computed = either(is_on_grid, step / _GRID, share)
+    share = either(is_typed, share, share_if_computed)
     is_known = is_typed | is_on_grid
-    half_spacing = (np.spacing(wide) if is_array else math.ulp(wide)) * 2**28  # of a float32
+    wide_spacing = np.spacing(wide) if is_array else math.ulp(wide)
+    half_spacing = wide_spacing * (_FLOAT64_STEPS_PER_FLOAT32_STEP / 2)
     centre = either(is_known, share, binary_share)
     return Float32Q(share, centre, either(is_known, TOLERANCE, half_spacing / top))
 
@@ -129,7 +137,7 @@ def _second_reading(q: Numbers | Float32Q, n: Numbers) -> tuple[Numbers, Numbers
 
 
 def _may_be_rounded_jump(q: Float32Q, n: Numbers) -> Numbers:
-    return (q.radius != TOLERANCE) & (n <= _MAX_FLOAT32_LENGTH)
+    return q.is_in_doubt() & (n <= _MAX_FLOAT32_LENGTH)
 
 
 def _without_drift(q: Numbers) -> Numbers:

@@ -81,10 +81,10 @@ class CheckedQ:
         if column.size > _MAX_READ_ONE_BY_ONE and not (self._mixed_items or is_of_objects):
             with np.errstate(under="ignore"):
                 meant = read_narrow_float(column, top)
-            return meant if np.any(meant.radius != TOLERANCE) else meant.share
+            return meant if np.any(meant.is_in_doubt()) else meant.share
         each = [_read_one(q, top) for q in self._mixed_items or column.flat]
         dtype = object if is_of_objects else np.float64
-        if all(one.radius == TOLERANCE for one in each):
+        if not any(one.is_in_doubt() for one in each):
             return np.array([one.share for one in each], dtype)[:, np.newaxis]
         fields = np.array([*map(tuple, each)], dtype)
         return Float32Q(fields[:, 0:1], fields[:, 1:2], fields[:, 2:3])

@@ -106,7 +106,9 @@ def by_bracket(lane: Lanes, query: Query, choice: Choice) -> Picked | None:
         if len(found) == len(shares):
             return np.array([[found[row]] for row in range(len(shares))], dtype), counts
         if split is not None and np.any(_reach(lane, query, counts.n) > FLOAT64_REACH):
-            return None  # a float32 is read by whether the weights are whole, which a sort will see
+            # What a float32 q means depends on whether all the weights are whole numbers. Only the
+            # kernel that sorts finds that out.
+            return None
     return None
 
 
