@@ -35,6 +35,11 @@ class Request:
     median: bool = False  # follow np.median where it differs from np.quantile
     for_differences: bool = False  # so the results of a lane may all be moved by the same amount
 
+    @property
+    def has_weights(self) -> bool:
+        """Counts are weights too."""
+        return self.weights is not None or self.fweights is not None
+
 
 class CheckedQ:
     """The caller's `q`, which it gives as columns of numbers from 0 to 1."""

@@ -38,7 +38,7 @@ def lanes_and_form(
     axes = find_axes(request.axis, a.ndim)
     lanes = read_lanes(a, axes, request.nan_policy)
     shape = axes.result_shape(a.shape, request.keepdims) if request.keepdims else lanes.kept_shape
-    if request.weights is not None or request.fweights is not None:
+    if request.has_weights:
         named_axes = None if request.axis is None else axes
         weights = request.weights, request.fweights
         lanes = with_weights(lanes, a.shape, named_axes, *weights, in_no_group)
@@ -94,7 +94,7 @@ def refuse_unpaired(
 
 def refuse_unpaired_weights(a: object, request: Request) -> None:
     """For the four quantile functions. Where NumPy takes the call, other labels are no fault."""
-    if request.weights is not None or request.fweights is not None:
+    if request.has_weights:
         paired = {"weights": request.weights, "fweights": request.fweights}
         refuse_unpaired(a, request.axis, paired, only_if_reordered=is_in_numpy(request))
 

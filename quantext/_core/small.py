@@ -36,8 +36,7 @@ def run_small(a: Array, request: Request) -> Result | None:
     """The result, or None if the call has to take the general route."""
     if type(a) is not np.ndarray or not (a.ndim and 0 < a.size <= tuning.MAX_SMALL_SIZE):
         return None
-    has_no_weights = request.weights is request.fweights is None
-    if not (has_no_weights and a.dtype.kind in "fiubmM" and a.dtype.isnative):
+    if request.has_weights or a.dtype.kind not in "fiubmM" or not a.dtype.isnative:
         return None
 
     axes = None if request.axis is None else find_axes(request.axis, a.ndim)

@@ -26,8 +26,7 @@ _TYPES_OF_TEXT_AND_NULLS = {"str", "NoneType", "float", "NAType"}
 
 def with_text_counted(a: Foreign, request: Request) -> tuple[object, Request]:
     """Data and a request that give the same result sooner, or else those that were given."""
-    has_weights = request.weights is not None or request.fweights is not None
-    if has_weights or not (sample := _sample_of_text(a)):
+    if request.has_weights or not (sample := _sample_of_text(a)):
         return a, request
     plan = plan_for(request, np.dtype(object), one_lane=True)
     if plan.blend != "pick" and plan.size:  # which would fail only after all the work

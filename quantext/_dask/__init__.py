@@ -49,7 +49,7 @@ def lazy_quantile(a: Any, request: Request) -> Any:
     keepdims = keeps_dims(request.keepdims)
     weights = None
     has_empty_lane = False
-    if request.weights is not None or request.fweights is not None:
+    if request.has_weights:
         weights, has_empty_lane = lazy_weights(a, request)
         request = with_weights_in_place(request, ())  # each task is given its own part of them
     request = replace(request, q=plan.checked_q.copy_of_q(), axis=axes.reduced)

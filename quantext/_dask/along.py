@@ -42,7 +42,7 @@ def lazy_grouped(a: Any, groups: Groups, request: Request) -> tuple[Any, Any]:
     axis, request, q_shape = _prepare(a, request)
     no_groups = Groups(np.zeros(0, np.int32), 0)
     weights = None
-    if request.weights is not None or request.fweights is not None:
+    if request.has_weights:
         weights, _ = lazy_weights(a, request)
         request = with_weights_in_place(request, ())  # each task is given its own part of them
     meta, _ = reduce_groups(a._meta.reshape((0,) * a.ndim), no_groups, request)
