@@ -180,8 +180,11 @@ class Zoned(Container):
 
         is_offset = self.zone.startswith(("+", "-"))
         zone = datetime.strptime(self.zone, "%z").tzinfo if is_offset else ZoneInfo(self.zone)
-        aware = np.frompyfunc(lambda time: time and time.replace(tzinfo=UTC).astimezone(zone), 1, 1)
-        return np.asarray(aware(objects), object)
+
+        def in_zone(time: datetime | None) -> datetime | None:
+            return None if time is None else time.replace(tzinfo=UTC).astimezone(zone)
+
+        return np.asarray(np.frompyfunc(in_zone, 1, 1)(objects), object)
 
 
 def in_utc(name: str, times: Array) -> Array:

@@ -75,11 +75,16 @@ def read_data(a: Foreign, axis: Axis, weights: object = None) -> tuple[Array, Co
         refuse_set("a", a)
     data, container = unwrap_data(a)
     if isinstance(data, np.ndarray) and data.dtype.hasobject:
-        for part in a if isinstance(a, list | tuple) and data.ndim > 1 else [a]:
-            is_frame = is_type(type(part), "pandas", "DataFrame")
-            for dtype in part.dtypes if is_frame else [getattr(part, "dtype", None)]:
+        is_list_of_columns = isinstance(a, list | tuple) and data.ndim > 1
+        for part in a if is_list_of_columns else [a]:
+            for dtype in _dtypes_of(part):
                 refuse_unused_order(dtype)
     return data, container
+
+
+def _dtypes_of(part: Foreign) -> Foreign:
+    is_frame = is_type(type(part), "pandas", "DataFrame")
+    return part.dtypes if is_frame else [getattr(part, "dtype", None)]
 
 
 def refuse_unpaired(

@@ -30,8 +30,9 @@ _WRITTEN_NUMBER = re.compile(
 _SIZES_OF_UNITS = {"ns": 1e-9, "us": 1e-6, "µs": 1e-6, "ms": 1e-3, "s": 1, "min": 60, "h": 3600}
 _SIZES_OF_UNITS |= {"B": 1, "kB": 1e3, "KB": 1e3, "MB": 1e6, "GB": 1e9, "TB": 1e12}
 _SIZES_OF_UNITS |= {"mm": 1e-3, "cm": 1e-2, "m": 1, "km": 1e3, "mg": 1e-3, "g": 1, "kg": 1e3}
-# A set is in the order of its hashes, so its first texts are a random sample. If most of all were
-# numbers, less than a quarter of so many would be less often than once in 10**15 times.
+# A set is in the order of its hashes, so its first texts are a random sample. Texts are taken for
+# words unless over a quarter of the sample are numbers. For texts that are mostly numbers, the
+# chance of that mistake is about 1e-15.
 _SAMPLE_SIZE = 256
 
 
@@ -82,7 +83,8 @@ def _numbers_among(texts: Iterable[Text]) -> dict[str, float]:
         elif match := _WRITTEN_NUMBER.fullmatch(text):
             whole = re.sub(r"\D", "", match["whole"])
             size = float(f"{whole}.{match['fraction'] or 0}{match['exponent'] or ''}")
-            is_negative = (match["sign"] + match["late_sign"]).strip("+")
+            signs = match["sign"] + match["late_sign"]
+            is_negative = signs.strip("+") != ""  # accountants write a bracket for a minus
             numbers[text] = -size if is_negative else size
             units[text] = match["unit"]
     # Among other letters, as in the postcode 1012 KB, these are no units.
