@@ -298,6 +298,7 @@ def _converted_by_numpy(
 
 
 def _needs_little_padding(texts: Sequence[Foreign]) -> bool:
+    """NumPy pads each text to the longest. Names and codes stay well within this factor."""
     lengths = list(map(len, texts))
     return max(lengths) * len(lengths) <= 8 * sum(lengths) + _NEGLIGIBLE_PADDING
 
