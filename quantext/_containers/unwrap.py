@@ -338,7 +338,7 @@ def _from_table(table: Foreign) -> Unwrapped:
 
 def _from_polars_series(series: Foreign) -> Unwrapped:
     if is_table(series):
-        return _from_table(series.struct.unnest())
+        return _from_table(series)
     is_of_arrays = type(series.dtype).__name__ == "Array"
     return from_polars_arrays(series, _read) if is_of_arrays else from_polars(series)
 
