@@ -81,8 +81,6 @@ def from_table_of_numbers(table: Foreign) -> Array | None:
         return _from_pandas_numbers(table)
     if is_type(type(table), "polars", "DataFrame"):
         return _from_polars_numbers(table)
-    if is_type(type(table), "polars", "Series"):  # the only Series that is a table is a Struct
-        return _from_polars_numbers(table.struct.unnest())
     is_of_arrow = is_type(type(table), "pyarrow", "Table", "RecordBatch")
     return _from_arrow_numbers(table) if is_of_arrow else None
 

@@ -27,12 +27,16 @@ def is_table(a: Foreign) -> bool:
     return is_frame or is_type(kind, "pyarrow", "Table", "RecordBatch")
 
 
+def unnested(table: Foreign) -> Foreign:
+    """A Struct is the frame of its fields. Any other table stays as it is."""
+    return table.struct.unnest() if is_type(type(table), "polars", "Series") else table
+
+
 class Table:
-    """The same view of a table from any library. A Struct is the frame of its fields."""
+    """The same view of a table from any library."""
 
     def __init__(self, source: Foreign, read: Reader) -> None:
-        if is_type(type(source), "polars", "Series"):
-            source = source.struct.unnest()
+        source = unnested(source)
         self._source = source
         self._read = read
         self._is_of_pandas = is_type(type(source), "pandas", "DataFrame")

@@ -37,7 +37,7 @@ from quantext._containers.plain import (
     joined,
 )
 from quantext._containers.stacking import stack
-from quantext._containers.tables import Table, is_table
+from quantext._containers.tables import Table, is_table, unnested
 from quantext._containers.times import read_time_objects
 from quantext._containers.units import Astropy, AstropyColumn, Remasked, Units, Unyt
 from quantext._containers.wraparound import (
@@ -338,7 +338,7 @@ def _from_table(table: Foreign) -> Unwrapped:
 
 def _from_polars_series(series: Foreign) -> Unwrapped:
     if is_table(series):
-        return _from_table(series)
+        return _from_table(unnested(series))
     is_of_arrays = type(series.dtype).__name__ == "Array"
     return from_polars_arrays(series, _read) if is_of_arrays else from_polars(series)
 

@@ -14,7 +14,7 @@ from quantext._base.axes import find_axes, keeps_dims
 from quantext._base.messages import TextError
 from quantext._containers import Foreign
 from quantext._containers.plain import from_table_of_numbers
-from quantext._containers.tables import Table, is_table
+from quantext._containers.tables import Table, is_table, unnested
 from quantext._containers.unwrap import as_table
 from quantext._core.arguments import Request
 from quantext._core.numpy_rules import check_out
@@ -27,7 +27,7 @@ Reduce = Callable[[object, Request], Result]
 def whole_or_by_column(reduce: Reduce, a: object, request: Request) -> Result:
     """`reduce(a, request)`, or that of each column of a table."""
     if request.axis is not None and is_table(a) and _is_along_rows(request.axis):
-        return _along_rows(reduce, a, request)
+        return _along_rows(reduce, unnested(a), request)
     try:
         return reduce(a, request)
     except TypeError as error:
