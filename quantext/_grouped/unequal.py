@@ -19,7 +19,7 @@ from quantext._select.sort import sort_and_take
 MAX_PADDED_GROUP = 2**7  # a longer one repays a call of `sort` of its own
 MIN_PADDED_GROUPS = 2**6  # and so does each of fewer
 MAX_SCALAR_SORTED_GROUP = 2**4  # without SIMD, a longer one is quicker to partition
-MAX_ZEN_4_SORTED_GROUP = 384  # for each q, since a Zen 4 sorts only short rows quickly
+MAX_ZEN_4_SORTED_GROUP = tuning.ZEN_4_SORTED_ROW // 8**2  # for each q, as for rows of float64
 MAX_MEDIUM_GROUP = 2**13  # a longer one repays the choice of a kernel
 
 
