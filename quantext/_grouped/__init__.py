@@ -94,8 +94,7 @@ def grouped_quantile(
 
 
 def reduce_groups(a: Array, groups: Groups, request: Request) -> tuple[Array, Array]:
-    in_no_group = groups.in_no_group() if request.has_weights else None
-    lanes, form = lanes_and_form(a, request, in_no_group)
+    lanes, form = lanes_and_form(a, request, groups.in_no_group() if request.has_weights else None)
     plan = plan_for(request, a.dtype, one_lane=a.ndim == 1)
     lanes = lanes.viewed(groups.arranged)  # first, since it takes the most memory
     shape = (*lanes.kept_shape, groups.sizes.size)
