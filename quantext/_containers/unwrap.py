@@ -49,6 +49,7 @@ from quantext._containers.wraparound import (
 )
 
 LISTS = (list, tuple, deque, ValuesView)  # each of their items has a type of its own
+_MAX_PADDING_FACTOR = 8  # names and codes stay well within it
 _NEGLIGIBLE_PADDING = 2**20  # characters
 
 
@@ -298,9 +299,9 @@ def _converted_by_numpy(
 
 
 def _needs_little_padding(texts: Sequence[Foreign]) -> bool:
-    """NumPy pads each text to the longest. Names and codes stay well within this factor."""
+    """NumPy pads each text to the length of the longest."""
     lengths = list(map(len, texts))
-    return max(lengths) * len(lengths) <= 8 * sum(lengths) + _NEGLIGIBLE_PADDING
+    return max(lengths) * len(lengths) <= _MAX_PADDING_FACTOR * sum(lengths) + _NEGLIGIBLE_PADDING
 
 
 def _may_hold_rounded_integers(values: Array, leaves: Sequence[Foreign]) -> bool:
