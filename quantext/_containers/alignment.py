@@ -1,5 +1,8 @@
 """Arguments are paired with `a` by position. So where both have labels, those must agree."""
 
+import sys
+from contextlib import suppress
+
 import numpy as np
 
 from quantext._base.arrays import Array, Axis
@@ -35,54 +38,89 @@ def refuse_misaligned(
     for their_axis, our_axis in enumerate(axes):
         if (codes := _codes_if_unequal(ours[our_axis], theirs[their_axis])) is None:
             continue
-        if np.array_equal(*np.sort(codes)):
-            raise _misaligned(name, "the labels of a in another order", _how_to_align(name, other))
+        is_reordered = np.array_equal(*np.sort(codes))
         are_names = _has_columns_at(a, our_axis) or _has_columns_at(other, their_axis)
-        if not (only_if_reordered or are_names):
-            raise _misaligned(name, "other labels than a", _how_to_align(name, other))
+        if is_reordered or not (only_if_reordered or are_names):
+            problem = "the labels of a in another order" if is_reordered else "other labels than a"
+            remedy = "take both from one frame, and change its rows there"
+            if _has_each_once(theirs[their_axis], ours[our_axis]):
+                remedy = _how_to_align(a, our_axis, name, other, their_axis) or remedy
+            raise _misaligned(name, problem, remedy)
 
 
 def _indexes(value: Foreign) -> list[Foreign] | None:
     """The pandas index of each axis, or None for an axis without one. None if it has no labels."""
     if is_type(type(value), "pandas", "Series", "DataFrame"):
         return list(value.axes)
-    if _is_of_xarray(value):
-        return [getattr(value, "indexes", {}).get(dim) for dim in value.dims]
+    if _is_of_xarray(value):  # its `indexes` raises if any of them is not of pandas
+        indexed = getattr(value, "xindexes", ())
+        return [value.coords.variables[x].to_index() if x in indexed else None for x in value.dims]
     # An index is its own labels. But integers are too often the row numbers by mere chance.
     return [value] if _is_index(value) and value.dtype.kind not in "iu" else None
 
 
 def _codes_if_unequal(ours: Foreign, theirs: Foreign) -> Array | None:
     """A row of codes for each index, in which equal labels have equal codes. None if they agree."""
-    if ours is None or theirs is None or ours.equals(theirs) or not len(ours):
+    if ours is None or theirs is None or ours.is_(theirs) or not len(ours):
         return None
-    if getattr(ours, "tz", None) and getattr(theirs, "tz", None):  # or they would become objects
-        theirs = theirs.tz_convert(ours.tz)
-        if ours.equals(theirs):
-            return None
-    both = ours.to_flat_index().append(theirs.to_flat_index())
+    ours, theirs = _in_one_form(ours), _in_one_form(theirs)
+    if ours.equals(theirs):
+        return None
+    # `append` fails in pandas 3 for a range of times beside objects.
+    both = sys.modules["pandas"].concat([ours.to_series(), theirs.to_series()], ignore_index=True)
     codes: Array = both.factorize()[0].reshape(2, -1)
     return None if np.array_equal(*codes) else codes
 
 
+def _in_one_form(index: Foreign) -> Foreign:
+    """pandas tells a date from its Timestamp, and a label from a tuple of only that label."""
+    pandas = sys.modules["pandas"]
+    if isinstance(index, pandas.MultiIndex):
+        index = index.set_levels([*map(_in_one_form, index.levels)], verify_integrity=False)
+        return index if index.nlevels > 1 else index.get_level_values(0)
+    if isinstance(index, pandas.CategoricalIndex):
+        return index.rename_categories(_in_one_form(index.categories))
+    if index.inferred_type == "mixed" and all(type(label) is tuple for label in index):
+        return _in_one_form(pandas.MultiIndex.from_tuples(index))
+    if index.inferred_type in ("date", "datetime", "datetime64"):
+        with suppress(ValueError):  # times in several zones are compared as objects
+            index = pandas.DatetimeIndex(index)
+    return index.tz_convert("UTC") if getattr(index, "tz", None) else index
+
+
 def _is_transposed(ours: list[Foreign], theirs: list[Foreign]) -> bool:
-    if any(index is None for index in ours) or ours[0].equals(theirs[0]):
+    if any(index is None for index in ours + theirs) or len(ours[0]) != len(ours[1]):
         return False
-    return bool(ours[0].equals(theirs[1]) and ours[1].equals(theirs[0]))
+    is_crossed = all(codes is None for codes in map(_codes_if_unequal, ours, theirs[::-1]))
+    return is_crossed and _codes_if_unequal(ours[0], theirs[0]) is not None
 
 
-def _how_to_align(name: str, other: Foreign) -> str:
+def _has_each_once(index: Foreign, labels: Foreign) -> bool:
+    """Whether `reindex` would find them all. It looks them up in this way."""
+    with suppress(Exception):  # pandas has several errors for labels that repeat or overlap
+        return bool((index.get_indexer(labels) >= 0).all())
+    return False
+
+
+def _how_to_align(a: Foreign, our_axis: int, name: str, other: Foreign, their_axis: int) -> str:
+    """Empty where no one call does it."""
     if _is_index(other):
         return "pass the index of a itself"
     if _is_of_xarray(other):
-        return f"pass {name}.reindex_like(a)"
-    return f"take both from one frame, or pass {name}.loc[...] with the labels of a"
+        shares_dim = _is_of_xarray(a) and a.dims[our_axis] == other.dims[their_axis]
+        return f"align them with {name}.reindex_like(a)" if shares_dim else ""
+    if _is_of_xarray(a):
+        labels = f"a.get_index({a.dims[our_axis]!r})"
+    else:
+        labels = "a" if _is_index(a) else ("a.index", "a.columns")[our_axis]
+    return f"align them with {name}.reindex({'columns=' if their_axis else ''}{labels})"
 
 
 def _misaligned(name: str, problem: str, remedy: str) -> ValueError:
     return ValueError(
-        f"{name} has {problem}, but the two are paired by position. To align them, {remedy}. "
-        f"To pair them as they stand, drop the labels with {name}.to_numpy()"
+        f"{name} has {problem}, but the two are paired by position. If their rows correspond as "
+        "they stand, and only got new labels, as from a merge, a lookup or pd.Series(array), pass "
+        f"{name}.to_numpy(). If one was sorted, filtered or transposed alone, {remedy}"
     )
 
 

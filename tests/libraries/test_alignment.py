@@ -1,5 +1,9 @@
 """Arguments are paired by position, and refused if their labels say otherwise."""
 
+import re
+import warnings
+from itertools import permutations, product
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -39,36 +43,126 @@ FRAME = pd.DataFrame({"x": [9.0, 1, 5, 2], "other": [1, 1, 2, 7]})
 def test_labels_that_differ_are_refused(call, index):
     frame = FRAME.set_axis(index)
     resorted = frame.x.sort_values()
-    with pytest.raises(ValueError, match=r"labels of a in another order.*To align.*to_numpy"):
+    with pytest.raises(ValueError, match=r"labels of a in another order.*to_numpy.*sorted"):
         call(resorted, frame.other)
-    with pytest.raises(ValueError, match=r"other labels than a.*To align.*to_numpy"):
+    with pytest.raises(ValueError, match=r"other labels than a.*to_numpy.*sorted"):
         call(frame.x, frame.other.set_axis(list("wxyz")))
     assert_same(call(resorted, frame.other.to_numpy()), call(resorted.to_numpy(), frame.other))
     assert_same(call(frame.x, frame.other), call(frame.x.to_numpy(), frame.other))
 
 
+DAYS = pd.date_range("2020-03-29", periods=4)
 HOURS = pd.date_range("2020-03-29", periods=4, freq="h", tz="UTC")
+WAITS = pd.timedelta_range("1s", periods=4)
+
+
+def levels(*arrays):
+    return pd.MultiIndex.from_arrays(arrays)
+
+
+def in_any_dtype(index, *others):
+    """The same labels in the ways that any can be held, and in some `others`."""
+    one_level = levels(index)
+    flat = [index, index.astype(object), pd.CategoricalIndex(index, index.dropna()[::-1])]
+    return [*flat, one_level, one_level.to_flat_index(), *others]
+
+
 SAME_LABELS = {
-    "zones": (HOURS, HOURS.tz_convert("Europe/Berlin")),
-    "units and zones": (HOURS.as_unit("s"), HOURS.as_unit("ns").tz_convert("Asia/Tokyo")),
-    "objects": (HOURS, HOURS.tz_convert("Asia/Tokyo").astype(object)),
-    "integers": (pd.RangeIndex(4), pd.Index(range(4), dtype="int8[pyarrow]")),
-    "floats": (pd.Index([1, 2, None, 4], dtype="Int64"), pd.Index([1, 2, np.nan, 4])),
-    "text": (pd.Index(["a", None, "c", "d"], object), pd.Index(["a", None, "c", "d"], "string")),
-    "categories": (pd.CategoricalIndex([*"abab"]), pd.CategoricalIndex([*"abab"], [*"zba"])),
-    "levels": (INDEXES["levels"], INDEXES["levels"].to_flat_index()),
-    "zoned levels": tuple(
-        pd.MultiIndex.from_arrays([[0] * 4, times]) for times in (HOURS, HOURS.tz_convert("Japan"))
+    "integers": in_any_dtype(pd.RangeIndex(4), pd.Index(range(4), dtype="int8[pyarrow]")),
+    "floats": in_any_dtype(pd.Index([1, 2, np.nan, 4]), pd.Index([1, 2, None, 4], dtype="Int64")),
+    "text": in_any_dtype(pd.Index(["a", None, "c", "d"]), pd.Index(["a", None, *"cd"], "string")),
+    "days": in_any_dtype(
+        DAYS,
+        DAYS.as_unit("s"),
+        DAYS.astype("timestamp[us][pyarrow]"),
+        *in_any_dtype(pd.Index(DAYS.date), pd.Index(DAYS.date, dtype="date32[pyarrow]")),
     ),
+    "zones": in_any_dtype(
+        HOURS.as_unit("s"),
+        *in_any_dtype(HOURS.as_unit("ns").tz_convert("Europe/Berlin")),
+        pd.Index([*HOURS[:2], *HOURS[2:].tz_convert("Japan")]),
+    ),
+    "durations": in_any_dtype(WAITS, pd.Index(WAITS.to_pytimedelta(), object)),
+    "periods": in_any_dtype(DAYS.to_period()),
+    "intervals": in_any_dtype(pd.interval_range(0, 4)),
+    "levels": [
+        levels(DAYS, HOURS),
+        levels(DAYS.date, HOURS.tz_convert("Japan")),
+        levels(DAYS.date, HOURS).to_flat_index(),
+    ],
 }
 
 
-@pytest.mark.parametrize("indexes", SAME_LABELS.values(), ids=SAME_LABELS)
-@every_call
-def test_labels_that_are_equal_as_values_pass(call, indexes):
-    expected = call(FRAME.x, FRAME.other)
-    for ours, theirs in (indexes, indexes[::-1]):
-        assert_same(call(FRAME.x.set_axis(ours), FRAME.other.set_axis(theirs)), expected)
+def follow_the_advice_to_align(a, weights, axis=None):
+    """The weights as the error would have them, or None if it gives no call."""
+    with pytest.raises(ValueError, match=r"merge.*pd.Series\(array\), pass weights.to_") as caught:
+        quantext.quantile(a, 0.5, axis, weights=weights, **MIN)
+    advice = re.search("align them with (.*)", str(caught.value))
+    return eval(advice[1], {"a": a, "weights": weights}) if advice else None
+
+
+@pytest.mark.parametrize("kind", SAME_LABELS)
+@pytest.mark.filterwarnings("ignore:.*datetime.date objects")  # pandas 3, on following the advice
+def test_labels_are_compared_as_values_whatever_holds_them(kind):
+    for ours, theirs in product(SAME_LABELS[kind], repeat=2):
+        a, weights = FRAME.x.set_axis(ours), FRAME.other.set_axis(theirs)
+        with warnings.catch_warnings(action="error"):
+            assert quantext.quantile(a, 0.5, weights=weights, **MIN) == 2
+            with pytest.raises(ValueError, match="in another order"):
+                quantext.quantile(a, 0.5, weights=weights[::-1], method="inverted_cdf")
+        aligned = follow_the_advice_to_align(a, weights[::-1])
+        assert aligned is not None or ours is not theirs
+        assert aligned is None or aligned.tolist() == weights.tolist()
+
+
+@pytest.mark.parametrize("form", [0, 1, -1])
+def test_labels_of_different_kinds_differ(form):
+    for ours, theirs in permutations(SAME_LABELS.values(), 2):
+        a, weights = FRAME.x.set_axis(ours[0]), FRAME.other.set_axis(theirs[form])
+        with pytest.raises(ValueError, match="other labels than a"):
+            quantext.quantile(a, 0.5, weights=weights, **MIN)
+
+
+def test_rows_that_only_got_new_labels_are_to_be_paired_as_they_stand():
+    table = FRAME.assign(key=list("abab")).sort_values("x")
+    weight_of_key = pd.Series({"a": 1, "b": 9}, name="w")
+    merged = table.merge(weight_of_key, how="left", left_on="key", right_index=True)
+    sample = table.set_axis([7, 3, 11, 5])
+    for a, weights, can_be_aligned in [
+        (table.x, merged.w.reset_index(drop=True), True),
+        (table.x, weight_of_key[table.key], False),
+        (pd.Series(sample.x.to_numpy()), merged.w.set_axis(sample.index), False),
+    ]:
+        assert (follow_the_advice_to_align(a, weights) is not None) == can_be_aligned
+        assert quantext.quantile(a, 0.5, weights=weights.to_numpy(), **MIN) == 2
+    row = pd.Series([1.0, 2, 3, 4], ["price 1", "price 2", "volume 1", "volume 2"])
+    assert follow_the_advice_to_align(row[:2], row[2:]) is None
+    wide = xr.DataArray([1.0, 2], {"x": [0.1, 0.2]})
+    assert follow_the_advice_to_align(wide, wide.assign_coords(x=wide.x.astype("f4"))) is None
+
+
+def test_the_advice_to_align_works_on_each_axis_and_between_libraries():
+    frame = pd.DataFrame([[1, 2], [3, 4]], [True, False], ["x", "y"])
+    array = xr.DataArray(frame, dims=["rows", "columns"])
+    for a in (frame, array):
+        for axis, weights in [(0, frame.x), (1, frame.loc[True]), (None, frame)]:
+            for own_axis in range(weights.ndim):
+                reversed_weights = weights.take([1, 0], axis=own_axis)
+                assert follow_the_advice_to_align(a, reversed_weights, axis).equals(weights)
+    assert follow_the_advice_to_align(frame.columns, frame.iloc[0, ::-1]).tolist() == [1, 2]
+    assert follow_the_advice_to_align(frame.x, array[::-1, 0]) is None
+    resampled = FRAME.x[[3, 0, 3, 1]]
+    assert follow_the_advice_to_align(resampled, FRAME.other).tolist() == [7, 1, 7, 1]
+    assert follow_the_advice_to_align(FRAME.other, resampled) is None
+
+
+def test_an_index_of_xarray_that_pandas_has_no_form_for():
+    points = {"x": ("site", [0.0, 1, 2]), "y": ("site", [5.0, 3, 4]), "site": [*"abc"]}
+    a = xr.DataArray([1, 2, 3], points, "site").set_xindex(["x", "y"], xr.indexes.NDPointIndex)
+    for weights in ([1, 1, 5], a**2, pd.Series([1, 1, 5], [*"abc"])):
+        assert quantext.quantile(a, 0.5, weights=weights, **MIN) == 3
+    with pytest.raises(ValueError, match="in another order"):
+        quantext.quantile(a, 0.5, weights=pd.Series([1, 1, 5], [*"cba"]), **MIN)
 
 
 def test_ordinary_calls_pass(flights):
