@@ -49,6 +49,7 @@ from quantext._containers.wraparound import (
 )
 
 LISTS = (list, tuple, deque, ValuesView)  # each of their items has a type of its own
+_PLAIN_TEXTS = {str, bytes, np.str_, np.bytes_}
 _MAX_PADDING_FACTOR = 8  # names and codes stay well within it
 _NEGLIGIBLE_PADDING = 2**20  # characters
 
@@ -208,8 +209,10 @@ def _from_anything(a: Foreign) -> Unwrapped:
     if hasattr(a, "__array__"):
         values = np.asanyarray(a)  # it may return a masked array, as a netCDF variable does
         return (values if np.ma.is_masked(values) else np.asarray(values)), PLAIN
+    if isinstance(a, str | bytes):
+        return np.array(a, None if type(a) in _PLAIN_TEXTS else object), PLAIN
     indexable = hasattr(a, "__getitem__")
-    plain = isinstance(a, str | bytes | range | bytearray | memoryview | array.array)
+    plain = isinstance(a, range | bytearray | memoryview | array.array)
     if plain or not (indexable or isinstance(a, Iterable)):
         return np.asarray(a), PLAIN
     if isinstance(a, Sequence) or (isinstance(a, Sized) and not indexable):
@@ -284,13 +287,14 @@ def _converted_by_numpy(
     items: Sequence[object], leaves: Sequence[object], kinds: set[type]
 ) -> Array:
     """And once more as objects, where that has changed a value or left a None."""
-    # NumPy would spell out numbers and NaN beside text, and pad each text to the longest.
-    is_text = [issubclass(kind, str | bytes) for kind in kinds]
-    if any(is_text) and not (all(is_text) and _needs_little_padding(leaves)):
+    # NumPy would spell out numbers and NaN beside text, and pad each text to the longest. And it
+    # takes the `str()` of a subclass of text, which for a member of an Enum is its name.
+    is_plain_text = kinds <= _PLAIN_TEXTS and _needs_little_padding(leaves)
+    if any(issubclass(kind, str | bytes) for kind in kinds) and not is_plain_text:
         return np.array(items, object)
     with np.errstate(invalid="ignore"):  # widening a signalling NaN would warn
         values = np.asarray(items)
-    if values.dtype.kind in "US" and len(kinds) > 1 and not all(is_text):  # beside arrays of text
+    if values.dtype.kind in "US" and not is_plain_text and kinds != {np.ndarray}:  # within rows
         return np.array(items, object)
     if type(None) in kinds or _may_hold_rounded_integers(values, leaves):
         exact = from_objects(np.array(items, object))
@@ -301,7 +305,10 @@ def _converted_by_numpy(
 def _needs_little_padding(texts: Sequence[Foreign]) -> bool:
     """NumPy pads each text to the length of the longest."""
     lengths = list(map(len, texts))
-    return max(lengths) * len(lengths) <= _MAX_PADDING_FACTOR * sum(lengths) + _NEGLIGIBLE_PADDING
+    return (
+        max(lengths, default=0) * len(lengths)
+        <= _MAX_PADDING_FACTOR * sum(lengths) + _NEGLIGIBLE_PADDING
+    )
 
 
 def _may_hold_rounded_integers(values: Array, leaves: Sequence[Foreign]) -> bool:

@@ -1,7 +1,8 @@
 """No integer in a list is rounded, whichever argument the list is."""
 
 import array
-from collections import UserDict, namedtuple
+import enum
+from collections import UserDict, deque, namedtuple
 
 import numpy as np
 import pytest
@@ -123,3 +124,37 @@ def test_other_results_beside_a_mask_and_a_wide_integer(wide, beside):
 def test_numpys_methods_round_no_integer_that_is_picked_beside_a_float():
     found = quantext.nanquantile([[2**53 + 1, 0.5]], 0.5, axis=0, method="lower")
     assert found.tolist() == [2**53 + 1, 0.5]
+
+
+class Method(str, enum.Enum):  # noqa: UP042, since a StrEnum prints as its value
+    GET = "get"
+    POST = "post"
+
+
+class Verb(bytes, enum.Enum):
+    GET = b"get"
+    POST = b"post"
+
+
+@pytest.mark.parametrize("kind", [Method, Verb])
+@pytest.mark.parametrize("hold", [list, tuple, deque, lambda x: [*x[:-1], x[-1].value]])
+def test_subclasses_of_text_are_compared_by_their_spelling(kind, hold):
+    get, post = kind
+    a = hold([post, get, post, post])
+    groups, _, counts = quantext.grouped_quantile(range(4), 0.5, a)
+    assert (groups.tolist(), counts.tolist()) == ([get, post], [1, 3])
+    assert quantext.quantile(a, [0, 1], **MIN).tolist() == [get, post]
+    assert quantext.quantile(get, 1, **MIN) == get
+    assert quantext.rolling_quantile(a, 0, 2, **MIN)[1:].tolist() == [get, get, post]
+    assert quantext.rolling_quantile(range(4), 0, 2, by=a, min_count=1).tolist() == [0, 1, 0, 2]
+    for data in (a, np.array([x.value for x in (post, get, post, post)])):
+        assert quantext.cdf(data, get) == 0.25
+        assert quantext.cdf(data, a).tolist() == [1, 0.25, 1, 1]
+        assert quantext.rank_range(data, post) == (2, 4)
+
+
+@pytest.mark.parametrize("row", [namedtuple("Row", "a b")._make, tuple, deque])
+def test_subclasses_of_text_within_rows(row):
+    get, post = Method
+    found = quantext.quantile([row([get, post]), row([get, get])], 1, axis=0, **MIN)
+    assert found.tolist() == [get, post]
