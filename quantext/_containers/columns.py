@@ -56,8 +56,8 @@ def from_pandas(column: Foreign) -> Unwrapped:
             return column.to_numpy(dtype.numpy_dtype), PLAIN
         filler = dtype.numpy_dtype.type(0).item()
         return with_nulls(column.to_numpy(dtype.numpy_dtype, na_value=filler), null), PLAIN
-    if hasattr(arrow_type, "value_field") or str(arrow_type) == "time64[ns]":
-        return from_arrow(array.__arrow_array__())  # which refuses what pandas would get wrong
+    if arrow_type is not dtype and dtype.kind != "M":  # pandas reads few of Arrow's other types
+        return from_arrow(array.__arrow_array__())
     return with_null_objects(np.asarray(column)), PLAIN
 
 
@@ -219,6 +219,7 @@ def _arrow_categories(array: Foreign) -> Categories | None:
     # A chunk without values may list any categories.
     with_values = [chunk for chunk in chunks if chunk.null_count < len(chunk)] or chunks[:1]
     dictionary, *others = [chunk.dictionary for chunk in with_values]
+    parts = [_arrow_codes(chunk.indices) for chunk in chunks]
     if not all(other.equals(dictionary) for other in others):
         if ordered:
             raise UnreadableError(
@@ -226,8 +227,12 @@ def _arrow_categories(array: Foreign) -> Categories | None:
                 "the same"
             )
         # `unify_dictionaries` fails on nulls, and where the indices are too narrow for all.
-        return _arrow_categories(array.cast(array.type.value_type).dictionary_encode())
-    parts = [_arrow_codes(chunk.indices) for chunk in chunks]
+        united = arrow.concat_arrays([chunk.dictionary for chunk in chunks]).dictionary_encode()
+        dictionary = united.dictionary
+        table = _arrow_codes(united.indices)
+        for index, chunk in enumerate(chunks):
+            own, table = np.split(table, [len(chunk.dictionary)])
+            parts[index] = np.append(own, -1)[parts[index]]  # a null's code, -1, stays
     codes = parts[0] if len(parts) == 1 else np.concatenate(parts)
     values, container = from_arrow(dictionary)
     if dictionary.null_count:

@@ -6,7 +6,7 @@ import sys
 from bisect import bisect
 from collections.abc import Callable
 from contextlib import suppress
-from datetime import UTC, datetime
+from datetime import UTC, datetime, tzinfo
 from typing import TypeAlias
 
 import numpy as np
@@ -143,14 +143,14 @@ class Zoned(Container):
     def wrap(self, result: Result, difference: bool = False) -> Result:
         if not self.of_pandas:
             return result
-        pandas = sys.modules["pandas"]
         flat = np.ravel(result)
-        if difference:
-            times = pandas.array(flat)
-        else:
-            dtype = pandas.DatetimeTZDtype(np.datetime_data(flat.dtype)[0], self.zone)
-            times = pandas.array(as_ticks(flat), dtype)  # integers count from UTC
-        return times.astype(object).reshape(np.shape(result))[()]
+        times = sys.modules["pandas"].Index(flat) if difference else self.as_index(flat)
+        return times.array.astype(object).reshape(np.shape(result))[()]
+
+    def as_index(self, times: Array) -> Foreign:
+        pandas = sys.modules["pandas"]
+        dtype = pandas.DatetimeTZDtype(np.datetime_data(times.dtype)[0], self.zone)
+        return pandas.DatetimeIndex(as_ticks(times), dtype=dtype)  # integers count from UTC
 
     def write(self, result: Array, out: Array) -> Result:
         return super().write(self.wrap(result) if out.dtype.kind == "O" else result, out)
@@ -169,22 +169,33 @@ class Zoned(Container):
 
     def as_datetimes(self, name: str, times: Array) -> Array:
         """Python's, in our zone. `name` is only for errors."""
-        naive = times.astype("M8[us]")
-        objects = naive.astype(object)  # years beyond 9999 become integers
-        if ((naive != times) & ~np.isnat(times)).any() or int in types_among(objects):
-            raise ValueError(
-                f"{name} has times with a zone that Python's datetime cannot hold, such as "
-                "nanoseconds. Round them, or pass them without their zone"
-            )
-        from zoneinfo import ZoneInfo  # which is slow to import
-
-        is_offset = self.zone.startswith(("+", "-"))
-        zone = datetime.strptime(self.zone, "%z").tzinfo if is_offset else ZoneInfo(self.zone)
+        zone = _zone_named(name, self.zone)
 
         def in_zone(time: datetime | None) -> datetime | None:
             return None if time is None else time.replace(tzinfo=UTC).astimezone(zone)
 
-        return np.asarray(np.frompyfunc(in_zone, 1, 1)(objects), object)
+        naive = times.astype("M8[us]")
+        objects = naive.astype(object)  # years beyond 9999 become integers
+        if ((naive == times) | np.isnat(times)).all() and int not in types_among(objects):
+            with suppress(OverflowError):  # the year may be beyond 9999 only in that zone
+                return np.asarray(np.frompyfunc(in_zone, 1, 1)(objects), object)
+        raise ValueError(
+            f"{name} has times with a zone that Python's datetime cannot hold, such as "
+            "nanoseconds or the year 10000. Round or clip them, or pass them without their zone"
+        )
+
+
+def _zone_named(name: str, zone: str) -> tzinfo | None:
+    from zoneinfo import ZoneInfo, available_timezones  # which is slow to import
+
+    with suppress(ValueError):
+        return datetime.strptime(zone, "%z").tzinfo
+    with suppress(KeyError):
+        return ZoneInfo(zone)
+    for known in available_timezones():  # Arrow takes any case, as in "utc"
+        if known.lower() == zone.lower():
+            return ZoneInfo(known)
+    raise ValueError(f"{name} has the unknown time zone {zone!r}. Cast it to one such as 'UTC'")
 
 
 def in_utc(name: str, times: Array) -> Array:

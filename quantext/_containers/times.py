@@ -63,15 +63,15 @@ def read_time_objects(objects: Array) -> tuple[Array, Container]:
     """An array of objects, made fit to compare if they are times."""
     kinds = types_among(objects)
     zones: Zones = {}
-    if _has_zoned_times_of_python(objects, kinds):
+    if has_zoned_times_of_python(objects, kinds):
         objects, zones = _with_fixed_offsets(objects)
     missing = _missing_time(first_present(objects), kinds)
     return objects, PLAIN if missing is np.nan and not zones else TimeObjects(zones, missing)
 
 
-def _has_zoned_times_of_python(objects: Array, kinds: set[type]) -> bool:
+def has_zoned_times_of_python(objects: Array, kinds: set[type] | None = None) -> bool:
     """Any column may have them. Those of pandas do not count, since they are instants already."""
-    kinds = set(filter(_is_datetime_of_python, kinds))
+    kinds = set(filter(_is_datetime_of_python, kinds or types_among(objects)))
     return bool(kinds) and any(type(x) in kinds and x.tzinfo for x in np.asarray(objects).flat)
 
 
@@ -88,7 +88,7 @@ def _with_fixed_offsets(objects: Array) -> tuple[Array, Zones]:
     zones = {}
     fixed = objects.copy()
     for index, time in np.ndenumerate(np.asarray(objects)):
-        if not _is_datetime_of_python(type(time)) or time.tzinfo is None:
+        if not isinstance(time, datetime.datetime) or time.tzinfo is None:
             continue
         if (offset := time.utcoffset()) is not None:
             key = (id(time.tzinfo), offset)

@@ -52,7 +52,9 @@ def _sample_of_text(a: Foreign) -> list[str]:
         return []
     # Evenly spaced rows would not show that a sorted column repeats its texts.
     rows = random.Random(0).sample(range(len(a)), 2 * math.isqrt(len(a)))
-    if is_of_arrow:  # its own `take` would join the chunks first
+    if is_of_pandas and hasattr(a.dtype, "pyarrow_dtype"):
+        return _sample_of_text(a.array.__arrow_array__())
+    if is_of_arrow:  # its own `take` would join the chunks first, and fails for views
         sample = [a[row].as_py() for row in rows]
     else:
         sample = a.take(rows).tolist() if is_of_pandas else a.gather(rows).to_list()

@@ -64,7 +64,9 @@ def grouped_quantile(
     Returns
     -------
     groups : ndarray, or tuple of ndarray
-        The labels that occur, sorted. Categories keep their own order.
+        The labels that occur, sorted. Categories keep their own order. Times with a zone keep it:
+        those of pandas are a `DatetimeIndex`, and those of polars and Arrow are `datetime` objects,
+        which go back into a column as ``pl.Series(groups.tolist())``.
     values : ndarray
         The axes of `q`, then those of `a`, with a place for each group along `axis`.
     counts : ndarray

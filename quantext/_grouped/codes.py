@@ -41,7 +41,8 @@ def encode(values: Array, missing: Array | np.bool_ = np.False_) -> Coded:
         return coded
     if values.dtype.kind in "OT":
         return with_labels_sorted(*factorized_objects(values))
-    return _sorted(values) if values.size < MIN_HASHED_LABELS else _by_hashing(values)
+    can_be_hashed = values.size >= MIN_HASHED_LABELS and not values.dtype.hasobject
+    return _by_hashing(values) if can_be_hashed else _sorted(values)
 
 
 def _by_steps(values: Array) -> Coded | None:

@@ -3,17 +3,18 @@
 import sys
 from collections.abc import Callable
 from contextlib import suppress
+from datetime import UTC, datetime
 from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
-from quantext._base.arrays import Array, Result, as_ticks, types_among
+from quantext._base.arrays import Array, Result, Scalar, as_ticks, first_present, types_among
 from quantext._base.messages import UnreadableError
 from quantext._containers import Foreign, is_type
 from quantext._containers.columns import Categories, categories_of, levels_of
 from quantext._containers.meanings import PLAIN, Container, Unwrapped, Zoned
-from quantext._containers.times import TimeObjects
+from quantext._containers.times import TimeObjects, has_zoned_times_of_python
 from quantext._containers.unwrap import in_memory
 from quantext._grouped.codes import Coded, encode, factorized_objects, recoded, with_labels_sorted
 
@@ -38,10 +39,12 @@ class _Key(NamedTuple):
         places = self.places[codes]
         if self.container is PLAIN:
             return self.labels[places]
+        if isinstance(self.container, Zoned) and self.container.of_pandas:
+            return self.container.as_index(self.labels[places])
         # Times may become objects. Many groups can share one, so each is made only once.
         is_used = np.bincount(places, minlength=self.labels.size) > 0
         used = self.labels[is_used]
-        if isinstance(self.container, Zoned) and not self.container.of_pandas:
+        if isinstance(self.container, Zoned):
             wrapped = self.container.as_datetimes("by", used)  # in UTC, a day would be another
         else:
             wrapped = self.container.wrap(used)
@@ -73,11 +76,15 @@ class Labels:
     def named(self, codes: Array) -> Result:
         """The labels that `codes` stand for, in the form that `by` had."""
         if self._index is not None:
-            a_position_of = np.empty(self.n_codes + 1, np.intp)
-            a_position_of[self.codes] = np.arange(self.codes.size)
-            return np.asarray(self._index[a_position_of[codes]])
+            return np.asarray(self._index[_a_position_of_each(self.codes, self.n_codes)[codes]])
         named = tuple(key.named(codes) for key in self._keys)
         return named if self._several else named[0]
+
+
+def _a_position_of_each(codes: Array, n_codes: int) -> Array:
+    positions = np.empty(n_codes + 1, np.intp)
+    positions[codes] = np.arange(codes.size)
+    return positions[:-1]
 
 
 def _is_a_column(key: object) -> bool:
@@ -101,7 +108,9 @@ def _read(name: str, key: object, length: int) -> tuple[Coded, Container]:
             return encode(np.asarray(values), np.ma.getmask(values)), container
         labels = categories.values
         if categories.arranged:
-            return recoded(values, np.arange(labels.size), labels), container
+            is_nan = labels.dtype.kind == "f" and np.isnan(labels)  # pandas' Float64 may list it
+            table = np.where(is_nan, labels.size, np.arange(labels.size))
+            return recoded(values, table, labels), container
         return with_labels_sorted(values, labels), container
     except TypeError as error:
         raise TypeError(f"{name} has labels that cannot be told apart or sorted: {error}") from None
@@ -124,11 +133,29 @@ def _as_categories(name: str, key: Foreign) -> Categories | None:
         return categories
     codes, distinct = factorized
     values, container = in_memory(name, distinct, keep_whole=True)
+    # Python takes the two times of a repeated hour for equal, so they may have got one code.
     if isinstance(container, TimeObjects):
-        if container.zones:  # Python takes the two times of a repeated hour for equal
+        if has_zoned_times_of_python(np.asarray(key)):
             return None
         container = PLAIN
+    if isinstance(first_present(values), tuple) and any(map(_has_zone, values)):
+        objects = np.asarray(key)
+        codes, instants = encode(np.fromiter(map(_in_utc, objects), object))
+        values = objects[_a_position_of_each(codes, instants.size)]
+        return Categories(codes, values, PLAIN, ordered=False, arranged=True)
     return Categories(codes, values, container, ordered=False, arranged=False)
+
+
+def _has_zone(label: object) -> bool:
+    if isinstance(label, tuple):
+        return any(map(_has_zone, label))
+    return isinstance(label, datetime) and label.tzinfo is not None
+
+
+def _in_utc(label: Scalar) -> Scalar:
+    if isinstance(label, tuple):
+        return tuple(map(_in_utc, label))
+    return label.astimezone(UTC) if _has_zone(label) else label
 
 
 def _factorized(key: Foreign) -> tuple[Array, Foreign] | None:
@@ -156,9 +183,11 @@ def _factorized_by_pandas(column: Foreign) -> tuple[Array, Foreign] | None:
         codes, distinct = factorize(objects) if is_right else factorized_objects(objects)
         # Bools are objects in pandas only to make room for nulls. Reading them all undoes that.
         return None if bool in types_among(distinct) else (codes, distinct)
-    # Integers and times are mostly their own codes, and pandas would round long doubles.
+    # Integers and times are mostly their own codes. Other floats pandas would round, or misread.
     if isinstance(dtype, np.dtype):
-        return factorize(column.to_numpy()) if dtype.char in "fd" else None
+        return factorize(column.to_numpy()) if dtype in (np.float32, np.float64) else None
+    if dtype.name.startswith("halffloat"):
+        return None
     if is_type(type(dtype), "pandas", "DatetimeTZDtype", "PeriodDtype"):
         return None
     return factorize(getattr(column, "array", column))

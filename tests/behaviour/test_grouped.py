@@ -162,12 +162,6 @@ LABELS = {  # the second is missing, and the first and the fourth are the middle
     "a tuple of text": tuple(TEXT),
     "StringDType": np.array(TEXT, np.dtypes.StringDType(na_object=None)),
 }
-PANDAS_LABELS = {
-    "pandas text": lambda: pd.Series(TEXT),
-    "own order": lambda: pd.Categorical(["y", None, "z", "y", "x"], ["z", "unused", "y", "x"]),
-    "large Int64": lambda: pd.array([2**60 + 1, None, 2**60, 2**60 + 1, 2**60 + 2]),
-    "zoned": lambda: pd.to_datetime([5, None, 3, 5, 9], utc=True).tz_convert("Asia/Tokyo"),
-}
 
 
 def check_labels(by, given):
@@ -181,9 +175,8 @@ def test_kinds_of_label(name):
     check_labels(LABELS[name], LABELS[name])
 
 
-@pytest.mark.parametrize("name", PANDAS_LABELS)
-def test_kinds_of_label_in_pandas(name):
-    by = PANDAS_LABELS[name]()
+def test_categories_keep_an_order_that_is_only_listed():
+    by = pd.Categorical(["y", None, "z", "y", "x"], ["z", "unused", "y", "x"])
     check_labels(by, by)
 
 

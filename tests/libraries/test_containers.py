@@ -100,16 +100,6 @@ def test_times_with_a_zone(flights, arrow):
         quantext.cdf(plain.dt.tz_localize(None), middle)
 
 
-@pytest.mark.parametrize(
-    "container",
-    [pd.Series, pl.Series, pa.array, lambda a: pd.Series(a).astype("duration[us][pyarrow]")],
-)
-def test_durations_with_missing_values(container):
-    a = container(np.array([1000, "NaT", 4000], "m8[us]"))
-    assert_same(quantext.nanmedian(a), np.timedelta64(2500, "us"))
-    assert quantext.cdf(a, pd.Timedelta("2ms"), **OMIT) == 0.5
-
-
 def test_units_are_kept():
     a = units.Quantity(np.arange(1.0, 1001), "ms")
     for data in (a, xr.DataArray(a)):

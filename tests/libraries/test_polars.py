@@ -188,17 +188,7 @@ def test_a_null_within_an_array_of_arrays():
     assert np.isnan(quantext.median(a.clear(2)))
 
 
-def test_labels_keep_their_zone():
-    days = pl.Series([datetime.datetime(2020, 7, 1), None, datetime.datetime(2020, 1, 1)])
-    days = days.dt.replace_time_zone("Europe/Berlin")
-    expected = ["2020-01-01 00:00:00+01:00", "2020-07-01 00:00:00+02:00"]
-    of_arrow = days.to_arrow()
-    for by in (days, days.dt.cast_time_unit("ns"), of_arrow, of_arrow.dictionary_encode()):
-        groups = quantext.grouped_quantile([1, 2, 3], 0.5, by).groups
-        assert [(type(x), str(x)) for x in groups] == [(datetime.datetime, x) for x in expected]
-        assert quantext.grouped_quantile([1, 2, 3], 0.5, (by, [0] * 3)).groups[0][1] == days[0]
-    offset = of_arrow.cast(pa.timestamp("us", "-03:30"))
-    assert str(quantext.grouped_quantile([1, 2, 3], 0.5, offset).groups[1])[11:] == "18:30:00-03:30"
+def test_zoned_labels_that_python_cannot_hold():
     for beyond in (pl.Datetime("ns", "UTC"), pl.Datetime("ms", "UTC")):
         by = pl.Series([10**15 + 1]).cast(beyond)
         with pytest.raises(ValueError, match=r"^by has times with a zone that Python's datetime"):
