@@ -24,7 +24,7 @@ from ._reducer import reducer
 from ._rolling import rolling_quantile
 from ._select._threads import get_num_threads, set_num_threads
 
-__version__ = "0.5.0"
+__version__ = "0.6.0"
 
 __all__ = [
     "cdf",
