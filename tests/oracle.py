@@ -17,6 +17,8 @@ HALF = Fraction(1, 2)
 
 def meant(q, n):
     """The fraction that `q` stands for, in a slice of `n`."""
+    if isinstance(q, np.float32):
+        return meant(float(meant_by_float32(q, n)), n)
     if not isinstance(q, float):
         return Fraction(q)
     for reading in readings(q):
@@ -24,6 +26,18 @@ def meant(q, n):
         if 0 < k < n and abs(reading - Fraction(k, n)) <= TOLERANCE:
             return Fraction(k, n)
     return Fraction(q)
+
+
+def meant_by_float32(q, n, top=1):
+    text = np.format_float_scientific(q)
+    share = Fraction(float(q)) / top
+    on_grid, k = Fraction(round(share * 3000), 3000), round(share * n)
+    if 0 < on_grid < 1 and abs(share - on_grid) <= Fraction(1, 2**22):
+        return on_grid
+    n_digits = len(text.partition("e")[0].replace(".", ""))
+    if n_digits > 5 and n <= 2**17 and np.float32(top * k / n) == q:
+        return Fraction(k, n)
+    return Fraction(text) / top
 
 
 def readings(q):

@@ -8,9 +8,10 @@ from numbers import Rational, Real
 import numpy as np
 
 from quantext._base.arrays import Array, Axis, DType, Scalar, greatest, least
+from quantext._base.float32 import Float32Q, read_narrow_float
 from quantext._base.messages import check_exponent
 from quantext._base.printing import as_printed
-from quantext._base.ranks import TOLERANCE, Float32Q, read_narrow_float
+from quantext._base.ranks import TOLERANCE
 from quantext._containers.unwrap import LISTS, as_numbers, flattened
 
 _NARROW_FLOATS = (np.float32, np.float16)
@@ -86,10 +87,10 @@ class CheckedQ:
         if column.size > _MAX_READ_ONE_BY_ONE and not (self._mixed_items or is_of_objects):
             with np.errstate(under="ignore"):
                 meant = read_narrow_float(column, top)
-            return meant if np.any(meant.is_in_doubt()) else meant.share
+            return meant if np.any(meant.radius) else meant.share
         each = [_read_one(q, top) for q in self._mixed_items or column.flat]
         dtype = object if is_of_objects else np.float64
-        if not any(one.is_in_doubt() for one in each):
+        if not any(one.radius for one in each):
             return np.array([one.share for one in each], dtype)[:, np.newaxis]
         fields = np.array([*map(tuple, each)], dtype)
         return Float32Q(fields[:, 0:1], fields[:, 1:2], fields[:, 2:3])
@@ -133,7 +134,7 @@ def _read_one(q: Scalar, top: int) -> Float32Q:
     if isinstance(q, _NARROW_FLOATS):
         return read_narrow_float(q, top)
     share = (Fraction(q) if isinstance(q, Rational | Decimal) else float(q)) / top
-    return Float32Q(share, share, TOLERANCE)
+    return Float32Q(share, share)
 
 
 def _as_decimal(q: Scalar) -> Fraction:

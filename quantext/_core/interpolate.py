@@ -13,7 +13,7 @@ import numpy as np
 
 from quantext._base.arrays import Array, DType, Scalar, greatest, least, types_among
 from quantext._base.messages import ADVICE_TO_PICK, TextError
-from quantext._base.ranks import Numbers, either
+from quantext._base.numbers import Numbers, either
 
 # Gamma as NumPy applies it: whether to start from the upper value, and the signed fraction of the
 # difference to add to that start.

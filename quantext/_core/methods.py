@@ -12,7 +12,8 @@ from functools import partial
 from typing import Literal, TypeAlias
 
 from quantext._base.messages import check_choice
-from quantext._base.ranks import Numbers, ceil, floor, floor_and_ceil
+from quantext._base.numbers import Numbers, ceil, floor
+from quantext._base.ranks import floor_and_ceil
 
 Position: TypeAlias = tuple[Numbers, Numbers, Numbers]
 

@@ -19,7 +19,8 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from quantext._base.arrays import Array, Count, DType, greatest, least, native, types_among
-from quantext._base.ranks import Float32Q, Numbers
+from quantext._base.float32 import Float32Q
+from quantext._base.numbers import Numbers
 from quantext._core.arguments import CheckedQ, Request
 from quantext._core.interpolate import (
     Gamma,

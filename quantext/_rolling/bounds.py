@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from quantext._base.arrays import Array, Count
-from quantext._base.ranks import Numbers
+from quantext._base.numbers import Numbers
 from quantext._grouped.groups import Groups
 from quantext._select.sort import search_ranges, search_side
 

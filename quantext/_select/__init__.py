@@ -7,7 +7,7 @@ the choice affects only speed and memory. Here is what a kernel is asked, and wh
 from typing import Protocol, TypeAlias
 
 from quantext._base.arrays import Array, Count, DType
-from quantext._base.ranks import Float32Q
+from quantext._base.float32 import Float32Q
 from quantext._select.lanes import Counts
 
 # The values at the ranks, with a row for each rank and a column for each lane; and the counts.
@@ -19,7 +19,7 @@ class Query(Protocol):
     """The part of a plan that selection needs."""
 
     q: Array  # a column
-    meant: Array | Float32Q  # the same, for the rule in `ranks.py`
+    meant: Array | Float32Q  # the same, for the rules in `float32.py`
     in_tail: bool  # there are few q, and all are near 0 or all near 1
     size: int  # how many results each lane has
     out_dtype: DType

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from quantext._base.arrays import Array, Count, Scalar, greatest
-from quantext._base.ranks import FLOAT64_REACH, furthest_from_its_jump
+from quantext._base.ranks import FLOAT64_REACH
 from quantext._select import Picked, Query, tuning
 from quantext._select._threads import for_each
 from quantext._select.choice import Choice, random_shares
@@ -30,9 +30,9 @@ from quantext._select.lanes import (
 )
 from quantext._select.partition import pick_flat
 from quantext._select.weighted import (
-    blur_of,
     exact_places,
     plain_places,
+    reach_of,
     split_exactly,
     whole_places,
 )
@@ -105,7 +105,7 @@ def by_bracket(lane: Lanes, query: Query, choice: Choice) -> Picked | None:
             split = partial(split_exactly, total=total, length=lane.length)
         if len(found) == len(shares):
             return np.array([[found[row]] for row in range(len(shares))], dtype), counts
-        if split is not None and np.any(_reach(lane, query, counts.n) > FLOAT64_REACH):
+        if split is not None and np.any(reach_of(lane, query, counts.n) > FLOAT64_REACH):
             # What a float32 q means depends on whether all the weights are whole numbers. Only the
             # kernel that sorts finds that out.
             return None
@@ -387,8 +387,4 @@ def _find_places(
         return exact_places(running.sum(axis=0, keepdims=True), query, last, n)
     if lane.weights_are_counts or lane.weights.dtype.kind in "biu":
         return whole_places(running[np.newaxis], query, last)
-    return plain_places(running[np.newaxis], query, last, n_additions, _reach(lane, query, n))
-
-
-def _reach(lane: Lanes, query: Query, n: Count) -> Amount:
-    return furthest_from_its_jump(query.meant, n, blur_of(lane, n))
+    return plain_places(running[np.newaxis], query, last, n_additions, reach_of(lane, query, n))

@@ -9,23 +9,15 @@ from fractions import Fraction
 
 import numpy as np
 
-from quantext._base.arrays import Array, Count, Scalar, greatest, least
+from quantext._base.arrays import Array, Count, DType, Scalar, greatest, least
+from quantext._base.float32 import Float32Q, as_float64, float32_reach, length_and_blur
 from quantext._base.messages import check_exponent
-from quantext._base.ranks import (
-    MAX_LENGTH,
-    TOLERANCE,
-    Numbers,
-    furthest_from_its_jump,
-    position_meant,
-)
+from quantext._base.numbers import Numbers
+from quantext._base.ranks import FLOAT64_REACH, MAX_LENGTH, TOLERANCE, position_meant
 from quantext._select import Picked, Query
 from quantext._select.choice import Choice
 from quantext._select.lanes import Counts, Lanes, load_rows
 from quantext._select.sort import search_rows, take_ranks
-
-# float32 weights that are not whole were rounded, which blurs each share s by this times s(1 - s).
-FLOAT32_BLUR = 2.0**-22
-MAX_BLURRED_LENGTH = 2**12  # the shares of more values lie too close together for that
 
 
 def by_weighted_sorting(lanes: Lanes, query: Query, choice: Choice) -> Picked:
@@ -34,17 +26,16 @@ def by_weighted_sorting(lanes: Lanes, query: Query, choice: Choice) -> Picked:
     rows, order, weights, counts = sort_with_weights(lanes, as_fractions)
     running = np.add.accumulate(weights, axis=1)
     last = counts.n - (counts.n > 0)
-    blur = blur_of(lanes, counts.n)
+    dtype = lanes.weights.dtype
     places: Array | None
     if as_fractions:
-        places = exact_places(running, query, last, *_length_and_blur(weights, counts.n, blur))
-    elif lanes.weights_are_counts or lanes.weights.dtype.kind in "biu":
+        places = exact_places(running, query, last, *length_and_blur(weights, counts.n, dtype))
+    elif lanes.weights_are_counts or dtype.kind in "biu":
         places = whole_places(running, query, last)
     else:
-        reach = furthest_from_its_jump(query.meant, counts.n, blur)
-        places = plain_places(running, query, last, lanes.length, reach)
+        places = plain_places(running, query, last, lanes.length, reach_of(lanes, query, counts.n))
     if places is None:
-        places = _near_a_jump(weights, query, last, counts.n, blur)
+        places = _near_a_jump(weights, query, last, counts.n, dtype)
     if lanes.weights_are_counts:
         counts = Counts(whole_totals(running), counts.has_nan)
     return rows.take(take_ranks(order, places)), counts
@@ -71,33 +62,23 @@ def load_weights(lanes: Lanes, gaps: Array | None, as_fractions: bool = False) -
     return np.asarray(np.frompyfunc(_as_rational, 1, 1)(weights)) if as_fractions else weights
 
 
-def blur_of(lanes: Lanes, n: Count) -> Numbers:
-    """The blur of the shares in lanes of `n` values, unless their weights turn out to be whole."""
+def reach_of(lanes: Lanes, query: Query, n: Count) -> Numbers:
+    """In lanes of `n` values, no q means a jump that lies further than this from it."""
     assert lanes.weights is not None
-    is_float32 = lanes.weights.dtype.char == "f" and not lanes.weights_are_counts
-    return FLOAT32_BLUR * (n <= MAX_BLURRED_LENGTH) if is_float32 else 0
+    return FLOAT64_REACH + float32_reach(query.meant, n, lanes.weights.dtype)
 
 
-def _near_a_jump(weights: Array, query: Query, last: Count, n: Count, blur: Numbers) -> Array:
+def _near_a_jump(weights: Array, query: Query, last: Count, n: Count, dtype: DType) -> Array:
     """Whole or equal weights are the usual cause, and those are quicker to sum without drift."""
-    repeats = None
-    if not np.count_nonzero(np.floor(weights) != weights):
-        repeats = weights
-    elif not np.count_nonzero(blur):
-        is_heaviest = weights == greatest(weights)
-        if np.count_nonzero(is_heaviest) == np.count_nonzero(weights):
-            repeats = is_heaviest
-    if repeats is not None:
+    repeats = weights
+    if np.count_nonzero(np.floor(weights) != weights):
+        repeats = weights == greatest(weights)
+    is_blurred = dtype.char == "f" and length_and_blur(weights, n, dtype)[1].any()
+    if not is_blurred and np.count_nonzero(repeats) == np.count_nonzero(weights):
         running = np.add.accumulate(repeats, 1, np.float64)
         if (places := whole_places(running, query, last)) is not None:
             return places
-    return exact_places(exact_running(weights), query, last, *_length_and_blur(weights, n, blur))
-
-
-def _length_and_blur(weights: Array, n: Count, blur: Numbers) -> tuple[Array, Array]:
-    """Those of each row. Whole weights are repeated values, and were not rounded."""
-    is_whole = (np.floor(weights) == weights).all(axis=1)
-    return np.where(is_whole, weights.sum(axis=1), n), np.where(is_whole, 0, blur)
+    return exact_places(exact_running(weights), query, last, *length_and_blur(weights, n, dtype))
 
 
 def _as_rational(weight: Scalar) -> int | Fraction:
@@ -149,7 +130,9 @@ def exact_places(running: Array, query: Query, last: Count, n: Numbers, blur: Nu
         below = take_ranks(running, places - 1) * (places > 0)
         return np.where(target - below < above - target, below, above)
 
-    target = position_meant(query.meant, total, n, nearest_jump, blur)
+    has_float32 = type(query.meant) is Float32Q or np.any(blur)
+    meant = as_float64(query.meant, total, n, nearest_jump, blur) if has_float32 else q
+    target = position_meant(meant, total, nearest_jump)
     ends = np.array([search_rows(running, target, inclusive=end == 1) for end in query.ends])
     # At 0 and 1, a weight too small to show in the running total still counts.
     ends = np.minimum(np.maximum(ends, (q == 1) * last), (q != 0) * last)

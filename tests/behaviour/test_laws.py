@@ -15,7 +15,16 @@ settings.load_profile("seeded")
 
 numbers = st.floats(allow_nan=False, allow_infinity=False) | st.integers(-3, 3).map(float)
 samples = st.lists(numbers, min_size=1, max_size=40)
-shares = st.floats(0, 1) | st.fractions(0, 1, max_denominator=40).map(float)
+jumps = st.fractions(0, 1, max_denominator=40).map(float)
+
+
+def float32_steps_from(share, steps):
+    bits = np.float32(share).view(np.int32) + np.int32(steps)
+    return np.clip(bits, 0, np.float32(1).view(np.int32)).view(np.float32)
+
+
+float32_shares = st.builds(float32_steps_from, st.floats(0, 1) | jumps, st.integers(-9, 9))
+shares = st.floats(0, 1) | jumps | float32_shares
 empirical = st.sampled_from(oracle.EMPIRICAL)
 
 
@@ -34,7 +43,11 @@ def test_service_levels(x, q, other):
         assert met == (least <= y)
 
 
-@given(samples, st.fractions(0, 1, max_denominator=1000).map(float))
+@given(
+    samples,
+    st.fractions(0, 1, max_denominator=1000).map(float)
+    | st.integers(0, 3000).map(lambda step: np.float32(step / 3000)),
+)
 def test_mirror(x, q):
     x = np.array(x)
     middle = "midpoint_empirical"
@@ -56,10 +69,20 @@ def test_each_distinct_value_is_a_quantile_at_its_plotting_position(x, method):
     assert quantile(x, np.linspace(0, 1, len(x)), method=method).tolist() == sorted(x)
 
 
-@given(samples, st.lists(shares, min_size=2), empirical)
+@given(samples, st.lists(st.floats(0, 1) | jumps) | st.lists(float32_shares), empirical)
 def test_results_never_fall_as_q_grows(x, qs, method):
     results = quantile(x, sorted(qs), method=method).tolist()
     assert results == sorted(results)
+
+
+@given(
+    st.sampled_from([7, 1000, 3000, 9001, 2**17, 300_000]),
+    st.integers(1, 40) | st.integers(1, 2999),
+    st.sampled_from(oracle.EMPIRICAL + oracle.TEXTBOOK),
+)
+def test_results_never_fall_between_neighbouring_float32(n, step, method):
+    qs = float32_steps_from(step / 3000, np.arange(-9000, 9000))
+    assert (np.diff(quantile(np.arange(n), qs, method=method)) >= 0).all()
 
 
 @given(samples, shares, st.sampled_from(oracle.EMPIRICAL + oracle.TEXTBOOK))

@@ -107,25 +107,13 @@ def test_a_float32_fraction_of_the_length_on_every_path(n, midpoint, rng):
     assert (midpoint(rng.permutation(n) + 1, f32(k / n)) == k + 0.5).all()
 
 
-def meant_by_float32(q, n, top=1):
-    text = np.format_float_scientific(q)
-    share = Fraction(float(q)) / top
-    on_grid, k = Fraction(round(share * 3000), 3000), round(share * n)
-    if len(text.partition("e")[0].replace(".", "")) > 5:
-        if 0 < on_grid < 1 and abs(share - on_grid) <= Fraction(1, 2**22):
-            return on_grid
-        if n <= 2**17 and f32(top * k / n) == q:
-            return Fraction(k, n)
-    return Fraction(text) / top
-
-
 @pytest.mark.parametrize("top", [1, 100])
 @pytest.mark.parametrize("n", [30, 9000, 2**17, 2**17 + 1, 10**7])
 def test_float32_at_and_beside_fractions_follow_the_rule(n, top, rng):
     centres = f32(top * np.append(rng.integers(1, n, 60) / n, rng.integers(1, 3000, 60) / 3000))
     q = (centres.view("i4")[:, None] + np.arange(-5, 6, dtype="i4")).view(f32).ravel()
     function = quantext.percentile if top == 100 else quantext.quantile
-    expected = np.mean(grids.ranks([meant_by_float32(one, n, top) for one in q], n), axis=0)
+    expected = np.mean(grids.ranks([oracle.meant_by_float32(one, n, top) for one in q], n), axis=0)
     a = ranks(n)
     assert (function(a, q, **MID) == expected).all()
     if n < 10**7:
@@ -135,6 +123,7 @@ def test_float32_at_and_beside_fractions_follow_the_rule(n, top, rng):
 
 
 def test_small_float32_cases():
+    assert quantext.quantile(ranks(1000), f32([0.0010001, 0.00100015]), **MIN).tolist() == [1, 1]
     assert quantext.quantile(ranks(1000), 1 - f32(0.95), **MIN) == 50
     assert quantext.quantile(ranks(30), f32(28 / 30), **MIN) == 28
     assert quantext.quantile(ranks(1024), f32(923 / 1024), **MIN) == 923
@@ -213,13 +202,26 @@ def test_float32_weights_mean_the_shares_that_they_were_rounded_from(n, rng):
 
 
 def test_float32_weights_that_are_whole_or_many_count_as_they_are():
-    assert quantext.quantile([1, 2], 0.5 + 1e-9, weights=f32([3, 3]), **MID) == 2
+    for weight, expected in [(3, 2), (2**24, 2), (2**24 + 2, 1.5)]:
+        assert quantext.quantile([1, 2], 0.5 + 1e-9, weights=f32([weight] * 2), **MID) == expected
     both = quantext.quantile([[1, 2]] * 2, 0.5 + 1e-9, 1, weights=f32([[3, 3], [0.1, 0.1]]), **MID)
     assert both.tolist() == [2, 1.5]
     for n, expected in [(4096, 2048.5), (4098, 2050)]:
         weights = f32(np.resize([0.1, 0.2], n))
         weights[n // 2 :] = weights[: n // 2]
         assert quantext.quantile(ranks(n), 0.5 + 1e-9, weights=weights, **MID) == expected
+
+
+@pytest.mark.parametrize("scale", [1, 2**24, 2**26, 2**30, 2**100])
+@pytest.mark.parametrize(
+    "q", [[0.1, 0.3, 0.6], f32([0.1, 0.3, 0.6]), [Fraction(k, 10) for k in (1, 3, 6)]]
+)
+def test_float32_weights_that_are_whole_only_by_rounding(scale, q):
+    weights = f32([0.1, 0.2, 0.3, 0.4]) * f32(scale)
+    assert quantext.quantile(ranks(4), q, weights=weights, **MID).tolist() == [1.5, 2.5, 3.5]
+    by = [0, 0, 0, 0, 1]
+    beside_whole = quantext.grouped_quantile(ranks(5), q, by, weights=f32([*weights, 3]), **MID)
+    assert beside_whole.values[:, 0].tolist() == [1.5, 2.5, 3.5]
 
 
 def test_the_far_tails_of_float32_weights_stay_apart():
@@ -233,7 +235,7 @@ def test_a_filtered_slice_with_unequal_weights(n, rng):
     a = rng.permutation(n // 2) + 1
     for k in rng.integers(1, n // 2, 5).tolist():
         q = f32(k / len(a))
-        low, high = grids.ranks([meant_by_float32(q, len(a))], len(a))
+        low, high = grids.ranks([oracle.meant_by_float32(q, len(a))], len(a))
         assert in_halves(a, q) == (low + high) / 2
     a = rng.permutation(50_000) + 1
     for index in (100, 400, 499):
