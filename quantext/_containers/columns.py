@@ -165,8 +165,9 @@ def refuse_unused_order(dtype: Foreign) -> None:
     if listed.inferred_type == "string" and not listed.is_monotonic_increasing:
         raise TypeError(
             f"a lists the categories {reprlib.repr(listed.tolist())} in an order of their own, but "
-            "they are not ordered. To use that order, make them with ordered=True or call "
-            ".cat.as_ordered(). To compare them by spelling, call .astype(object)"
+            "they are not ordered, and polars and Parquet list them merely as they appear. For an "
+            "order of your own, pass pd.Categorical(a, least_to_greatest, ordered=True). To "
+            "compare them by spelling, call .astype(object)"
         )
 
 

@@ -1,6 +1,9 @@
 """What is passed for data by mistake: expressions, functions, and numbers read as text."""
 
+import datetime
 import enum
+import re
+import uuid
 from functools import partial
 
 import numpy as np
@@ -177,7 +180,15 @@ def test_numbers_as_a_spreadsheet_or_a_log_writes_them(greater_and_less):
 
 @pytest.mark.parametrize(
     "rising",
-    ["1|1.0|1.5", "0,125|0,5", "-5|3", " 9|10", "1,200|1,300", "1012 KB|1013 AC|2511 AA", "1ms|2s"],
+    [
+        "1|1.0|1.5",
+        "0,125|0,5",
+        "-5|3",
+        " 9|10",
+        "1,200|1,300",
+        "1012 KB|1013 MB|2511 AA",
+        "1ms|2ms",
+    ],
 )
 def test_numbers_that_their_spelling_orders_rightly_pass(rising):
     texts = rising.split("|")
@@ -187,13 +198,129 @@ def test_numbers_that_their_spelling_orders_rightly_pass(rising):
 @pytest.mark.parametrize(
     "text",
     [
-        *["2020-01-10", "2020-01", "2020-01-10T03:00:00Z", "2020-W02", "10.01.2020", "03:00"],
+        *["2020-01-10", "2020-01", "2020-01-10T03:00:00Z", "2020-W02", "10.01.2020"],
         *["A1", "N14228", "1.2.3", "2020Q1", "12 Main Street", "%", "", b"\xff"],
     ],
 )
 def test_dates_and_codes_are_not_taken_for_numbers(text):
     beside = [b"9", b"10", b"x"] if isinstance(text, bytes) else ["9", "10", "x"]
     assert quantext.quantile([text, *beside], 0, **PICK) == min(text, *beside)
+
+
+BANDS = [
+    *["0-4|5-9|10-14", "<18|18-29|30+", "<18|18-29", "[20, 30)|[100, 200)", "(5,10]|(10,200]"],
+    *["5 to 9|10 to 14", "5–9 years|10–14 years|65+ years", "$9,000 - $9,999|$10,000 - $19,999"],
+    *[
+        "1|2|10+",
+        "≤5|5-9|>=10",
+        "-9 to -5|-4 to 0|1 to 5",
+        "(-2.5, -1.5]|(-1.5, 0.5]",
+        "5k-9k|10k+",
+    ],
+]
+TIMES = {"9:30|10:15": "%H:%M", "9:30:15|10:00:00": "%H:%M:%S", "9:30 AM|10:15 AM": "%I:%M %p"}
+DATES = {
+    "2/1/2016|12/9/2016": "%m/%d/%Y",
+    "01/02/2016|03/02/2016": "%d/%m/%Y",  # refused although these happen to be in order
+    "9.12.2016|1.1.2017": "%d.%m.%Y",
+    "31-12-15|01-01-16": "%d-%m-%y",
+    "9-Dec-16|1-Jan-17": "%d-%b-%y",
+    "09DEC2016|01JAN2017": "%d%b%Y",
+    "9 March 2016|1 April 2016": "%d %B %Y",
+    "Mar 9, 2016|Apr 1, 2016": "%b %d, %Y",
+    "March 2016|April 2016": "%B %Y",
+    "12/2016|01/2017": "%m/%Y",
+    "2/1/2016 9:30|12/9/2016 17:05": "%m/%d/%Y %H:%M",
+    "2/1/16 09:30:00 PM|12/9/16 01:05:00 AM": "%m/%d/%y %I:%M:%S %p",
+}
+
+
+def follow_the_advice(texts, problem, pattern, **names):
+    """The least and the greatest, by the call that the error prints."""
+    a = pd.Series(texts[::-1])
+    for call, _ in OF_TEXT:
+        with pytest.raises(TypeError, match=f"^a holds {problem} as text") as caught:
+            call([*texts[:2], texts[-1]])
+    with pytest.raises(TypeError, match=f"^a holds {problem} as text"):
+        quantext.quantile(np.column_stack([np.tile(a, 60)] * 2), 0.5, axis=0, **PICK)
+    assert ("as_ordered" in str(caught.value)) == (problem == "numbers")
+    advice = re.search(pattern, str(caught.value))[0]
+    advice = re.sub(r"format=[^)]*", "format=own_format", advice)
+    return list(quantext.quantile(eval(advice, {"pd": pd, "a": a, **names}), [0, 1], **PICK))
+
+
+@pytest.mark.parametrize("rising", BANDS)
+def test_bands_are_to_be_listed_in_order(rising):
+    bands = rising.split("|")
+    found = follow_the_advice(bands, "bands", r"pd.Categorical\(.*\)", bands=bands)
+    assert found == [bands[0], bands[-1]]
+
+
+@pytest.mark.parametrize(("rising", "own_format"), (TIMES | DATES).items())
+def test_times_and_dates_are_to_be_converted_by_their_format(rising, own_format):
+    texts, problem = rising.split("|"), "times of day" if rising in TIMES else "dates"
+    found = follow_the_advice(texts, problem, r"pd.to_datetime\(.*?\)", own_format=own_format)
+    assert found == [datetime.datetime.strptime(text, own_format) for text in texts]
+
+
+def test_codes_are_to_be_ordered_by_their_spelling():
+    assert follow_the_advice(["10", "9"], "numbers", r"pd.Series.*") == ["10", "9"]
+
+
+def test_categories_in_order_of_appearance_are_not_to_be_taken_for_ordered():
+    a = pl.Series(["mid", "high", "low"], dtype=pl.Categorical).to_pandas()
+    a = a.cat.set_categories(["mid", "high", "low"])
+    with pytest.raises(TypeError, match="as they appear") as caught:
+        quantext.quantile(a, 1, **PICK)
+    advice = re.search(r"pd.Categorical.*?\)", str(caught.value))[0]
+    ordered = eval(advice, {"pd": pd, "a": a, "least_to_greatest": ["low", "mid", "high"]})
+    assert quantext.quantile(ordered, 1, **PICK) == "high"
+
+
+@pytest.mark.parametrize("texts", ["1m|30s|45s", "1ms|2s", "0|1.5|2 kg|3 g", "1h|2min|3 weeks"])
+def test_mixed_units_are_refused_whatever_their_order(texts):
+    with pytest.raises(TypeError, match=r"^a holds numbers as text, in the units.*one unit"):
+        quantext.quantile(texts.split("|"), 1, **PICK)
+
+
+def test_a_limit_joins_the_check_of_each_form():
+    for texts, y in [
+        (["1s", "2s"], "5ms"),
+        (["1/2/2016"], "2/1/2016"),
+        (["8:00", "9:30"], "10:00"),
+    ]:
+        with pytest.raises(TypeError, match=r"^a holds .* as text"):
+            quantext.cdf(texts, y)
+
+
+def test_more_than_fifty_bands_are_no_bands():
+    bands = [f"{start}-{start + 1}" for start in range(0, 102, 2)]
+    assert quantext.quantile(bands, 1, **PICK) == "98-99"
+    with pytest.raises(TypeError, match="bands"):
+        quantext.quantile(bands[1:] * 2, 1, **PICK)
+
+
+OTHER_TEXT = {
+    "ISO dates": lambda n: str(np.datetime64(n % 40_000, "D")),
+    "ISO months": lambda n: str(np.datetime64(n % 900, "M")),
+    "ISO times": lambda n: str(np.datetime64(n % 10**9, "s")),
+    "padded times of day": lambda n: f"{n % 24:02}:{n % 59:02}",
+    "padded bands": lambda n: f"{n % 90:02}-{n % 90 + 4:02}",
+    "UUIDs": lambda n: str(uuid.UUID(int=n * n)),
+    "hashes": lambda n: f"{n * n:032x}",
+    "phone numbers": lambda n: f"{n % 900 + 1}-{n % 997:03}-{n % 9973:04}",
+    "versions": lambda n: f"{n % 13}.{n % 11}.{n % 29}",
+    "addresses": lambda n: f"{n % 999} {['May Street', 'Market 12', 'Park Lane'][n % 3]}",
+    "IP addresses": lambda n: f"{n % 13}.{n % 11}.{n % 29}.{n % 255}",
+    "postcodes": lambda n: f"{n % 9000 + 1000} {'KMGT'[n % 4]}{'ABC'[n % 3]}",
+}
+
+
+@pytest.mark.parametrize("make", OTHER_TEXT.values(), ids=OTHER_TEXT)
+@pytest.mark.parametrize("length", [9, 50, 999])
+def test_any_other_text_is_in_the_order_of_its_spelling(make, length, rng):
+    texts = list(map(make, rng.integers(2**63, size=length).tolist()))
+    assert quantext.quantile(texts, [0, 1], **PICK).tolist() == [min(texts), max(texts)]
 
 
 @pytest.mark.parametrize("call", OF_A)
