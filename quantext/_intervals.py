@@ -42,7 +42,7 @@ from quantext._core.results import (
     missing_value,
     with_room_for_nan,
 )
-from quantext._core.route import run
+from quantext._core.route import run, run_on_container
 from quantext._select.driver import select
 from quantext._select.lanes import Counts, Lanes
 
@@ -141,8 +141,7 @@ def _iqr(divisor: float, a: object, request: Request) -> Result:
         refuse_records(data.dtype)
         raise TypeError(f"a has dtype {data.dtype}, whose values have no differences")
     if type(data) is np.ndarray and data.dtype.hasobject:
-        with explaining_type_errors():
-            refuse_text(types_among(data), _FOR_THE_QUARTILES.capitalize())
+        refuse_text(types_among(data), _FOR_THE_QUARTILES.capitalize())
     quartiles = _quartiles_to_subtract(data, request)
     if is_dask(data):
         dtype = _scaled_difference(np.zeros((2, 0), quartiles.dtype), data.dtype, divisor).dtype
@@ -160,7 +159,7 @@ def _quartiles_to_subtract(data: Array, request: Request) -> Result:
     """
     holds_wide_integers = data.dtype.kind in "iu" and data.itemsize > 4
     request.for_differences = holds_wide_integers or data.dtype.hasobject
-    return run(data, request)
+    return run_on_container(data, request) if data.dtype.hasobject else run(data, request)
 
 
 def _divisor(scale: object) -> float:

@@ -11,7 +11,6 @@ from typing import Any
 import numpy as np
 
 _MAX_EXPONENT = 100_000
-CANNOT_COMBINE = "a has values that cannot be ordered or combined"
 ADVICE_TO_PICK = (
     "Convert a to numbers, or pick one with method='empirical_min', 'empirical_max', 'lower', "
     "'higher' or 'nearest'; for a median, in quantile(a, 0.5)"
@@ -44,11 +43,12 @@ class ListsError(ValueError):
         )
 
 
-class TextError(TypeError):
-    """For text, where a value between two is needed. Its argument is the advice."""
+class ObjectsError(TypeError):
+    """For objects that cannot be ordered or combined. In a table, its columns may be the cause."""
 
-    def __str__(self) -> str:
-        return f"a holds text, with no values between its values. {self.args[0]}"
+
+class TextError(ObjectsError):
+    """For text, where a value between two is needed."""
 
 
 def check_choice(

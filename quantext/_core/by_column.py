@@ -11,7 +11,7 @@ import numpy as np
 
 from quantext._base.arrays import Array, Axis, Result, Shape
 from quantext._base.axes import find_axes, keeps_dims
-from quantext._base.messages import TextError
+from quantext._base.messages import ObjectsError, TextError
 from quantext._containers import Foreign
 from quantext._containers.plain import from_table_of_numbers
 from quantext._containers.tables import Table, is_table, unnested
@@ -26,18 +26,15 @@ Reduce = Callable[[object, Request], Result]
 
 def whole_or_by_column(reduce: Reduce, a: object, request: Request) -> Result:
     """`reduce(a, request)`, or that of each column of a table."""
-    if request.axis is not None and is_table(a) and _is_along_rows(request.axis):
-        return _along_rows(reduce, unnested(a), request)
+    is_along_rows = request.axis is not None and is_table(a) and _is_along_rows(request.axis)
     try:
-        return reduce(a, request)
-    except TypeError as error:
-        # Only the errors of `explaining_type_errors`, which are about objects, have such a cause.
-        if isinstance(error.__cause__, TypeError) and is_table(a):
-            error.args = (
-                f"{error}. Its columns are {as_table(a).describe()}. If they differ in kind, pass "
-                "one column, or use axis=0",
-            )
-        raise
+        return _along_rows(reduce, unnested(a), request) if is_along_rows else reduce(a, request)
+    except ObjectsError as error:
+        message = str(error)
+        if is_table(a) and not is_along_rows:
+            message += f". Its columns are {as_table(a).describe()}. If they differ in kind, pass "
+            message += "one column, or use axis=0"
+        raise TypeError(message) from error.__cause__  # of the very type that NumPy raises
 
 
 def _is_along_rows(axis: Axis) -> bool:
@@ -79,7 +76,7 @@ def _by_column(reduce: Reduce, table: Table, request: Request) -> Array:
             found = reduce(column, own_request)
         except (TypeError, ValueError, OverflowError) as error:
             message = f"in column {table.names[index]!r}: {error}"
-            if isinstance(error.__cause__, TextError):
+            if isinstance(error, TextError):
                 message += f". To keep only the numbers, pass {table.how_to_keep_numbers()}"
             error.args = (message,)
             raise

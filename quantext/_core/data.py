@@ -8,7 +8,7 @@ import numpy as np
 
 from quantext._base.arrays import NAN_POLICIES, Array, Axis, Shape, as_ticks, types_among
 from quantext._base.axes import Axes, find_axes
-from quantext._base.messages import CANNOT_COMBINE, TextError, check_choice
+from quantext._base.messages import ObjectsError, check_choice
 from quantext._base.ranks import MAX_LENGTH
 from quantext._containers import Foreign, is_dask, is_foreign, is_tensor, is_type
 from quantext._containers.alignment import refuse_misaligned
@@ -54,13 +54,13 @@ def explaining_objects(lanes: Lanes) -> AbstractContextManager[None]:
 
 @contextmanager
 def explaining_type_errors() -> Iterator[None]:
-    """Each error that this raises has the one that it explains as its cause."""
     try:
         yield
-    except TextError as error:
-        raise TypeError(str(error)) from error
+    except ObjectsError:
+        raise
     except TypeError as error:
-        raise TypeError(f"{CANNOT_COMBINE}, with each other, q or y: {error}") from error
+        problem = "a has values that cannot be ordered or combined, with each other, q or y"
+        raise ObjectsError(f"{problem}: {error}") from error
 
 
 def read_data(a: Foreign, axis: Axis, weights: object = None) -> tuple[Array, Container]:

@@ -134,7 +134,7 @@ def subtraction_for(
 
 def refuse_text(kinds: set[type], advice: str = ADVICE_TO_PICK) -> None:
     if any(issubclass(kind, _TEXT_TYPES) for kind in kinds):
-        raise TextError(advice)
+        raise TextError(f"a holds text, with no values between its values. {advice}")
 
 
 def _subtract_with_care(high: Scalar, low: Scalar) -> Scalar:

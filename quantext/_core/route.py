@@ -45,10 +45,10 @@ def run(a: object, request: Request) -> Result:
     if type(a) is np.ndarray and a.dtype.type in _PLAIN_TYPES:
         return _run_on_values(a, PLAIN, request)
     refuse_unpaired_weights(a, request)
-    return whole_or_by_column(_run_on_container, a, request)
+    return whole_or_by_column(run_on_container, a, request)
 
 
-def _run_on_container(a: Foreign, request: Request) -> Result:
+def run_on_container(a: Foreign, request: Request) -> Result:
     a, request = with_text_counted(a, request)
     data, container = read_data(a, request.axis)
     if container.meaning or type(data) is Nullable:

@@ -10,12 +10,11 @@ import numpy as np
 
 from quantext._base.arrays import Array
 from quantext._base.axes import find_axes
-from quantext._base.messages import ADVICE_TO_PICK, TextError
 from quantext._containers import Foreign, is_type
 from quantext._containers.columns import categories_of, refuse_unused_order
 from quantext._containers.kinds import Kind, kind_of
 from quantext._core.arguments import Request
-from quantext._core.data import explaining_type_errors
+from quantext._core.interpolate import refuse_text
 from quantext._core.plan import plan_for
 
 _MIN_COUNTED_LENGTH = 2**14  # on fewer, taking the sample is too much of a call
@@ -30,8 +29,7 @@ def with_text_counted(a: Foreign, request: Request) -> tuple[object, Request]:
         return a, request
     plan = plan_for(request, np.dtype(object), one_lane=True)
     if plan.blend != "pick" and plan.size:  # which would fail only after all the work
-        with explaining_type_errors():
-            raise TextError(ADVICE_TO_PICK)
+        refuse_text({str})
     has_few = _estimate_distinct(sample) <= len(a) * _MAX_SHARE_OF_DISTINCT
     if has_few and find_axes(request.axis, 1).reduced:
         refuse_unused_order(getattr(a, "dtype", None))

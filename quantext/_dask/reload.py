@@ -37,7 +37,6 @@ class ResultLayer(MaterializedLayer):
 
 class Reloader:
     def __init__(self, array: Any) -> None:
-        self._array = array
         self._graph = array.dask
         self._nodes: dict[Key, Node] = {}
         self.earlier_results: list[Key] = []

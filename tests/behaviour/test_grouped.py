@@ -79,9 +79,10 @@ def skewed_labels(rng):
 
 
 @pytest.mark.parametrize("method", METHODS)
-def test_skewed_sizes_by_every_method(method, rng):
+@pytest.mark.parametrize("dtype", ["f4", "f8"])
+def test_skewed_sizes_by_every_method(method, dtype, rng):
     by = skewed_labels(rng)
-    a = awkward(rng, by.size, "some NaN").astype(["f4", "f8"][len(method) % 2])
+    a = awkward(rng, by.size, "some NaN").astype(dtype)
     in_order = a[by.argsort(kind="stable")]
     parts = np.split(in_order, np.bincount(by).cumsum()[:-1])
     for function, policy in [(quantext.quantile, "propagate"), (quantext.nanquantile, "omit")]:

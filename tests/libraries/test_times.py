@@ -292,6 +292,13 @@ def test_text_and_numbers_are_never_taken_for_ticks(function, y):
         function(np.arange(5).astype("m8[s]"), y)
 
 
+@pytest.mark.parametrize("y", [0, [0], np.array([0], object), [0, np.datetime64("1970-01-02")]])
+@pytest.mark.parametrize("function", [quantext.cdf, quantext.rank_range])
+def test_a_bare_zero_is_no_date(function, y):
+    with pytest.raises(TypeError, match=r"y must be of the same kind as a|cannot be compared"):
+        function(np.arange(5).astype("M8[D]"), y)
+
+
 NEW_YORK = ZoneInfo("America/New_York")
 NIGHT, NOON = (datetime.datetime(2020, 3, 8, hour, tzinfo=NEW_YORK) for hour in (0, 12))
 
