@@ -149,6 +149,8 @@ def with_whole_lanes(a: Any, reduced: tuple[int, ...]) -> Any:
     a = as_declared(a)
     if all(a.numblocks[axis] == 1 for axis in reduced):
         return a
+    if not any(a.shape):  # Dask does not rechunk such an array
+        return a.blocks[tuple(0 if axis in reduced else slice(None) for axis in range(a.ndim))]
     if is_planned(a):
         return _rechunked(a, reduced)
     # Dask's peer-to-peer transfer drops masks, and any chunk may have one, whatever is declared.

@@ -27,7 +27,6 @@ from quantext._select.partition import pick_flat
 
 # With more brackets than this, sorting a chunk is quicker than comparing it with each.
 MAX_BRACKETS_PER_CHUNK = 16
-_N_SUMS = 2**13  # in a checksum
 
 _CHANGED = (
     "a changed between two reads of its chunks. Seed any random source, or store a first with "
@@ -87,19 +86,13 @@ class Brackets(NamedTuple):
 def checksum_of(chunk: Array) -> int:
     """A number that changes with the values of a chunk, but not with their order in memory.
 
-    Hashing them all would be slow, and one sum of small whole numbers often comes out the same
-    by chance. So this hashes some thousands of sums, each of the bits of other positions.
+    Sums would be quicker, but changes can cancel in them, as two flipped signs do.
     """
     zero: Scalar = np.zeros((), chunk.dtype)
     values = np.ma.filled(chunk, zero)
     if values.itemsize > 8:  # a long double has bytes that mean nothing
-        values = values.astype(np.float64)
-    bits = np.moveaxis(values.view(f"u{values.itemsize}"), int(np.argmax(values.shape)), 0)
-    width = max(_N_SUMS // max(bits[:1].size, 1), 1)
-    n_rows = len(bits) // width
-    rows = bits[: n_rows * width].reshape(n_rows, width, *bits.shape[1:])
-    sums = np.add.reduce(rows, axis=0, dtype=bits.dtype)
-    return zlib.crc32(sums.tobytes() + bits[n_rows * width :].tobytes())
+        values = np.array([values, values - values.astype(np.float64)], np.float64)
+    return zlib.crc32(values.ravel().view(np.uint8).data)
 
 
 def summarise(part: Part, limit: int) -> Summary:

@@ -41,6 +41,8 @@ def lazy_weights(a: Any, request: Request) -> tuple[Any, bool]:
 
 
 def in_chunks_like(source: Any, weights: Any) -> Any:
+    if not any(weights.shape):  # Dask does not rechunk such an array
+        return da.zeros_like(source, weights.dtype)
     pairs = zip(source.chunks, source.shape, weights.shape, strict=True)
     return weights.rechunk([sizes if length == own else -1 for sizes, length, own in pairs])
 

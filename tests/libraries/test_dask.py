@@ -238,6 +238,34 @@ def test_one_changed_value_is_noticed_and_another_layout_is_not(dtype, shape, ax
         read_twice(swap_two)
 
 
+@pytest.mark.parametrize("dtype", ["f8", "f4", "g", "i8"])
+def test_changes_that_cancel_in_a_sum_are_noticed(dtype):
+    # The changed values stay on their side of the median, so only the checksum can tell.
+    far = np.resize([1, -1], 2**17).repeat(2**14)[: 2**17].astype(dtype) * 2**20
+    change = np.negative if dtype != "g" else lambda x: np.nextafter(x, 0)
+    reads = itertools.count()
+    source = da.from_array(far, -1).map_blocks(
+        lambda x: change(x) if next(reads) else x, meta=far[:0]
+    )
+    a = da.concatenate([source, da.arange(2**17, dtype=dtype)])
+    with pytest.raises(RuntimeError, match="a changed between two reads"):
+        quantext.median(a).compute(scheduler="sync")
+
+
+@pytest.mark.parametrize("keyword", ["weights", "fweights"])
+@pytest.mark.parametrize("is_lazy", [False, True])
+def test_weights_after_a_filter_that_leaves_nothing(keyword, is_lazy):
+    x = da.arange(10, chunks=4)
+    a = x[x > 100].compute_chunk_sizes()
+    options = {keyword: a if is_lazy else [], "method": "empirical_min"}
+    with pytest.warns(RuntimeWarning, match="Empty slice"):
+        assert np.isnan(quantext.quantile(a, [0.5, 1], **options).compute()).tolist() == [1, 1]
+    assert quantext.grouped_quantile(a, 0.5, [], **options).values.compute().shape == (0,)
+    table = da.zeros((0, 0), chunks=((0, 0), (0, 0, 0)))
+    options[keyword] = table if is_lazy else table.compute()
+    assert quantext.quantile(table, 0.5, axis=1, **options).compute().shape == (0,)
+
+
 def test_an_unseeded_source_always_raises():
     a = da.zeros(200_000, chunks=50_000).map_blocks(
         lambda x: np.random.default_rng().random(x.shape)
