@@ -122,6 +122,11 @@ def from_arrow(array: Foreign) -> Unwrapped:
         return with_nulls(np.asarray(array.fill_null(0)), np.asarray(array.is_null())), PLAIN
     if hasattr(array.type, "value_field"):  # as only lists have
         raise ListsError
+    if arrow.types.is_interval(array.type):
+        raise UnreadableError(
+            "has intervals of months, days and nanoseconds, which have no one length. Pass "
+            "durations or seconds, such as DuckDB's epoch(x) gives"
+        )
     if array.type == arrow.time64("ns"):
         _refuse_nanoseconds(np.asarray(array.cast(arrow.int64()).fill_null(0)))
     zone = getattr(array.type, "tz", None)

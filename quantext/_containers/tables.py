@@ -105,7 +105,7 @@ class Table:
     def _with_advice(self, problem: str) -> UnreadableError:
         message = f"{problem}. Its columns are {self.describe()}. Pass one such column at a time"
         if Kind.NESTED not in self.kinds:
-            message += ", or use axis=0 in the quantile functions, the medians, a reducer or iqr"
+            message += ". Only quantile, percentile, median and iqr take them all, along axis=0"
         return UnreadableError(message)
 
     def describe(self) -> str:

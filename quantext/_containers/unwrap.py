@@ -248,7 +248,7 @@ def _from_sparse(a: Foreign) -> Unwrapped:
 
 def _from_list(items: Sequence[object]) -> Unwrapped:
     """NumPy's own conversion comes last, since it would hide what the steps before it look for."""
-    leaves, shape = flattened(items)
+    leaves, shape = _flattened(items)
     # Plain numbers are the commonest, and need none of the checks below.
     if (numbers := from_numbers(leaves)) is not None:
         return numbers.reshape(*shape, *numbers.shape[1:]), PLAIN
@@ -268,7 +268,7 @@ def _from_list(items: Sequence[object]) -> Unwrapped:
     return _converted_by_numpy(items, leaves, kinds), PLAIN
 
 
-def flattened(items: Sequence[object]) -> tuple[Sequence[object], list[int]]:
+def _flattened(items: Sequence[object]) -> tuple[Sequence[object], list[int]]:
     """The items within lists and tuples of even length, and the shape of those."""
     shape = [len(items)]
     leaves = items
@@ -281,6 +281,14 @@ def flattened(items: Sequence[object]) -> tuple[Sequence[object], list[int]]:
         shape.append(len(rows[0]))
         leaves = joined(rows)
     return leaves, shape
+
+
+def innermost(items: Iterable[object]) -> Sequence[object]:
+    """The scalars and the arrays within lists of any depth, in order."""
+    leaves, _ = _flattened(list(items))
+    if not any(issubclass(kind, LISTS) for kind in set(map(type, leaves))):
+        return leaves
+    return joined([innermost(leaf) if isinstance(leaf, LISTS) else [leaf] for leaf in leaves])
 
 
 def _converted_by_numpy(

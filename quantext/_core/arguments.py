@@ -12,7 +12,7 @@ from quantext._base.float32 import Float32Q, read_narrow_float
 from quantext._base.messages import check_exponent
 from quantext._base.printing import as_printed
 from quantext._base.ranks import TOLERANCE
-from quantext._containers.unwrap import LISTS, as_numbers, flattened
+from quantext._containers.unwrap import LISTS, as_numbers, innermost
 
 _NARROW_FLOATS = (np.float32, np.float16)
 _MAX_READ_ONE_BY_ONE = 12  # up to here Python's arithmetic beats NumPy's
@@ -120,7 +120,7 @@ def _copied(name: str, q: object, percent: bool) -> Array:
 
 def _items_if_mixed(name: str, q: list[object], percent: bool, dtype: DType) -> list[Scalar] | None:
     """Each number in its own type, if any of those is a float that is narrower than `dtype`."""
-    leaves, _ = flattened(q)
+    leaves = innermost(q)
     if set(map(type, leaves)) <= {int, float, dtype.type}:
         return None
     items: list[Scalar] = []

@@ -4,6 +4,7 @@ Nothing here needs a float wider than 64 bits. What those cannot decide, Python'
 """
 
 import math
+from collections.abc import Sequence
 from decimal import Decimal
 from fractions import Fraction
 from numbers import Rational
@@ -15,7 +16,7 @@ from quantext._base.messages import check_exponent
 from quantext._base.printing import as_printed
 from quantext._containers.meanings import Container, Zoned, refuse_other_unit
 from quantext._containers.times import in_ticks, refuse_text_beside_time_objects, without_spelt_nat
-from quantext._containers.unwrap import LISTS, flattened, in_memory
+from quantext._containers.unwrap import LISTS, in_memory, innermost
 from quantext._containers.wraparound import NUMPY_TIMES, refuse_clashing_objects
 from quantext._core.numbers_as_text import refuse_numbers_as_text
 from quantext._distribution.counting import Cuts
@@ -120,10 +121,9 @@ def _in_precision_of(dtype: DType, values: Array, y: object) -> Array:
         return values.astype(dtype)
     if not (dtype.itemsize < 8 and isinstance(y, LISTS) and values.dtype.kind in "fO"):
         return values
-    leaves, _ = flattened(list(y))
-    places = [place for place, leaf in enumerate(leaves) if type(leaf) is float]
-    if not places:
-        return values
+    leaves: Sequence[Scalar] = innermost(y)
+    sizes = 1 if len(leaves) == values.size else [np.size(leaf) for leaf in leaves]
+    places = np.repeat([type(leaf) is float for leaf in leaves], sizes)
     typed = values[places].astype(np.float64)
     rounded = typed.astype(dtype)
     values = values.copy()

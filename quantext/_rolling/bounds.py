@@ -133,7 +133,8 @@ def _tolerance(size_of_times: Numbers, length: float, precision: "np.finfo[Any]"
     """Two units in the last place of the times or of the window's `length`, or else its drift."""
     wide = np.finfo(size_of_times.dtype)
     size = np.minimum(np.maximum(size_of_times, length), wide.max / 2)
-    last_place = np.spacing(size) * (float(precision.eps) / float(wide.eps))
+    spacing = np.nextafter(size, np.inf) - size  # `np.spacing` is NaN for some long doubles
+    last_place = spacing * (float(precision.eps) / float(wide.eps))
     return np.maximum(2 * last_place, DRIFT_OF_TIMES * length)
 
 

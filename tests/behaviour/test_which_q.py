@@ -156,6 +156,7 @@ def test_a_typed_decimal_still_means_itself(places, rng):
         lambda q: [[0], [q], [1.0]],
         lambda q: [np.zeros(1), np.array([q]), np.ones(1)],
         lambda q: deque([0, q, 1]),
+        lambda q: [[0.0, q], np.ones(2)],
         lambda q: [Fraction(0), q, 1.0],
     ],
 )
@@ -258,3 +259,11 @@ def test_other_limits_are_compared_exactly():
     assert quantext.cdf(a, [0.1 + 0.2, math.nextafter(0.1, 1)]).tolist() == [2 / 3, 0]
     assert quantext.cdf(a, [np.float64(0.1), 0.1]).tolist() == [0, 1 / 3]
     assert quantext.cdf(a, np.array([0.1])).tolist() == [0]
+
+
+@pytest.mark.parametrize("row", [list, tuple, deque])
+def test_a_python_float_beside_an_array_keeps_its_rule(row):
+    a, exact, typed = f32([0.1, 0.2, 0.3, 0.4]), np.array([0.1, 0.2]), row([0.1, 0.2])
+    assert quantext.cdf(a, [exact, typed]).tolist() == [[0, 0.25], [0.25, 0.5]]
+    high = quantext.rank_range(a, [[typed, exact], np.array([exact, exact])]).high
+    assert high.tolist() == [[[1, 2], [0, 1]], [[0, 1], [0, 1]]]

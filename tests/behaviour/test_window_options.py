@@ -161,3 +161,16 @@ def test_other_text_for_center_is_refused(center):
 def test_text_that_spells_true_centres_a_window(center):
     found = quantext.rolling_quantile([4.0, 9, 1], 0.5, 3, center=center, min_count=1)
     assert found.tolist() == [6.5, 4, 5]
+
+
+@pytest.mark.parametrize("closed", ["right", "left", "both", "neither"])
+@pytest.mark.parametrize("center", [False, True])
+@pytest.mark.parametrize("window", [0.5, 1, 2])
+def test_a_long_double_just_below_a_power_of_two(closed, center, window):
+    times = np.array([0.1, 0.7, 2, 3.3], np.longdouble)
+    options = {"closed": closed, "center": center}
+    expected = rolling_quantile([1, 2, 4, 8], 0.5, window, times=times.astype(float), **options)
+    times[2] = np.nextafter(times[2], 0)
+    assert_array_equal(
+        rolling_quantile([1, 2, 4, 8], 0.5, window, times=times, **options), expected
+    )

@@ -587,6 +587,15 @@ def test_an_encoded_column_of_pandas_keeps_its_zone():
     assert str(median(a)) == str(quantext.grouped_quantile(a, 0, a).groups[1]) == str(TOKYO[1])
 
 
+def test_intervals_of_months_and_days_are_refused():
+    waits = pa.array([(0, 1, 0), (0, 0, 5)], pa.month_day_nano_interval())
+    for a in (waits, pa.chunked_array([waits]), arrow_backed(waits), pa.table({"wait": waits})):
+        with pytest.raises(TypeError, match=r"a has intervals of months.*epoch"):
+            quantile(a, 0.5, axis=0, **MIN)
+    with pytest.raises(TypeError, match=r"^by has intervals of months"):
+        quantext.grouped_quantile([1, 2], 0, arrow_backed(waits))
+
+
 def test_times_of_day_with_nanoseconds_are_refused():
     times = pa.array([1, None, 2000], pa.time64("ns"))
     for a in (times, pl.Series(times), arrow_backed(times), times.dictionary_encode()):

@@ -212,7 +212,9 @@ def test_out(convert):
 )
 def test_other_calls_say_which_columns_differ(kinds, n_rows, convert, rng):
     table = convert(make_frame(kinds, rng, n_rows))
-    message = "^a has .* that cannot be compared.*'{}'.*'{}'.*one such column at a time.*axis=0"
+    message = (
+        "^a has .* that cannot be compared.*'{}'.*'{}'.*one such column at a time. Only.*axis=0"
+    )
     for call in [
         quantext.median,
         partial(quantext.quantile, q=0.5, axis=1, **MIN),
