@@ -203,7 +203,7 @@ def test_a_reducer_gives_a_float_only_for_a_group_of_integers_with_a_null():
     assert list(map(type, found)) == [np.int64, np.float64]
 
 
-def test_the_manuals_recipe_puts_times_of_any_unit_back_into_polars():
+def test_the_manuals_recipe_puts_any_column_back_into_polars():
     moment = pl.Series([datetime.datetime(2026, 7, 1, 1, 2, 3, 4000)])
     frame = pl.DataFrame({"text": ["a"], "day": moment.dt.date(), "whole": [2**60 + 1]})
     for unit in ("ms", "us", "ns"):
@@ -211,10 +211,12 @@ def test_the_manuals_recipe_puts_times_of_any_unit_back_into_polars():
         zoned = times.dt.replace_time_zone("Europe/Berlin")
         waits = times - times.dt.truncate("1d")
         frame = frame.with_columns(**{unit: times, f"zoned {unit}": zoned, f"wait {unit}": waits})
+    frame = frame.with_columns(clock=moment.dt.time(), price=pl.Series([Decimal("1.5")]), flag=True)
+    frame = frame.hstack(frame.clear(1).select(pl.all().name.prefix("no "), nothing=None))
     manual = (ROOT / "docs/recipes.md").read_text("utf-8")
-    recipe = re.search(r">>> (columns = .*)\n>>> (p50, p99 = .*)", manual)
+    recipe = re.search(r"(?s)>>> def as_column.*?\.rows\(\)", manual)[0]
     for table in (frame, frame[["ns", "us"]]):
         report = quantext.percentile(table, [50, 99], axis=0, **MIN)
         names = {"np": np, "pl": pl, "frame": table, "report": report}
-        exec("\n".join(recipe.groups()), names)
+        exec(re.sub(r"(?m)^(>>>|\.\.\.) ", "", recipe), names)
         assert names["p99"] == table.row(0)
