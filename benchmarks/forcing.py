@@ -4,6 +4,7 @@ from contextlib import contextmanager
 from functools import cache
 from unittest.mock import patch
 
+from quantext._core import small
 from quantext._distribution import counting
 from quantext._rolling import ranges
 from quantext._select import choice, tuning
@@ -37,9 +38,16 @@ def forced(kernel=None, **changes):
     def for_ranges(*arguments):
         return kernel if kernel in ("rows", "wavelet matrix") else choose_for_ranges(*arguments)
 
+    # These would answer before any kernel is chosen. Counting is a part of the short filter.
+    shortcuts = {"count_ties": small.count_ties, "read_if_ordered": small.read_if_ordered}
+    if kernel in KERNELS:
+        own = {"short filter": "count_ties", "presorted": "read_if_ordered"}.get(kernel)
+        shortcuts |= {name: lambda *arguments: None for name in shortcuts if name != own}
+
     with_nothing_remembered = cache(choice._choose_without_a_glance.__wrapped__)
     with (
         patch.multiple(choice, choose=for_slices, _choose_without_a_glance=with_nothing_remembered),
+        patch.multiple(small, **shortcuts),
         patch.object(counting, "choose_counting", for_counting),
         patch.object(ranges, "choose_for_ranges", for_ranges),
         patch.object(tuning, "MAX_TINY_SIZE", 0),

@@ -17,11 +17,12 @@ from quantext._core.arguments import Request
 from quantext._core.interpolate import Gamma, lerp
 from quantext._core.plan import Plan, plan_for
 from quantext._select import Query, tuning
-from quantext._select.choice import Choice, choice_for
+from quantext._select.choice import Choice, choice_for, repays_counting_several_q
 from quantext._select.driver import pick
 from quantext._select.lanes import Counts, Lanes, cast_quietly, count_rows, sorting_dtype
 from quantext._select.partition import IN_PLACE_KERNELS, reorder_flat
-from quantext._select.short_filter import filter_row
+from quantext._select.presorted import read_if_ordered
+from quantext._select.short_filter import count_ties, filter_row, is_mostly_one_value, sorted_sample
 from quantext._select.sort import sort_and_take
 
 _TINY = Choice(("sort",), lanes_per_tile=1, block_size=tuning.TILE_SIZE)
@@ -84,11 +85,19 @@ def _run_on_lists(a: Array, request: Request, plan: Plan, shape: Shape) -> Resul
 
 def _pick_list(values: Array, ranks: list[int], query: Query) -> list[Scalar]:
     """The values at the query's `ranks` of a small flat array without NaN, as Python's numbers."""
-    choice = _TINY if values.size <= tuning.MAX_TINY_SIZE else choice_for(values, 0, query)
+    if values.size < tuning.MIN_GLANCED_SIZE:
+        choice = _TINY if values.size <= tuning.MAX_TINY_SIZE else choice_for(values, 0, query)
+    else:
+        sample = sorted_sample(values)
+        may_count = len(query.q) == 1 or repays_counting_several_q(values.size)
+        found = count_ties(values, sample, ranks) if may_count else None
+        if found := found or read_if_ordered(values, sample, ranks):
+            return found
+        choice = choice_for(values, 0, query, tied=is_mostly_one_value(sample))
+        if choice.kernels[0] == "short filter":
+            row = values.astype(sorting_dtype(values.dtype), copy=False)
+            return filter_row(row, sample, ranks, choice.kernels[-1])
     kernel = choice.kernels[0]
-    if kernel == "short filter":
-        row = values.astype(sorting_dtype(values.dtype), copy=False)
-        return filter_row(row, ranks, choice.kernels[-1])
     if kernel in IN_PLACE_KERNELS:
         return reorder_flat(_copied(values, choice), ranks, kernel)
     return list(pick(Lanes(values, 0, values.dtype), query, choice)[0].ravel().tolist())

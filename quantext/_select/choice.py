@@ -70,8 +70,9 @@ def choice_for(
     omits_nan: bool = False,
     masked: bool = False,
     weighted: bool = False,
+    tied: bool | None = None,
 ) -> Choice:
-    """`data` has its kept axes first, as in `Lanes`."""
+    """`data` has its kept axes first, as in `Lanes`. Knowing if it is `tied` saves the glance."""
     size = data.size
     # A tiny call is sorted on any processor, so it does not wait for the probe.
     processor = NO_SIMD if size <= tuning.MAX_TINY_SIZE else probe_processor()
@@ -80,14 +81,23 @@ def choice_for(
         length = math.prod(data.shape[n_kept:]) if n_kept else size
         length_bits = length.bit_length()
         size_bits = size.bit_length()
-        may_glance = size >= tuning.MIN_GLANCED_SIZE
+        has_short_lanes = length < tuning.MAX_SHORT_LANE and not (omits_nan or masked)
+        least = tuning.MIN_GLANCED_SHORT_LANES if has_short_lanes else tuning.MIN_GLANCED_SIZE
+        if tied is None and size < least:
+            # A SIMD partition stalls on ties, so it is given no values unseen.
+            is_peeked = n_q == 1 and data.ndim == 1 and size >= tuning.MIN_PEEKED_SIZE
+            tied = processor.fast_partition and not (is_peeked and _looks_smooth(data))
         choice = _choose_without_a_glance(
-            length_bits, size_bits, n_q, data.dtype, weighted, query.in_tail, processor, may_glance
+            length_bits, size_bits, n_q, data.dtype, weighted, query.in_tail, processor, tied
         )
         if choice is not None:
             return choice
     job = describe_job(data, n_kept, n_q, weighted, query.in_tail, omits_nan, masked)
     return choose(job, processor)
+
+
+def _looks_smooth(lane: Array) -> bool:
+    return lane.dtype.kind in "iuf" and len(set(lane[:: lane.size // 8].tolist())) > 6
 
 
 @lru_cache(maxsize=256)
@@ -99,7 +109,7 @@ def _choose_without_a_glance(
     weighted: bool,
     in_tail: bool,
     processor: Processor,
-    may_glance: bool,
+    tied: bool | None,
 ) -> Choice | None:
     """The choice for a small call, or None if it cannot be made without a glance at the data.
 
@@ -108,9 +118,9 @@ def _choose_without_a_glance(
     """
     length = round(0.75 * 2**length_bits)
     n_lanes = 2 ** (size_bits - length_bits)
-    job = Job(length, n_lanes, n_q, dtype, weighted, in_tail)
+    job = Job(length, n_lanes, n_q, dtype, weighted, in_tail, tied=bool(tied))
     # Nothing that a glance could find speaks against the short filter.
-    if may_glance and not _suits_the_short_filter(job, processor):
+    if tied is None and not _suits_the_short_filter(job, processor):
         return None
     return choose(job, processor)
 
@@ -138,6 +148,11 @@ def _choose_kernel(job: Job, processor: Processor) -> str:
         if _has_many_q_and_no_fast_sort(job, processor):
             return "histogram"
     return _choose_in_place_kernel(job, processor)
+
+
+def repays_counting_several_q(length: int) -> bool:
+    """Each takes counts of its own, while one SIMD sort serves them all."""
+    return length >= tuning.MIN_SHORT_FILTERED_TIES or not probe_processor().fast_long_sort
 
 
 def in_place_kernel_for(job: Job) -> str:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from quantext._base.arrays import Array, Scalar
 from quantext._select import Picked, Query
 from quantext._select.choice import Choice
 from quantext._select.lanes import Counts, Lanes, boxes, find_nan, sorting_dtype
@@ -27,3 +28,13 @@ def by_existing_order(lanes: Lanes, query: Query, choice: Choice) -> Picked | No
         return None
     picked = data[..., ranks[:, 0]].astype(sorting_dtype(data.dtype))
     return picked.reshape(data.size // length, -1).T, Counts(length)
+
+
+def read_if_ordered(row: Array, sample: Array, ranks: list[int]) -> list[Scalar] | None:
+    """The same for one short row without NaN. Its ends must enclose its sorted `sample`."""
+    first, last = row.item(0), row.item(-1)
+    if first <= sample.item(0) and sample.item(-1) <= last:
+        return None if np.count_nonzero(row[1:] < row[:-1]) else [*map(row.item, ranks)]
+    if last <= sample.item(0) and sample.item(-1) <= first:
+        return None if np.count_nonzero(row[1:] > row[:-1]) else [*map(row[::-1].item, ranks)]
+    return None

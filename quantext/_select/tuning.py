@@ -17,8 +17,11 @@ MAX_SMALL_SIZE = 2**17  # beyond this, setting up lanes is a small part of a cal
 MAX_LISTED_Q = 8  # up to here Python's arithmetic beats NumPy's
 MAX_TAKEN_SIZE = 1024  # `take` beats indexing
 
-# The glance at the data. It is worth its 3 µs from where a partition could be chosen. [held]
+# The glance at the data. It takes 3 µs, which a call of this size repays. [held]
 MIN_GLANCED_SIZE = 2000
+MAX_SHORT_LANE = 512
+MIN_GLANCED_SHORT_LANES = 2**14  # sorting them costs little more than a partition [tables]
+MIN_PEEKED_SIZE = 1024  # from here one lane with few equal values among eight may be partitioned
 MIN_GLANCED_LENGTH = 17
 GLANCE = (8, 16)  # about so many lanes, and so many values of each
 CLOSER_GLANCE = (24, 48)
@@ -49,7 +52,7 @@ NETWORK_BESIDE_SCALAR = (64, 64)
 MIN_NETWORK_LANES = 900
 
 # Sorting against partitioning, for one q. [random]
-MIN_PARTITIONED_SIZE = 2000  # with SIMD for both
+MIN_PARTITIONED_SIZE = 1500  # with SIMD for both
 MIN_PARTITIONED_LENGTH = 64
 MAX_SCALAR_SORTED_SIZE = 330  # with SIMD for neither
 MAX_SCALAR_SORTED_LENGTH = 6
@@ -78,7 +81,11 @@ MIN_SHORT_FILTERED = 4096  # beside a scalar partition
 MIN_SHORT_FILTERED_TIES = 16_384  # beside a SIMD sort
 MIN_SHORT_FILTERED_TAIL = 8192  # of floats, beside a SIMD partition
 MAX_TAIL = 0.02
-SAMPLE_STRIDE = 47  # a prime, so that it sees every phase of a day, a week or a pixel
+
+# The sample of a lane that is counted, or filtered in that way. [columns]
+SAMPLE_STRIDES = (47, 97, 191)  # primes, so that they see every phase of a day, a week or a pixel
+LENGTHS_OF_NEXT_STRIDE = (8000, 24_000)
+SAMPLED_PER_TIE = 100  # a value is common if it is more than one in so many of the sample
 
 # Bracket and filter. [100,000 values; 1e7]
 FIRST_DEVIATIONS = 2.7  # a bracket of this width misses about once in 100 calls

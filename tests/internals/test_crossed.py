@@ -13,7 +13,8 @@ import numpy as np
 import pytest
 
 import quantext
-from quantext._select import choice, tuning
+from quantext._core import small
+from quantext._select import choice, short_filter, tuning
 from quantext._select.driver import KERNELS
 from tests import oracle
 from tests.helpers import IGNORE_ALL_NAN
@@ -26,7 +27,9 @@ SHRUNK = {
     **{"MAX_LENGTH_THAT_GAINS_FROM_TILES": 32, "MIN_THREADED_LONE_LENGTH": 64},
     **{"MIN_THREADED_SIZE": 600, "MAX_LENGTH_PER_THREAD": 300, "MIN_UNCOPIED_LENGTH": 300},
     **{"MAX_TINY_SIZE": 4, "MAX_SMALL_SIZE": 120, "MAX_TAKEN_SIZE": 64, "MAX_COMPARED_SIZE": 256},
-    **{"MIN_GLANCED_SIZE": 20, "MIN_CLOSER_GLANCE": 200, "MIN_SAMPLE_SIZE": 32, "SAMPLE_STRIDE": 3},
+    **{"MIN_GLANCED_SIZE": 20, "MIN_CLOSER_GLANCE": 200, "MIN_SAMPLE_SIZE": 32},
+    **{"SAMPLE_STRIDES": (3, 7), "LENGTHS_OF_NEXT_STRIDE": (100,), "SAMPLED_PER_TIE": 20},
+    **{"MIN_PEEKED_SIZE": 8, "MAX_SHORT_LANE": 8, "MIN_GLANCED_SHORT_LANES": 40},
     **{"NETWORK_BESIDE_SIMD": (20, 1), "NETWORK_BESIDE_SCALAR": (20, 1), "MIN_NETWORK_LANES": 9},
     **{"MIN_PARTITIONED_SIZE": 20, "MIN_PARTITIONED_LENGTH": 4, "MAX_SCALAR_SORTED_SIZE": 8},
     **{"MAX_SCALAR_SORTED_LENGTH": 1, "ZEN_4_SORTED_ROW": 640, "MIN_HISTOGRAM_LENGTH": 100},
@@ -196,3 +199,15 @@ def test_every_kernel_and_meaning(
     succeeded = {name for name, success in outcomes if success}
     # Left to choose, a processor has to reach most kernels, or the shrinking has failed.
     assert kernel in succeeded if kernel else len(succeeded) >= 6
+
+
+@pytest.mark.parametrize("number", range(len(EVERY_PROCESSOR)), ids="processor {}".format)
+def test_the_shortcuts_for_one_small_lane(number, round_number, shrunk, monkeypatch, spy):
+    monkeypatch.setattr(choice, "probe_processor", lambda: EVERY_PROCESSOR[number])
+    counts, reads = spy(short_filter, "_ranks_held"), spy(small, "read_if_ordered")
+    rng = np.random.default_rng([number, round_number])
+    for values, dtype, q in product(VALUES, ["f8", "f4", "?", "i1", "u2"], Q_SETS):
+        a = draw_values(rng, (1, rng.integers(5, 120)), values, np.dtype(dtype))
+        options = {"method": rng.choice(oracle.EMPIRICAL), "axis": None, "overwrite_input": False}
+        check(Call(a.tolist(), a, q, False, options))
+    assert counts and reads

@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 import quantext
-from quantext._core import route
+from quantext._core import route, small
 from quantext._select import bracket, network, short_filter
 from quantext._select.driver import KERNELS
-from quantext._select.tuning import SAMPLE_STRIDE
+from quantext._select.tuning import SAMPLE_STRIDES
 from tests.helpers import IGNORE_ALL_NAN, METHODS, assert_same, awkward
 
 pytestmark = pytest.mark.filterwarnings(IGNORE_ALL_NAN)
@@ -196,10 +196,10 @@ def one_in(period, rare, usual):
 
 
 MISLEADING = {
-    "a sample that is too low": lambda a: one_in(SAMPLE_STRIDE, a - 50, a),
-    "a sample that is too high": lambda a: one_in(SAMPLE_STRIDE, a + 50, a),
-    "a sample of one value": lambda a: one_in(SAMPLE_STRIDE, 0, a),
-    "a sample of infinities": lambda a: one_in(SAMPLE_STRIDE, np.copysign(np.inf, a), a),
+    "a sample that is too low": lambda a: one_in(SAMPLE_STRIDES[0], a - 50, a),
+    "a sample that is too high": lambda a: one_in(SAMPLE_STRIDES[0], a + 50, a),
+    "a sample of one value": lambda a: one_in(SAMPLE_STRIDES[0], 0, a),
+    "a sample of infinities": lambda a: one_in(SAMPLE_STRIDES[0], np.copysign(np.inf, a), a),
     "ties at both ends": lambda a: (2 * a).round(),
     "mostly zero": lambda a: one_in(5, a, np.zeros_like(a)),
     "infinite ends": lambda a: one_in(3, np.copysign(np.inf, a), a),
@@ -211,16 +211,47 @@ MISLEADING = {
 def test_the_short_filter_finds_every_rank(kind, fallback, rng):
     a = MISLEADING[kind](rng.normal(size=1000))
     a.flags.writeable = False
-    ordered = sorted(a.tolist())
+    ordered, sample = sorted(a.tolist()), short_filter.sorted_sample(a)
     for rank in range(a.size):
         for ranks in ([rank], [min(rank + 1, 999), rank], [rank, 999], [0, rank]):
-            assert short_filter.filter_row(a, ranks, fallback) == [ordered[k] for k in ranks]
+            expected = [ordered[k] for k in ranks]
+            assert short_filter.filter_row(a, sample, ranks, fallback) == expected
+            assert short_filter.count_ties(a, sample, ranks) in (expected, None)
+
+
+@pytest.mark.parametrize("sizes", [[1000], [500, 500], [501, 499], [100, 700, 200], [125] * 8])
+def test_counting_finds_every_rank_of_a_few_values(sizes, rng):
+    ordered = np.arange(len(sizes)).repeat(sizes)
+    a = rng.permutation(ordered)
+    for rank in range(999):
+        found = short_filter.count_ties(a, ordered[20::47], [rank, rank + 1])
+        assert found == ordered[rank : rank + 2].tolist()
+
+
+@pytest.mark.parametrize("dtype", ["?", "u1", "i8", "f4", "f8"])
+@pytest.mark.parametrize("kind", ["ratings", "rising", "falling"])
+def test_tied_and_ordered_columns_are_not_reordered(kind, dtype, spy, rng):
+    reordered = [spy(module, "reorder_flat") for module in (small, short_filter)]
+    a = rng.integers(2 if dtype == "?" else 5, size=9000) if kind == "ratings" else np.arange(9000)
+    a = a.astype(dtype) if kind == "ratings" else np.sort(a.astype(dtype))
+    a = a[::-1].copy() if kind == "falling" else a
+    for q in (0, 0.3, 0.95, 1):
+        assert_same(quantext.quantile(a, q, method="lower"), np.quantile(a, q, method="lower"))
+    assert reordered == [[], []]
+
+
+@pytest.mark.parametrize("step", [1, -1])
+@pytest.mark.parametrize("flaw", [1, 4500, 8997])
+def test_one_flaw_in_the_order_of_a_column_is_noticed(step, flaw):
+    a = np.arange(9000)[::step].copy()
+    a[[flaw, flaw + 1]] = a[[flaw + 1, flaw]]
+    assert quantext.quantile(a, a[flaw] / 8999, method="nearest") == a[flaw]
 
 
 @pytest.mark.parametrize("kind", ["plain", "ties", "constant", "sorted", "periodic", "infinite"])
 def test_the_short_filter_reorders_little_of_ordinary_data(kind, force, spy, rng):
     force("short filter")
-    a, reordered = awkward(rng, 30_000, kind), spy(short_filter, "reorder_flat")
+    a, reordered = awkward(rng, 100_000, kind), spy(short_filter, "reorder_flat")
     for q in (0, 0.01, 0.5, 0.95, 1):
         assert quantext.quantile(a, q, method="lower") == np.quantile(a, q, method="lower")
     assert max([values.size for values, *_ in reordered], default=0) < a.size / 5
