@@ -165,7 +165,15 @@ def select_windows(
         # The tile's lanes are laid end to end, and each has the same windows.
         offsets = np.arange(-first, tile.data.size - first, tile.length)[:, np.newaxis]
         starts, stops = (starts + offsets).ravel(), (stops + offsets).ravel()
-        write(box, *_reduce(tile, starts, stops, query))
+        values, starts, stops, counts = without_gaps(tile, starts, stops)
+        if not values.size:
+            return write(box, np.zeros((query.size, starts.size), query.out_dtype), counts)
+        # Windows of one size are the quickest, so those without a result borrow another's range.
+        is_thrown_away = np.logical_or(counts.n < windows.min_count, counts.has_nan)
+        kept = is_thrown_away.argmin()
+        starts[is_thrown_away] = starts[kept]
+        stops[is_thrown_away] = stops[kept]
+        write(box, select_ranges(values, starts, stops, query), counts)
 
     if lanes.data.size and query.size and windows.positions:
         threads = 1
@@ -196,10 +204,3 @@ def _stretches(lanes: Lanes, windows: Windows, n_q: int) -> Iterator[Box]:
         for box in boxes(lanes.kept_shape, max(usual // (end - first), 1)):
             yield (*box, *[slice(None)] * (lanes.n_kept - len(box)), slice(first, end))
         first = end
-
-
-def _reduce(tile: Lanes, starts: Array, stops: Array, query: Query) -> tuple[Array, Counts]:
-    values, starts, stops, counts = without_gaps(tile, starts, stops)
-    if not values.size:
-        return np.zeros((query.size, starts.size), query.out_dtype), counts
-    return select_ranges(values, starts, stops, query), counts

@@ -1,5 +1,6 @@
 """The three ways to find the quantiles of many ranges of one flat array."""
 
+import sys
 from functools import cache
 
 import numpy as np
@@ -21,7 +22,10 @@ MAX_WINDOW_IN_A_WORD = 25  # the wavelet matrix needs no levels, and beats padde
 MAX_COPIES_OF_A_VALUE = 16  # windows that overlap no more than this are copied into rows
 MAX_COPIED_WINDOWS = 2**16  # as are any that hold no more than this in all
 TAIL_SHARE = 1 / 16
-MIN_RANK_FILTERED = 2**13  # fewer values would not repay the import of SciPy's filter
+MIN_RANK_FILTERED = 2**9
+VALUES_BEFORE_IMPORT = 2**15  # importing SciPy's filter takes 0.1 s, far more than a short call
+
+_n_values_for_filter = 0  # in all the calls of this process
 
 
 def select_ranges(values: Array, starts: Array, stops: Array, query: Query) -> Array:
@@ -75,7 +79,7 @@ def choose_for_ranges(
     suits_rows = copied <= MAX_COPIED_WINDOWS or (seldom_copied and not short_and_uneven)
     if suits_rows and not values.dtype.hasobject:
         return "rows"
-    if common_ranks is not None and _suits_rank_filter(values, longest, common_ranks):
+    if common_ranks is not None and _suits_rank_filter(values, n_ranges, longest, common_ranks):
         return "rank filter"
     return "wavelet matrix"
 
@@ -88,15 +92,22 @@ def ranges_per_batch(n_values: int, longest: int) -> int:
     return min(size, WINDOWS_PER_STRETCH)
 
 
-def _suits_rank_filter(values: Array, size: int, ranks: Array) -> bool:
-    if values.size < MIN_RANK_FILTERED or not _has_quick_rank_filter():
+def _suits_rank_filter(values: Array, n_ranges: int, size: int, ranks: Array) -> bool:
+    global _n_values_for_filter
+    if values.size < max(MIN_RANK_FILTERED, 2 * size):
         return False
     wanted = set(ranks[:, 0].tolist())
     # SciPy casts integers to int64, and through float64 for the least and the greatest rank.
     exact = values.dtype.char in "fd" or (values.dtype.kind == "i" and not wanted & {0, size - 1})
     # A rank in the tail seldom changes heaps, and costs a third of one in the middle.
     in_tail = all(min(rank, size - rank) < size * TAIL_SHARE for rank in wanted)
-    return exact and len(wanted) <= (3 if in_tail else 1) and size <= values.size // 2
+    # Two passes lose to a wavelet matrix without levels, and to one that has a full stretch.
+    has_quick_rival = size <= MAX_WINDOW_IN_A_WORD or n_ranges >= WINDOWS_PER_STRETCH
+    if not exact or len(wanted) > (3 if in_tail else 1 if has_quick_rival else 2):
+        return False
+    _n_values_for_filter += values.size
+    is_at_hand = _n_values_for_filter >= VALUES_BEFORE_IMPORT or "scipy.ndimage" in sys.modules
+    return is_at_hand and _has_quick_rank_filter()
 
 
 @cache

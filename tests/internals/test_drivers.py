@@ -12,7 +12,7 @@ from quantext._rolling import ranges
 from quantext._rolling.wavelet import WaveletMatrix
 from quantext._select.choice import Processor
 from tests.behaviour import test_grouped, test_order_statistics, test_rolling
-from tests.helpers import IGNORE_ALL_NAN, assert_same, awkward
+from tests.helpers import IGNORE_ALL_NAN, assert_same, awkward, run_python
 
 pytestmark = pytest.mark.filterwarnings(IGNORE_ALL_NAN)
 
@@ -80,6 +80,28 @@ def test_scipys_filter_is_used_only_where_it_is_exact(dtype, spy, rng):
         assert_same(found[window - 1 :: 97], ordered[:, rank])
     has_quick_filter = np.lib.NumpyVersion(scipy.__version__) >= "1.16.0"
     assert bool(uses) == (has_quick_filter and dtype != "u8")
+
+
+@pytest.mark.parametrize("q", [0.5, 0.9])
+def test_windows_without_a_result_do_not_keep_the_others_from_that_filter(q, spy, monkeypatch, rng):
+    monkeypatch.setattr(ranges, "VALUES_BEFORE_IMPORT", 0)
+    uses, a = spy(ranges, "_by_rank_filter"), rng.random(3000)
+    a[[5, 700, 2990]] = np.nan
+    expected = np.append([np.nan] * 29, np.quantile(sliding_window_view(a, 30), q, axis=1))
+    for policy in ("propagate", "omit"):
+        assert_same(quantext.rolling_quantile(a, q, 30, nan_policy=policy), expected)
+    assert len(uses) == 2 * (np.lib.NumpyVersion(scipy.__version__) >= "1.16.0")
+
+
+def test_that_filter_is_imported_only_once_there_is_work_for_it():
+    script = """
+import sys, numpy as np, quantext
+for _ in range(2):
+    quantext.rolling_quantile(np.arange(20_000.0), 0.9, 30)
+    print("scipy.ndimage" in sys.modules)
+"""
+    has_quick_filter = np.lib.NumpyVersion(scipy.__version__) >= "1.16.0"
+    assert run_python("-c", script).split() == ["False", str(has_quick_filter)]
 
 
 @pytest.mark.parametrize("fast_sorts", [(False, False), (True, False), (True, True)], ids=str)
