@@ -21,7 +21,7 @@ from quantext._grouped.groups import Groups
 from quantext._grouped.labels import Labels
 from quantext._grouped.unequal import select_groups
 from quantext._select import tuning
-from quantext._select.choice import probe_processor
+from quantext._select.choice import processor_for
 from quantext._select.driver import in_shape, select
 from quantext._select.lanes import Counts, Lanes, count_present
 
@@ -126,22 +126,24 @@ def _select_all(
     lanes: Lanes, groups: Groups, plan: Plan
 ) -> Iterator[tuple[tuple[Any, ...], Array, Counts]]:
     """Some groups at a time: their place among the counts, their results and their counts."""
-    if plan.size and _suits_ranges(lanes):
+    if plan.size and _suits_ranges(lanes, groups.sizes.size, plan.size):
         for index in np.ndindex(lanes.kept_shape):
             lane = lanes.viewed(itemgetter(index), n_kept=0) if index else lanes
             for chosen, stretch in groups.stretches(lane, plan.size):
                 yield (*index, chosen), *select_groups(stretch, groups.sizes[chosen], plan)
         return
-    for numbers, tile in groups.tiles(lanes):
+    for numbers, tile in groups.tiles(lanes, plan.size):
         found, counts = select(tile, plan)
         if counts.any_nan() or not plan.size:  # then selecting has not counted the values
             counts = counts._replace(n=count_present(tile))
         yield (..., numbers), found, counts
 
 
-def _suits_ranges(lanes: Lanes) -> bool:
-    """Tiles need a call each, which many lanes repay. So does a long lane, if sorting is slow."""
+def _suits_ranges(lanes: Lanes, n_groups: int, n_q: int) -> bool:
+    """Tiles need a call each. Many lanes or results repay that, as do many values without SIMD."""
     if lanes.weights is not None or lanes.data.dtype.hasobject:  # objects have no value to pad with
         return False
-    has_few_lanes = math.prod(lanes.kept_shape) <= MAX_LANES_ONE_BY_ONE
-    return has_few_lanes and (lanes.length <= tuning.TILE_SIZE or probe_processor().fast_short_sort)
+    has_many_results = n_q > tuning.MAX_LISTED_Q and n_groups * n_q > tuning.TILE_SIZE
+    if has_many_results or math.prod(lanes.kept_shape) > MAX_LANES_ONE_BY_ONE:
+        return False
+    return lanes.data.size <= tuning.TILE_SIZE or processor_for(lanes.data.dtype).fast_short_sort

@@ -78,17 +78,17 @@ class Groups:
             start = self.stops[first] - self.sizes[first]
             yield slice(first, end), lane.part((slice(start, self.stops[end - 1]),))
 
-    def tiles(self, lanes: Lanes) -> Iterator[tuple[Array, Lanes]]:
+    def tiles(self, lanes: Lanes, n_q: int) -> Iterator[tuple[Array, Lanes]]:
         """Some groups at a time: their numbers, and their part of `lanes`, which are `arranged`.
 
         The last kept axis of each tile runs over those groups.
         """
         if self.sizes.size and lanes.data.size:
             starts = self.stops - self.sizes
-            for chosen, width in self._batches(math.prod(lanes.kept_shape)):
+            for chosen, width in self._batches(math.prod(lanes.kept_shape), n_q):
                 yield chosen, _tile(lanes, starts[chosen], self.sizes[chosen], width)
 
-    def _batches(self, n_lanes: int) -> Iterator[tuple[Array, int]]:
+    def _batches(self, n_lanes: int, n_q: int) -> Iterator[tuple[Array, int]]:
         """Groups of like size that fit a tile, and the size of the largest of them."""
         clipped = np.minimum(self.sizes, MIN_LONE_GROUP).astype(np.uint16)  # for a radix sort
         waiting = clipped.argsort(kind="stable")[::-1]
@@ -97,6 +97,8 @@ class Groups:
             # Each group's results and counts take about as much memory as eight values.
             fitting = tuning.TILE_SIZE // ((width + 8) * n_lanes) if width < MIN_LONE_GROUP else 1
             padding = (width - self.sizes[waiting[:fitting]]).cumsum() * n_lanes
+            if n_q > tuning.MAX_LISTED_Q:  # once one is padded, each group needs ranks of its own
+                padding += (padding > 0) * np.arange(padding.size) * n_q
             count = max(int(padding.searchsorted(MAX_PADDING, "right")), 1)
             yield waiting[:count], width
             waiting = waiting[count:]

@@ -8,7 +8,7 @@ import numpy as np
 
 from quantext._base.arrays import Array, greatest
 from quantext._select import Query, tuning
-from quantext._select.choice import choice_for, probe_processor
+from quantext._select.choice import choice_for, processor_for
 from quantext._select.driver import pick, select
 from quantext._select.lanes import Counts, Lanes
 from quantext._select.partition import partition_without_simd
@@ -18,7 +18,7 @@ from quantext._select.sort import sort_and_take
 # These were measured with `python run.py compare --tables groups keys --kinds`.
 MAX_PADDED_GROUP = 2**7  # a longer one repays a call of `sort` of its own
 MIN_PADDED_GROUPS = 2**6  # and so does each of fewer
-MAX_SCALAR_SORTED_GROUP = 2**4  # without SIMD, a longer one is quicker to partition
+MAX_SCALAR_SORTED_GROUP = 2**6  # without SIMD, a longer one is quicker to partition
 MAX_ZEN_4_SORTED_GROUP = tuning.ZEN_4_SORTED_ROW // 8**2  # for each q, as for rows of float64
 MAX_MEDIUM_GROUP = 2**13  # a longer one repays the choice of a kernel
 
@@ -36,7 +36,7 @@ def select_groups(lane: Lanes, sizes: Array, query: Query) -> tuple[Array, Count
         return select(rows, query)[0], counts
 
     ranks = query.ranks(sizes)
-    longest_sorted = _longest_sorted(values.size, query.size)
+    longest_sorted = _longest_sorted(values, query.size)
     batches = _batches_of_short(sizes, min(longest_sorted, MAX_PADDED_GROUP))
     is_long = sizes > MAX_MEDIUM_GROUP
     is_partitioned = ~is_long & (sizes > longest_sorted)
@@ -64,11 +64,11 @@ def select_groups(lane: Lanes, sizes: Array, query: Query) -> tuple[Array, Count
     return query.combine(picked, sizes), counts
 
 
-def _longest_sorted(n_values: int, n_q: int) -> int:
+def _longest_sorted(values: Array, n_q: int) -> int:
     """Longer groups are partitioned. A tiny call does not wait for the probe of the processor."""
-    if n_q > tuning.MAX_LISTED_Q or n_values <= tuning.MAX_TINY_SIZE:
+    if n_q > tuning.MAX_LISTED_Q or values.size <= tuning.MAX_TINY_SIZE:
         return MAX_MEDIUM_GROUP
-    processor = probe_processor()
+    processor = processor_for(values.dtype)
     if processor.fast_long_sort:
         return MAX_MEDIUM_GROUP
     return MAX_ZEN_4_SORTED_GROUP * n_q if processor.fast_short_sort else MAX_SCALAR_SORTED_GROUP

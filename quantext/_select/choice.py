@@ -354,6 +354,10 @@ def describe_job(
     return Job(length, n_lanes, n_q, dtype, weighted, in_tail, max_threads, contiguous, *seen)
 
 
+def processor_for(dtype: DType) -> Processor:
+    return probe_processor() if dtype.char in SIMD_CODES else NO_SIMD
+
+
 @cache
 def probe_processor() -> Processor:
     """Timing stays right when NumPy or the hardware changes, as a list of processors would not."""

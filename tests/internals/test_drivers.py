@@ -1,15 +1,17 @@
 """The public tests of counting, groups and windows again, with each kernel forced."""
 
+from itertools import product
+
 import numpy as np
 import pytest
 import scipy
 from numpy.lib.stride_tricks import sliding_window_view
 
 import quantext
-from quantext import _grouped
 from quantext._grouped import unequal
 from quantext._rolling import ranges
 from quantext._rolling.wavelet import WaveletMatrix
+from quantext._select import choice, tuning
 from quantext._select.choice import Processor
 from tests.behaviour import test_grouped, test_order_statistics, test_rolling
 from tests.helpers import IGNORE_ALL_NAN, assert_same, awkward, run_python
@@ -104,11 +106,31 @@ for _ in range(2):
     assert run_python("-c", script).split() == ["False", str(has_quick_filter)]
 
 
+SHRUNK_GROUPS = {
+    **{"MAX_PADDED_GROUP": 8, "MIN_PADDED_GROUPS": 4, "MAX_MEDIUM_GROUP": 40},
+    **{"MAX_SCALAR_SORTED_GROUP": 4, "MAX_ZEN_4_SORTED_GROUP": 12},
+}
+GROUP_SIZES = {
+    "unequal": [*[1, 2, 3, 4] * 4, *[5, 8] * 3, 9, 13, 25, 40, 41, 90],
+    "few": [3, 30, 200],
+    "equal": [20] * 9,
+}
+
+
 @pytest.mark.parametrize("fast_sorts", [(False, False), (True, False), (True, True)], ids=str)
-def test_unequal_groups_on_any_processor(fast_sorts, monkeypatch, rng):
-    for module in (_grouped, unequal):
-        monkeypatch.setattr(module, "probe_processor", lambda: Processor(*fast_sorts, False))
-    by = test_grouped.skewed_labels(rng)
-    for length in (30_000, by.size):
-        a = awkward(rng, length, "some NaN")
-        test_grouped.check(a, [0.2, 0.9], by[:length], nan_policy="omit")
+@pytest.mark.parametrize("tile_size", [100, 2**17])
+def test_each_way_for_groups_on_any_processor(fast_sorts, tile_size, monkeypatch, spy, rng):
+    monkeypatch.setattr(choice, "probe_processor", lambda: Processor(*fast_sorts, False))
+    monkeypatch.setattr(tuning, "TILE_SIZE", tile_size)
+    for name, value in SHRUNK_GROUPS.items():
+        monkeypatch.setattr(unequal, name, value)
+    ways = ["select", "padded_rows", "partition_without_simd", "pick"]
+    calls = {way: spy(unequal, way) for way in ways}
+    q_sets = [0.5, [0.2, 0.9], np.linspace(0, 1, 11)]
+    for sizes, q, dtype in product(GROUP_SIZES.values(), q_sets, ["f8", "g", "m8[s]"]):
+        by = rng.permutation(np.arange(len(sizes)).repeat(sizes))
+        for share_of_nan, policy in [(0, "omit"), (0.1, "omit"), (0.02, "propagate"), (1, "omit")]:
+            a = rng.integers(99, size=by.size).astype(dtype)
+            a[rng.random(a.size) < share_of_nan] = "NaT" if dtype == "m8[s]" else np.nan
+            test_grouped.check(a, q, by, nan_policy=policy, method="midpoint_empirical")
+    assert tile_size < by.size or all(calls.values())
