@@ -17,7 +17,7 @@ from quantext._core.arguments import Request
 from quantext._core.interpolate import refuse_text
 from quantext._core.plan import plan_for
 
-_MIN_COUNTED_LENGTH = 2**14  # on fewer, taking the sample is too much of a call
+_MIN_COUNTED_LENGTH = 2**10  # on fewer, taking the sample is too much of a call
 _MAX_SHARE_OF_DISTINCT = 1 / 8  # sorting more of them takes much of the time that is saved
 # The types of text, None, NaN and pandas' NA. They go by name, since pandas may not be imported.
 _TYPES_OF_TEXT_AND_NULLS = {"str", "NoneType", "float", "NAType"}

@@ -17,7 +17,7 @@ from benchmarks.suite.real import whole_table
 from tests.helpers import assert_same
 
 MIN = {"method": "empirical_min"}
-LONG = 2**14  # from here, a column of few texts is counted first
+LONG = 2**10  # from here, a column of few texts is counted first
 # UTF-16 would put the last two in another order, and C would end a text at its first zero.
 TEXTS = ["", " ", "Z", "a", "a\0b", "a\0c", "e\u0301", "é", "東京", "\uff5e", "\U0001f600"]
 
