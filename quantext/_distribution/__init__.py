@@ -15,7 +15,7 @@ from quantext._core.data import explaining_objects, lanes_and_form, read_data
 from quantext._core.interpolate import quiet_decimals, subtraction_for
 from quantext._core.results import mask_empty
 from quantext._distribution.counting import Cuts, Tally, count_up_to
-from quantext._distribution.one_limit import ranks_of, share_up_to
+from quantext._distribution.few_limits import ranks_of, shares_up_to
 from quantext._distribution.thresholds import Thresholds
 
 
@@ -67,8 +67,8 @@ def cdf(
     data, container = read_data(a, axis, weights=weights)
     is_simple = _is_one_plain_lane(data, container, axis, keepdims)
     is_simple = is_simple and weights is None and not linear
-    if is_simple and (share := share_up_to(data, y, nan_policy)) is not None:
-        return share
+    if is_simple and (found := shares_up_to(data, y, nan_policy)) is not None:
+        return found
     request = Request(None, axis=axis, keepdims=keepdims, weights=weights, nan_policy=nan_policy)
     lanes, form = lanes_and_form(data, request)
     if linear:

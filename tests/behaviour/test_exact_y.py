@@ -3,12 +3,13 @@
 import datetime
 from decimal import Decimal
 from fractions import Fraction
+from functools import partial
 
 import numpy as np
 import pytest
 
 from quantext import cdf, quantile, rank_range
-from tests.helpers import OnFirstUse
+from tests.helpers import OnFirstUse, assert_same
 
 pd = OnFirstUse("pandas")
 
@@ -88,3 +89,20 @@ def test_one_limit_gives_what_it_does_on_the_general_route(dtype):
         cdf([1, np.nan], 1, nan_policy="raise")
     with pytest.warns(RuntimeWarning, match="All-NaN"):
         assert np.isnan(cdf([np.nan], 1, nan_policy="omit"))
+
+
+@pytest.mark.parametrize("dtype", ["f8", "f4", ">f4", "i1", "i8", "u8"])
+@pytest.mark.parametrize("hold", [list, tuple, np.array, partial(np.array, dtype=object)])
+@pytest.mark.parametrize("policy", ["propagate", "omit"])
+def test_a_few_limits_give_what_they_do_on_the_general_route(dtype, hold, policy, rng):
+    a = np.array([0, 0.1, 0.3, 1, 2, 100, *[2**24, 2**24 + 2] * (dtype != "i1")]).astype(dtype)
+    limits = [-1, 1e-60, 0.1, 0.1 + 0.2, np.float64(0.1), np.int64(2), 300, 2**24 + 1, 16777217.0]
+    for data in [a, np.append(a, a.dtype.type(np.nan))] if a.dtype.kind == "f" else [a]:
+        for size in (0, 1, 3, 3, 3, 16, 17):
+            y = hold([limits[index] for index in rng.integers(len(limits), size=size)])
+            with np.errstate(all="raise"):
+                found = cdf(data, y, nan_policy=policy), *rank_range(data, y, nan_policy=policy)
+            options = {"keepdims": True, "nan_policy": policy}
+            general = cdf(data, y, **options), *rank_range(data, y, **options)
+            for one, expected in zip(found, general, strict=True):
+                assert_same(one, expected[:, 0])
