@@ -17,16 +17,18 @@ import quantext
 
 from . import earlier, own_array, report, timing
 from .suite.cases import HEADLINE, METHODS
+from .suite.columns import COLUMNS
 from .suite.draws import N_CALLS, PUBLISHED_SEED, drawn_tables
 from .suite.grids import GRIDS
 from .suite.held import HELD
 from .suite.keys import BY_KEYS
 from .suite.peers import PEERS
 from .suite.slices import GROUPS, WINDOWS
-from .timing import measure, measure_held, measure_slices, on_each_array
+from .timing import measure, measure_held, measure_on_each, measure_slices, on_each_array
 
 FIXED_TABLES = {
     "methods": METHODS,
+    "columns": COLUMNS,
     **GRIDS,
     "held": HELD,
     "headline": HEADLINE,
@@ -36,7 +38,7 @@ FIXED_TABLES = {
 }
 DRAWN_TABLES = list(drawn_tables(count=0))
 TABLES = [*DRAWN_TABLES, *FIXED_TABLES]
-SUMMARISED = [*DRAWN_TABLES, *GRIDS, "held"]
+SUMMARISED = [*DRAWN_TABLES, *GRIDS, "held", "columns"]
 OTHER_PEERS = [peer for peer in PEERS if peer not in ("quantext", "NumPy")]
 # The features that NumPy must not use, to stand in for other x86 processors and for ARM.
 KINDS = {
@@ -117,6 +119,8 @@ def time_one(table, case, options):
     """The time of each implementation: on each array, unless the table sums up many calls."""
     if table not in SUMMARISED:
         return on_each_array(partial(time_one_draw, table, case, options))
+    if table == "columns":
+        return measure_on_each(case, options.earlier)
     budget = 1.5 if options.full else 0.25
     if table == "held":
         return measure_held(case, 0.004, budget, options.earlier)
@@ -158,7 +162,9 @@ def main(arguments=None):
         kinds |= {kind: on_another_kind(features, arguments) for kind, features in KINDS.items()}
     for table in results:
         of_table = {kind: found[table] for kind, found in kinds.items()}
-        if table == "methods" and not options.only:
+        if table == "columns":
+            text = report.by_call(of_table)
+        elif table == "methods" and not options.only:
             text = report.by_method(of_table)
         elif table == "keys" and not options.only:
             text = report.by_key(of_table)

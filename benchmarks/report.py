@@ -43,7 +43,7 @@ def table(header, rows):
 
 
 def reference(names):
-    return "NumPy" if "NumPy" in names else "pandas"
+    return next(name for name in ("NumPy", "SciPy", "pandas") if name in names)
 
 
 def speed(times, name="quantext"):
@@ -123,6 +123,16 @@ def as_held(kinds):
     return "\n\n".join(filter(None, tables))
 
 
+def by_call(kinds):
+    """A row for each call and kind of processor, which sums up all the inputs."""
+    rows = {}
+    for call, kind in product(next(iter(kinds.values())), kinds):
+        times = kinds[kind][call]
+        peer = reference(next(iter(times.values())))
+        rows[f"{kind}, {call}, {len(times)} inputs beside {peer}"] = times
+    return summary(rows)
+
+
 def summary(kinds):
     """Many calls in one row for each kind of processor."""
     rows = []
@@ -131,7 +141,7 @@ def summary(kinds):
         worst = min(speeds, key=speeds.get)
         row = {
             "processor": kind,
-            "geometric mean": ratio(geometric_mean(speeds.values())),
+            "geometric mean": f"{geometric_mean(speeds.values()):.2f}",
             "below 0.95": f"{np.mean([value < 0.95 for value in speeds.values()]):.1%}",
             "worst call": f"{ratio(speeds[worst])} ({worst})",
         }

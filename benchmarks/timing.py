@@ -21,6 +21,7 @@ EARLIER = "earlier commit"
 FORCED = "forced: "
 ROUNDS = 9
 ARRAYS = 9
+PASSES = 3
 _ORDER = random.Random(0)
 
 
@@ -171,3 +172,36 @@ def measure_slices(case, turn, budget, earlier=None, seed=0):
         if not np.allclose(answer, ours, rtol=1e-9, atol=near_zero, equal_nan=True):
             raise SystemExit(f"{name} disagrees on {case}")
     return median_times(calls, turn, budget)
+
+
+def measure_on_each(case, earlier=None):
+    """The times on each input, by its name: the least of a few passes over them all.
+
+    A pass takes one input after another, so that the processor learns none by heart.
+    """
+    inputs = case.inputs()
+    calls = {"quantext": partial(case.ours, quantext), case.peer: case.theirs}
+    if earlier:
+        calls[EARLIER] = partial(case.ours, earlier)
+    with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
+        for name, data in inputs.items() if case.is_comparable else ():
+            ours, theirs = calls["quantext"](data), case.theirs(data)
+            is_same = np.isclose(ours, theirs, rtol=1e-9, atol=1e-9, equal_nan=True)
+            if not np.all(is_same | np.isinf(ours)):  # of which peers make NaN
+                raise SystemExit(f"{case.peer} disagrees on {name}")
+        times = {name: dict.fromkeys(calls, np.inf) for name in inputs}
+        for _ in range(PASSES):
+            for caller, call in _ORDER.sample(list(calls.items()), len(calls)):
+                for name, data in inputs.items():
+                    _bring_into_cache(data)
+                    start = time.perf_counter()
+                    call(data)
+                    times[name][caller] = min(times[name][caller], time.perf_counter() - start)
+    return times
+
+
+def _bring_into_cache(data):
+    """As a column is that has just been made. Otherwise both sides would wait for memory."""
+    for part in data if isinstance(data, tuple) else [data]:
+        if isinstance(part, np.ndarray):
+            part.sum()
