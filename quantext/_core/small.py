@@ -89,11 +89,14 @@ def _pick_list(values: Array, ranks: list[int], query: Query) -> list[Scalar]:
         choice = _TINY if values.size <= tuning.MAX_TINY_SIZE else choice_for(values, 0, query)
     else:
         sample = sorted_sample(values)
-        may_count = len(query.q) == 1 or repays_counting_several_q(values.size)
+        has_one_q = len(query.q) == 1
+        may_count = has_one_q or repays_counting_several_q(values.size)
         found = count_ties(values, sample, ranks) if may_count else None
         if found := found or read_if_ordered(values, sample, ranks):
             return found
-        choice = choice_for(values, 0, query, tied=is_mostly_one_value(sample))
+        # For several q of a 16-bit image, a glance must still count its levels.
+        is_seen = has_one_q or values.itemsize != 2
+        choice = choice_for(values, 0, query, tied=is_mostly_one_value(sample) if is_seen else None)
         if choice.kernels[0] == "short filter":
             row = values.astype(sorting_dtype(values.dtype), copy=False)
             return filter_row(row, sample, ranks, choice.kernels[-1])

@@ -6,7 +6,6 @@ very likely enclose the ranks, and only the values between those are reordered. 
 costs only time. `bracket.py` filters long lanes, several brackets and weights, but starts slowly.
 """
 
-from bisect import bisect
 from itertools import cycle
 
 import numpy as np
@@ -31,9 +30,9 @@ def by_short_filter(lanes: Lanes, query: Query, choice: Choice) -> Picked:
 
 
 def sorted_sample(row: Array) -> Array:
-    stride = tuning.SAMPLE_STRIDES[bisect(tuning.LENGTHS_OF_NEXT_STRIDE, row.size)]
+    stride = tuning.SAMPLE_STRIDE if row.size < tuning.MIN_WIDE_STRIDE_SIZE else tuning.WIDE_STRIDE
     sample = row[::stride].copy()
-    sample.sort()
+    sample.sort(kind="stable" if row.itemsize <= 2 else None)  # a radix sort, for narrow values
     return sample
 
 

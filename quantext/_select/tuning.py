@@ -83,8 +83,9 @@ MIN_SHORT_FILTERED_TAIL = 8192  # of floats, beside a SIMD partition
 MAX_TAIL = 0.02
 
 # The sample of a lane that is counted, or filtered in that way. [columns]
-SAMPLE_STRIDES = (47, 97, 191)  # primes, so that they see every phase of a day, a week or a pixel
-LENGTHS_OF_NEXT_STRIDE = (8000, 24_000)
+SAMPLE_STRIDE = 47  # a prime, so that it sees every phase of a day, a week or a pixel
+WIDE_STRIDE = 97
+MIN_WIDE_STRIDE_SIZE = 8000
 SAMPLED_PER_TIE = 100  # a value is common if it is more than one in so many of the sample
 
 # Bracket and filter. [100,000 values; 1e7]

@@ -9,7 +9,7 @@ import quantext
 from quantext._core import route, small
 from quantext._select import bracket, network, short_filter
 from quantext._select.driver import KERNELS
-from quantext._select.tuning import SAMPLE_STRIDES
+from quantext._select.tuning import SAMPLE_STRIDE
 from tests.helpers import IGNORE_ALL_NAN, METHODS, assert_same, awkward
 
 pytestmark = pytest.mark.filterwarnings(IGNORE_ALL_NAN)
@@ -196,10 +196,10 @@ def one_in(period, rare, usual):
 
 
 MISLEADING = {
-    "a sample that is too low": lambda a: one_in(SAMPLE_STRIDES[0], a - 50, a),
-    "a sample that is too high": lambda a: one_in(SAMPLE_STRIDES[0], a + 50, a),
-    "a sample of one value": lambda a: one_in(SAMPLE_STRIDES[0], 0, a),
-    "a sample of infinities": lambda a: one_in(SAMPLE_STRIDES[0], np.copysign(np.inf, a), a),
+    "a sample that is too low": lambda a: one_in(SAMPLE_STRIDE, a - 50, a),
+    "a sample that is too high": lambda a: one_in(SAMPLE_STRIDE, a + 50, a),
+    "a sample of one value": lambda a: one_in(SAMPLE_STRIDE, 0, a),
+    "a sample of infinities": lambda a: one_in(SAMPLE_STRIDE, np.copysign(np.inf, a), a),
     "ties at both ends": lambda a: (2 * a).round(),
     "mostly zero": lambda a: one_in(5, a, np.zeros_like(a)),
     "infinite ends": lambda a: one_in(3, np.copysign(np.inf, a), a),
@@ -251,7 +251,7 @@ def test_one_flaw_in_the_order_of_a_column_is_noticed(step, flaw):
 @pytest.mark.parametrize("kind", ["plain", "ties", "constant", "sorted", "periodic", "infinite"])
 def test_the_short_filter_reorders_little_of_ordinary_data(kind, force, spy, rng):
     force("short filter")
-    a, reordered = awkward(rng, 100_000, kind), spy(short_filter, "reorder_flat")
+    a, reordered = awkward(rng, 30_000, kind), spy(short_filter, "reorder_flat")
     for q in (0, 0.01, 0.5, 0.95, 1):
         assert quantext.quantile(a, q, method="lower") == np.quantile(a, q, method="lower")
     assert max([values.size for values, *_ in reordered], default=0) < a.size / 5
