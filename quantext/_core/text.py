@@ -1,7 +1,6 @@
 """A long column of text stands for its distinct texts and their counts, which are far fewer."""
 
 import math
-import random
 from collections import Counter
 from contextlib import suppress
 from dataclasses import replace
@@ -16,6 +15,7 @@ from quantext._containers.kinds import Kind, kind_of
 from quantext._core.arguments import Request
 from quantext._core.interpolate import refuse_text
 from quantext._core.plan import plan_for
+from quantext._select.choice import random_shares
 
 _MIN_COUNTED_LENGTH = 2**10  # on fewer, taking the sample is too much of a call
 _MAX_SHARE_OF_DISTINCT = 1 / 8  # sorting more of them takes much of the time that is saved
@@ -48,14 +48,14 @@ def _sample_of_text(a: Foreign) -> list[str]:
         return []
     if len(a) < _MIN_COUNTED_LENGTH or kind_of(a.type if is_of_arrow else a.dtype) != Kind.OBJECTS:
         return []
-    # Evenly spaced rows would not show that a sorted column repeats its texts.
-    rows = random.Random(0).sample(range(len(a)), 2 * math.isqrt(len(a)))
     if is_of_pandas and hasattr(a.dtype, "pyarrow_dtype"):
         return _sample_of_text(a.array.__arrow_array__())
+    # Evenly spaced rows would not show that a sorted column repeats its texts.
+    rows = (random_shares(2 * math.isqrt(len(a)), seed=0) * len(a)).astype(np.intp)
     if is_of_arrow:  # its own `take` would join the chunks first, and fails for views
-        sample = [a[row].as_py() for row in rows]
+        sample = [a[row].as_py() for row in rows.tolist()]
     else:
-        sample = a.take(rows).tolist() if is_of_pandas else a.gather(rows).to_list()
+        sample = np.asarray(a.take(rows)).tolist() if is_of_pandas else a.gather(rows).to_list()
     is_text = {type(value).__name__ for value in sample} <= _TYPES_OF_TEXT_AND_NULLS
     return [value for value in sample if type(value) is str] if is_text else []
 
