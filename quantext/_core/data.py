@@ -8,7 +8,7 @@ import numpy as np
 
 from quantext._base.arrays import NAN_POLICIES, Array, Axis, Shape, as_ticks, types_among
 from quantext._base.axes import Axes, find_axes
-from quantext._base.messages import ObjectsError, check_choice
+from quantext._base.messages import ObjectsError, TextError, check_choice
 from quantext._base.ranks import MAX_LENGTH
 from quantext._containers import Foreign, is_dask, is_foreign, is_tensor, is_type
 from quantext._containers.alignment import refuse_misaligned
@@ -46,21 +46,22 @@ def lanes_and_form(
     return lanes, ResultForm(request, shape, masked, nullable, all_nan_if_empty)
 
 
-def explaining_objects(lanes: Lanes) -> AbstractContextManager[None]:
+def explaining_objects(lanes: Lanes, by_class: bool = False) -> AbstractContextManager[None]:
     """Python's error for objects that it cannot compare or add does not say whose they are."""
     # An empty context is quicker to enter than a generator, and numbers need no more.
-    return explaining_type_errors() if lanes.data.dtype.hasobject else nullcontext()
+    return explaining_type_errors(by_class) if lanes.data.dtype.hasobject else nullcontext()
 
 
 @contextmanager
-def explaining_type_errors() -> Iterator[None]:
+def explaining_type_errors(by_class: bool = False) -> Iterator[None]:
+    """With `by_class` the error is an `ObjectsError`, for `by_column.py` to add its advice to."""
     try:
         yield
-    except ObjectsError:
-        raise
+    except TextError as error:
+        raise (TextError if by_class else TypeError)(str(error)) from None
     except TypeError as error:
         problem = "a has values that cannot be ordered or combined, with each other, q or y"
-        raise ObjectsError(f"{problem}: {error}") from error
+        raise (ObjectsError if by_class else TypeError)(f"{problem}: {error}") from error
 
 
 def read_data(a: Foreign, axis: Axis, weights: object = None) -> tuple[Array, Container]:

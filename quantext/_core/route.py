@@ -75,7 +75,7 @@ def _run_in_lanes(data: Array, request: Request) -> Result:
     plan = plan_for(request, data.dtype, one_lane=not lanes.n_kept)
     if request.overwrite_input:
         lanes = lanes._replace(may_overwrite=_is_safe_to_reorder(lanes, data))
-    with explaining_objects(lanes):
+    with explaining_objects(lanes, by_class=True):
         values, counts = select(lanes, plan)
     result = form.finish(values, counts, plan.checked_q.shape)
     if plan.numpy_uses_scalars and plan.method.in_numpy:
@@ -89,7 +89,7 @@ def _run_into_out(data: Array, container: Container, request: Request, out: Arra
     plan = plan_for(request, data.dtype, one_lane=not lanes.n_kept)
     check_out(request, plan.checked_q.shape + form.shape, plan.method, plan.blend, plan.dtype)
     plan = plan.into(dtype_for_out(request, plan.method, plan.blend, plan.dtype))
-    with explaining_objects(lanes):
+    with explaining_objects(lanes, by_class=True):
         values, counts = select(lanes, plan)
     result = form.finish(values, counts, plan.checked_q.shape)
     return write_out(result, out, container)

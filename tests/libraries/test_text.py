@@ -120,8 +120,9 @@ def test_the_median_of_text_is_refused_whatever_the_count(make, repeats):
             partial(quantext.rolling_quantile, q=0.3, window=1, method="midpoint_empirical"),
             lambda column: quantext.nanmedian(np.array(column, object)),
         ]:
-            with pytest.raises(TypeError, match=r"^a holds text.*empirical_min.*lower"):
+            with pytest.raises(TypeError, match=r"^a holds text.*empirical_min.*lower") as caught:
                 call(column)
+            assert caught.type is TypeError
 
 
 @every_column
