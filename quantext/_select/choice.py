@@ -81,12 +81,9 @@ def choice_for(
         length = math.prod(data.shape[n_kept:]) if n_kept else size
         length_bits = length.bit_length()
         size_bits = size.bit_length()
-        has_short_lanes = length < tuning.MAX_SHORT_LANE and not (omits_nan or masked)
-        least = tuning.MIN_GLANCED_SHORT_LANES if has_short_lanes else tuning.MIN_GLANCED_SIZE
-        if tied is None and size < least:
+        if tied is None and not _repays_a_glance(length, size, omits_nan or masked):
             # A SIMD partition stalls on ties, so it is given no values unseen.
-            is_peeked = n_q == 1 and data.ndim == 1 and size >= tuning.MIN_PEEKED_SIZE
-            tied = processor.fast_partition and not (is_peeked and _looks_smooth(data))
+            tied = processor.fast_partition and not (n_q == 1 and _looks_smooth(data))
         choice = _choose_without_a_glance(
             length_bits, size_bits, n_q, data.dtype, weighted, query.in_tail, processor, tied
         )
@@ -96,8 +93,16 @@ def choice_for(
     return choose(job, processor)
 
 
-def _looks_smooth(lane: Array) -> bool:
-    return lane.dtype.kind in "iuf" and len(set(lane[:: lane.size // 8].tolist())) > 6
+def _repays_a_glance(length: int, size: int, has_gaps: bool) -> bool:
+    has_short_lanes = length < tuning.MAX_SHORT_LANE and not has_gaps
+    return size >= (tuning.MIN_GLANCED_SHORT_LANES if has_short_lanes else tuning.MIN_GLANCED_SIZE)
+
+
+def _looks_smooth(data: Array) -> bool:
+    """Whether it is one lane that could be partitioned, with few ties among eight of its values."""
+    if data.ndim > 1 or data.size < tuning.MIN_PEEKED_SIZE or data.dtype.kind not in "iuf":
+        return False
+    return len(set(data[:: data.size // 8].tolist())) > 6
 
 
 @lru_cache(maxsize=256)

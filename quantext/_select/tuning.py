@@ -20,8 +20,8 @@ MAX_TAKEN_SIZE = 1024  # `take` beats indexing
 # The glance at the data. It takes 3 µs, which a call of this size repays. [held]
 MIN_GLANCED_SIZE = 2000
 MAX_SHORT_LANE = 512
-MIN_GLANCED_SHORT_LANES = 2**14  # sorting them costs little more than a partition [tables]
-MIN_PEEKED_SIZE = 1024  # from here one lane with few equal values among eight may be partitioned
+MIN_GLANCED_SHORT_LANES = 2**14  # sorting them costs little more than a partition [columns]
+MIN_PEEKED_SIZE = 1024  # from here a few values are looked at, for one q of one lane
 MIN_GLANCED_LENGTH = 17
 GLANCE = (8, 16)  # about so many lanes, and so many values of each
 CLOSER_GLANCE = (24, 48)
