@@ -65,7 +65,7 @@ def run_small(a: Array, request: Request) -> Result | None:
 def _run_on_lists(a: Array, request: Request, plan: Plan, shape: Shape) -> Result | None:
     """A few q of one lane, which are quicker to combine as Python's numbers.
 
-    None if there is something to report, or if a value is too extreme for those numbers.
+    None if there is something to report.
     """
     values = a.ravel("K")
     if _holds_nan(values):
@@ -77,9 +77,11 @@ def _run_on_lists(a: Array, request: Request, plan: Plan, shape: Shape) -> Resul
         if request.nan_policy == "raise" or not values.size:
             return None
     ranks, gammas = plan.positions.as_lists(values.size)
-    results = _combine_lists(plan, a.dtype, _pick_list(values, ranks, plan), gammas)
+    picked = _pick_list(values, ranks, plan)
+    results = _combine_lists(plan, a.dtype, picked, gammas)
     if results is None:
-        return None
+        column = np.array(picked, sorting_dtype(a.dtype))[:, np.newaxis]
+        return plan.combine(column, values.size).reshape(shape)[()]
     return np.array(results, plan.dtype).reshape(shape) if shape else plan.dtype.type(results[0])
 
 
