@@ -313,10 +313,8 @@ def _converted_by_numpy(
 def _needs_little_padding(texts: Sequence[Foreign]) -> bool:
     """NumPy pads each text to the length of the longest."""
     lengths = list(map(len, texts))
-    return (
-        max(lengths, default=0) * len(lengths)
-        <= _MAX_PADDING_FACTOR * sum(lengths) + _NEGLIGIBLE_PADDING
-    )
+    padded = max(lengths, default=0) * len(lengths)
+    return padded <= _MAX_PADDING_FACTOR * sum(lengths) + _NEGLIGIBLE_PADDING
 
 
 def _may_hold_rounded_integers(values: Array, leaves: Sequence[Foreign]) -> bool:
