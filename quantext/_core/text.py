@@ -54,8 +54,11 @@ def _sample_of_text(a: Foreign) -> list[str]:
     rows = (random_shares(2 * math.isqrt(len(a)), seed=0) * len(a)).astype(np.intp)
     if is_of_arrow:  # its own `take` would join the chunks first, and fails for views
         sample = [a[row].as_py() for row in rows.tolist()]
+    elif is_of_pandas:  # a Series would take the rows of its index too
+        values = a.array if is_type(kind, "pandas", "Series") else a
+        sample = np.asarray(values.take(rows)).tolist()
     else:
-        sample = np.asarray(a.take(rows)).tolist() if is_of_pandas else a.gather(rows).to_list()
+        sample = a.gather(rows).to_list()
     is_text = {type(value).__name__ for value in sample} <= _TYPES_OF_TEXT_AND_NULLS
     return [value for value in sample if type(value) is str] if is_text else []
 
