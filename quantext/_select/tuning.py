@@ -85,7 +85,7 @@ MAX_TAIL = 0.02
 # The sample of a lane that is counted, or filtered in that way. [columns]
 SAMPLE_STRIDE = 47  # a prime, so that it sees every phase of a day, a week or a pixel
 WIDE_STRIDE = 97
-MIN_WIDE_STRIDE_SIZE = 8000
+MIN_WIDE_STRIDE_SIZE = 16_384
 SAMPLED_PER_TIE = 100  # a value is common if it is more than one in so many of the sample
 
 # Bracket and filter. [100,000 values; 1e7]
