@@ -79,8 +79,9 @@ def _in_one_form(index: Foreign) -> Foreign:
         index = index.set_levels([*map(_in_one_form, index.levels)], verify_integrity=False)
         return index if index.nlevels > 1 else index.get_level_values(0)
     if isinstance(index, pandas.CategoricalIndex):
-        return index.rename_categories(_in_one_form(index.categories))
-    if index.inferred_type == "mixed" and all(type(label) is tuple for label in index):
+        return index.rename_categories(_in_one_form(index.categories).to_flat_index())
+    may_be_levels = index.inferred_type == "mixed" and type(index[0]) is tuple and index[0]
+    if may_be_levels and all(type(x) is tuple and len(x) == len(index[0]) for x in index):
         return _in_one_form(pandas.MultiIndex.from_tuples(index))
     if index.inferred_type in ("date", "datetime", "datetime64"):
         with suppress(ValueError):  # times in several zones are compared as objects

@@ -85,7 +85,9 @@ SAME_LABELS = {
     "durations": in_any_dtype(WAITS, pd.Index(WAITS.to_pytimedelta(), object)),
     "periods": in_any_dtype(DAYS.to_period()),
     "intervals": in_any_dtype(pd.interval_range(0, 4)),
+    "paths": [pd.Index([(), (1,), (1, 2), (2,)], tupleize_cols=False) for _ in range(2)],
     "levels": [
+        pd.CategoricalIndex(levels(DAYS, HOURS).to_flat_index()),
         levels(DAYS, HOURS),
         levels(DAYS.date, HOURS.tz_convert("Japan")),
         levels(DAYS.date, HOURS).to_flat_index(),
