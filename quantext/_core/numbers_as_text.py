@@ -64,9 +64,9 @@ _SAMPLE_SIZE = 256
 _ADVICE = {
     "numbers": "Convert them to numbers first. Only if they are codes, whose spelling is their "
     "order, pass pd.Series(a).astype('category').cat.as_ordered()",
-    "bands": "Pass pd.Categorical(a, bands, ordered=True), with all the bands listed from least "
-    "to greatest",
-    "times of day": "Convert them first, as with pd.to_datetime(a, format='%H:%M') for 9:30",
+    "bands": "Pass pd.Categorical(pd.Series(a), bands, ordered=True), with all the bands listed "
+    "from least to greatest",
+    "times of day": "Convert them, as with pd.to_datetime(pd.Series(a), format='%H:%M') for 9:30",
 }
 
 
@@ -96,8 +96,8 @@ def refuse_numbers_as_text(lanes: Lanes, limits: Collection[Text] = ()) -> None:
         if 2 * n_dates > len(texts) and len(texts) + len(limits) > 1:
             raise TypeError(
                 "a holds dates as text, whose spelling is not their order. Convert them with "
-                "pd.to_datetime(a, format=...), such as '%d/%m/%Y' or '%m/%d/%Y'. Without the "
-                "format, the day and the month can be confused"
+                "pd.to_datetime(pd.Series(a), format=...), such as '%d/%m/%Y' or '%m/%d/%Y'. "
+                "Without the format, the day and the month can be confused"
             )
         if 2 * (len(readings) - n_dates) > len(texts):
             readings.update(_readings(limits, with_bands))

@@ -246,7 +246,11 @@ def follow_the_advice(texts, problem, pattern, **names):
     assert ("as_ordered" in str(caught.value)) == (problem == "numbers")
     advice = re.search(pattern, str(caught.value))[0]
     advice = re.sub(r"format=[^)]*", "format=own_format", advice)
-    return list(quantext.quantile(eval(advice, {"pd": pd, "a": a, **names}), [0, 1], **PICK))
+    held = [a, a.tolist(), a.to_numpy(), pl.Series(a.tolist()), pa.chunked_array([a.tolist()])]
+    converted = [eval(advice, {"pd": pd, "a": one, **names}) for one in held]
+    first, *others = [list(quantext.quantile(one, [0, 1], **PICK)) for one in converted]
+    assert others == [first] * len(others)
+    return first
 
 
 @pytest.mark.parametrize("rising", BANDS)
@@ -259,7 +263,9 @@ def test_bands_are_to_be_listed_in_order(rising):
 @pytest.mark.parametrize(("rising", "own_format"), (TIMES | DATES).items())
 def test_times_and_dates_are_to_be_converted_by_their_format(rising, own_format):
     texts, problem = rising.split("|"), "times of day" if rising in TIMES else "dates"
-    found = follow_the_advice(texts, problem, r"pd.to_datetime\(.*?\)", own_format=own_format)
+    found = follow_the_advice(
+        texts, problem, r"pd.to_datetime.*?format=.*?\)", own_format=own_format
+    )
     assert found == [datetime.datetime.strptime(text, own_format) for text in texts]
 
 
