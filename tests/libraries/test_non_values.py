@@ -266,7 +266,8 @@ def test_times_and_dates_are_to_be_converted_by_their_format(rising, own_format)
     found = follow_the_advice(
         texts, problem, r"pd.to_datetime.*?format=.*?\)", own_format=own_format
     )
-    assert found == [datetime.datetime.strptime(text, own_format) for text in texts]
+    expected = [datetime.datetime.strptime(text, own_format) for text in texts]
+    assert list(map(pd.Timestamp, found)) == expected
 
 
 def test_codes_are_to_be_ordered_by_their_spelling():
