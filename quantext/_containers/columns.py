@@ -238,7 +238,7 @@ def _arrow_categories(array: Foreign) -> Categories | None:
         table = _arrow_codes(united.indices)
         for index, chunk in enumerate(chunks):
             own, table = np.split(table, [len(chunk.dictionary)])
-            parts[index] = np.append(own, -1)[parts[index]]  # a null's code, -1, stays
+            parts[index] = np.append(own, [-1])[parts[index]]  # a null's code, -1, stays
     codes = parts[0] if len(parts) == 1 else np.concatenate(parts)
     values, container = from_arrow(dictionary)
     if dictionary.null_count:
