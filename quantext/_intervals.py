@@ -159,6 +159,7 @@ def _quartiles_to_subtract(data: Array, request: Request) -> Result:
     """
     holds_wide_integers = data.dtype.kind in "iu" and data.itemsize > 4
     request.for_differences = holds_wide_integers or data.dtype.hasobject
+    # `run` would make a plain TypeError of an ObjectsError, before the table could be described.
     return run_on_container(data, request) if data.dtype.hasobject else run(data, request)
 
 

@@ -87,9 +87,8 @@ def refuse_numbers_as_text(lanes: Lanes, limits: Collection[Text] = ()) -> None:
     for index in np.ndindex(lanes.kept_shape):
         texts = _texts_among(data[(*index, ...)].flat)
         with_bands = len(texts) <= _MAX_BANDS
-        if not _may_be_mostly_read(texts, with_bands) or _are_digits_of_one_width(
-            [*texts, *limits]
-        ):
+        is_suspect = _may_mostly_have_a_form(texts, with_bands)
+        if not is_suspect or _are_digits_of_one_width([*texts, *limits]):
             continue
         readings = dict(_readings(texts, with_bands))
         n_dates = sum(reading.form == "dates" for reading in readings.values())
@@ -108,7 +107,7 @@ def _texts_among(objects: Iterable[object]) -> set[Text]:
     return {value for value in objects if isinstance(value, (str, bytes))}
 
 
-def _may_be_mostly_read(texts: set[Text], with_bands: bool) -> bool:
+def _may_mostly_have_a_form(texts: set[Text], with_bands: bool) -> bool:
     sample = list(islice(texts, _SAMPLE_SIZE))
     if not any(_readings(sample[: min(_FIRST_FEW, len(texts) // 2 + 1)], with_bands)):
         return False
@@ -163,6 +162,7 @@ def _refuse_misordered(readings: dict[str, _Reading]) -> None:
         )
     for low, high in pairwise(sorted(readings)):
         if readings[low].number > readings[high].number:
+            # One band or time of day among plain numbers, as in 1, 2 and 10+, decides the advice.
             form = min({one.form for one in readings.values()} - {"numbers"}, default="numbers")
             problem = f"a holds {form} as text, whose spelling puts {low!r} below {high!r}"
             raise TypeError(f"{problem}. {_ADVICE[form]}")

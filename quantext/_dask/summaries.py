@@ -90,7 +90,7 @@ def checksum_of(chunk: Array) -> int:
     """
     zero: Scalar = np.zeros((), chunk.dtype)
     values = np.ma.filled(chunk, zero)
-    if values.itemsize > 8:  # a long double has bytes that mean nothing
+    if values.itemsize > 8:  # a long double has unused bytes, so hash it as two float64
         values = np.array([values, values - values.astype(np.float64)], np.float64)
     return zlib.crc32(values.ravel().view(np.uint8).data)
 
