@@ -79,7 +79,7 @@ def _run_on_lists(a: Array, request: Request, plan: Plan, shape: Shape) -> Resul
     ranks, gammas = plan.positions.as_lists(values.size)
     picked = _pick_list(values, ranks, plan)
     results = _combine_lists(plan, a.dtype, picked, gammas)
-    if results is None:
+    if results is None:  # too extreme for Python's numbers
         column = np.array(picked, sorting_dtype(a.dtype))[:, np.newaxis]
         return plan.combine(column, values.size).reshape(shape)[()]
     return np.array(results, plan.dtype).reshape(shape) if shape else plan.dtype.type(results[0])

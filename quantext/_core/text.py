@@ -48,7 +48,7 @@ def _sample_of_text(a: Foreign) -> list[str]:
         return []
     if len(a) < _MIN_COUNTED_LENGTH or kind_of(a.type if is_of_arrow else a.dtype) != Kind.OBJECTS:
         return []
-    if is_of_pandas and hasattr(a.dtype, "pyarrow_dtype"):
+    if is_of_pandas and hasattr(a.dtype, "pyarrow_dtype"):  # pandas cannot sample Arrow's views
         return _sample_of_text(a.array.__arrow_array__())
     # Evenly spaced rows would not show that a sorted column repeats its texts.
     rows = (random_shares(2 * math.isqrt(len(a)), seed=0) * len(a)).astype(np.intp)

@@ -167,7 +167,8 @@ def select_windows(
         starts, stops = (starts + offsets).ravel(), (stops + offsets).ravel()
         values, starts, stops, counts = without_gaps(tile, starts, stops)
         if not values.size:
-            return write(box, np.zeros((query.size, starts.size), query.out_dtype), counts)
+            write(box, np.zeros((query.size, starts.size), query.out_dtype), counts)
+            return
         # Windows of one size are the quickest, so those without a result borrow another's range.
         is_thrown_away = np.logical_or(counts.n < windows.min_count, counts.has_nan)
         kept = is_thrown_away.argmin()

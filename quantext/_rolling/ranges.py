@@ -103,7 +103,9 @@ def _suits_rank_filter(values: Array, n_ranges: int, size: int, ranks: Array) ->
     in_tail = all(min(rank, size - rank) < size * TAIL_SHARE for rank in wanted)
     # Two passes lose to a wavelet matrix without levels, and to one that has a full stretch.
     has_quick_rival = size <= MAX_WINDOW_IN_A_WORD or n_ranges >= WINDOWS_PER_STRETCH
-    if not exact or len(wanted) > (3 if in_tail else 1 if has_quick_rival else 2):
+    most_in_middle = 1 if has_quick_rival else 2
+    most_ranks = 3 if in_tail else most_in_middle
+    if not exact or len(wanted) > most_ranks:
         return False
     _n_values_for_filter += values.size
     is_at_hand = _n_values_for_filter >= VALUES_BEFORE_IMPORT or "scipy.ndimage" in sys.modules

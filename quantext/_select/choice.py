@@ -99,10 +99,11 @@ def _repays_a_glance(length: int, size: int, has_gaps: bool) -> bool:
 
 
 def _looks_smooth(data: Array) -> bool:
-    """Whether it is one lane that could be partitioned, with few ties among eight of its values."""
+    """Whether it is one lane that could be partitioned, with few ties among some of its values."""
     if data.ndim > 1 or data.size < tuning.MIN_PEEKED_SIZE or data.dtype.kind not in "iuf":
         return False
-    return len(set(data[:: data.size // 8].tolist())) > 6
+    peeked = data[:: data.size // tuning.N_PEEKED].tolist()
+    return len(set(peeked)) >= tuning.MIN_DISTINCT_PEEKED
 
 
 @lru_cache(maxsize=256)

@@ -31,7 +31,8 @@ def by_existing_order(lanes: Lanes, query: Query, choice: Choice) -> Picked | No
 
 
 def read_if_ordered(row: Array, sample: Array, ranks: list[int]) -> list[Scalar] | None:
-    """The same for one short row without NaN. Its ends must enclose its sorted `sample`."""
+    """The values at `ranks` of one short row without NaN, or None unless it is in order."""
+    # The ends of an ordered row enclose its sorted sample, so most others are spared the pass.
     first, last = row.item(0), row.item(-1)
     if first <= sample.item(0) and sample.item(-1) <= last:
         return None if np.count_nonzero(row[1:] < row[:-1]) else [*map(row.item, ranks)]
